@@ -1,0 +1,17 @@
+# Change these on the command line (--config scale=paper) or in a file of your own (--configfile).
+
+# smoke: every rule on tiny cases. default: fewer trials, and not the costliest rows.
+# paper: the published sizes and trial counts.
+scale: default
+
+# Every trial's seed comes from this one and from the trial's name.
+seed: 0
+
+# true: a data set whose first source cannot be had is an error, and no stand-in is used.
+require_data: false
+
+# Folders of the thesis's own video frames, for those who hold them: {hall: ..., campus: ...}
+frames: {}
+
+# What the `benchmarks` target runs.
+benchmarks: [fpca]

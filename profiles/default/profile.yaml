@@ -1,0 +1,4 @@
+# The default scheduler solves an integer program, and can stall on many equal jobs.
+scheduler: greedy
+# A job that was killed is run again, and what it left behind is never taken for a result.
+rerun-incomplete: true

@@ -1,0 +1,53 @@
+BENCHMARK_FILE = f"results/work/{SCALE}/benchmarks/{{name}}.npz"
+
+
+def benchmark_spec(wildcards):
+    home = f"workbench.experiments.benchmarks.{wildcards.name}"
+    methods = Path(PACKAGE_ROOT, "workbench/methods").glob("*.py")
+    code = fingerprint(home, *(f"workbench.methods.{path.stem}" for path in methods))
+    return as_json({"module": home, "quick": SCALE == "smoke", "code": code})
+
+
+rule benchmark:
+    """Two threads, and the whole machine, so that no other job runs beside it."""
+    output:
+        BENCHMARK_FILE,
+    params:
+        spec=benchmark_spec,
+    log:
+        "results/logs/benchmark/{name}.log",
+    threads: min(2, CORES)
+    resources:
+        cpus=CORES,
+        mem_mb=4000,
+        runtime=60,
+    shell:
+        JOB
+
+
+rule speed:
+    input:
+        expand(BENCHMARK_FILE, name=config["benchmarks"]),
+    output:
+        multiext("results/benchmarks", ".csv", ".md"),
+    params:
+        spec=as_json(
+            {
+                "results": expand(BENCHMARK_FILE, name=config["benchmarks"]),
+                "code": fingerprint("workbench.report.speed"),
+            }
+        ),
+    log:
+        "results/logs/speed.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    shell:
+        JOB
+
+
+rule benchmarks:
+    input:
+        rules.speed.output,

@@ -1,0 +1,93 @@
+"""The configuration, and the helpers that the other rules share."""
+
+import json
+import os
+import shlex
+import sys
+from pathlib import Path
+
+HOME = Path(workflow.basedir)
+CONFIG = HOME / "config"
+# A checkout runs its own code, even where another copy of the package is installed.
+if (HOME / "workbench").is_dir():
+    sys.path.insert(0, str(HOME))
+
+import workbench
+from workbench.experiments.configuration import check_config
+from workbench.experiments.fingerprint import fingerprint
+from workbench.experiments.plan import DATA_FILE, INSTANCE_FILE, RUN_FILE, Plan
+from workbench.jobs import machine_cores
+
+
+configfile: CONFIG / "config.yaml"
+configfile: CONFIG / "datasets.yaml"
+configfile: CONFIG / "measures.yaml"
+configfile: CONFIG / "chapter2.yaml"
+
+
+try:
+    check_config(config, CONFIG / "schemas/config.yaml")
+except ValueError as error:
+    raise WorkflowError(str(error)) from None
+
+plan = Plan(config)
+SCALE = config["scale"]
+CORES = machine_cores()
+PACKAGE_ROOT = str(Path(workbench.__file__).parents[1])
+SEARCH_PATH = os.pathsep.join(filter(None, [PACKAGE_ROOT, os.environ.get("PYTHONPATH")]))
+PYTHON = f"PYTHONPATH={shlex.quote(SEARCH_PATH)} {shlex.quote(sys.executable)}"
+JOB = (
+    "{PYTHON} -m workbench.jobs {rule} {params.spec:q} {output:q} --threads {threads} "
+    "> {log:q} 2>&1 || {{ tail -n 20 {log:q} >&2; exit 1; }}"
+)
+
+# `--cores 8` on two cores would run eight jobs at once, and every recorded time would be wrong.
+if workflow.local_exec and "cpus" not in workflow.global_resources:
+    workflow.register_resource("cpus", CORES)
+
+
+wildcard_constraints:
+    dataset=r"\w+",
+    experiment=r"\w+",
+    item=r"\w+",
+    method=r"[\w.+-]+",
+    task=r"\w+",
+
+
+def as_json(spec):
+    return json.dumps(spec, ensure_ascii=False)
+
+
+def allowance(key):
+    """What an experiment declares that each of its jobs needs."""
+    return lambda wildcards: plan.experiment(wildcards.experiment)[key]
+
+
+def experiment_threads(wildcards):
+    return min(plan.experiment(wildcards.experiment)["threads"], CORES)
+
+
+def item_spec(name):
+    spec = plan.item_spec(name)
+    published = CONFIG / "published" / f"{name}.csv"
+    formats = ["png", "pdf"] if "plot" in spec else ["csv", "md", "tex"]
+    return spec | {"formats": formats, "published": str(published) if published.exists() else None}
+
+
+def item_inputs(name):
+    spec = item_spec(name)
+    return [*spec["runs"], *spec["data"], *filter(None, [spec["published"]])]
+
+
+def item_files(name):
+    spec = item_spec(name)
+    folder = "figures" if "plot" in spec else "results/tables"
+    return [f"{folder}/{name}.{suffix}" for suffix in spec["formats"]]
+
+
+def print_notices():
+    """Say at the end of a run what ran on stand-ins, and which trials failed."""
+    notices = Path(rules.page.output.notices)
+    if notices.exists():
+        for line in notices.read_text(encoding="utf-8").splitlines():
+            logger.warning(line)

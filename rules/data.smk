@@ -1,0 +1,24 @@
+DATA_SPECS = {name: as_json(plan.data_spec(name)) for name in config["datasets"]}
+
+
+rule acquire:
+    """Take a data set from the first source that has it."""
+    output:
+        DATA_FILE,
+    params:
+        spec=lambda wildcards: DATA_SPECS[wildcards.dataset],
+    log:
+        "results/logs/acquire/{dataset}.log",
+    localrule: True
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=15,
+    shell:
+        JOB
+
+
+rule data:
+    input:
+        expand(DATA_FILE, dataset=config["datasets"]),

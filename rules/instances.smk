@@ -1,0 +1,17 @@
+rule generate:
+    """Write an experiment's instances."""
+    input:
+        lambda wildcards: plan.instance_spec(wildcards.experiment)["data"] or [],
+    output:
+        INSTANCE_FILE.replace("{scale}", SCALE),
+    params:
+        spec=lambda wildcards: as_json(plan.instance_spec(wildcards.experiment)),
+    log:
+        f"results/logs/generate/{SCALE}/{{experiment}}.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=allowance("mem_mb"),
+        runtime=15,
+    shell:
+        JOB

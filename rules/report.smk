@@ -1,0 +1,97 @@
+ITEMS = [item_spec(name) for name in config["items"]]
+ALL_INPUTS = sorted({path for name in config["items"] for path in item_inputs(name)})
+NOTES = CONFIG / "published/notes.yaml"
+
+
+def drawn_by(wildcards, *modules):
+    return as_json(item_spec(wildcards.item) | {"code": fingerprint(*modules)})
+
+
+rule table:
+    input:
+        lambda wildcards: item_inputs(wildcards.item),
+    output:
+        multiext("results/tables/{item}", ".csv", ".md", ".tex"),
+    params:
+        spec=lambda wildcards: drawn_by(wildcards, "workbench.report.tables"),
+    log:
+        "results/logs/table/{item}.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    shell:
+        JOB
+
+
+rule figure:
+    input:
+        lambda wildcards: item_inputs(wildcards.item),
+    output:
+        multiext("figures/{item}", ".png", ".pdf"),
+    params:
+        spec=lambda wildcards: drawn_by(
+            wildcards,
+            "workbench.report.figures",
+            f"workbench.report.plots.{config['items'][wildcards.item]['plot']}",
+        ),
+    log:
+        "results/logs/figure/{item}.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    shell:
+        JOB
+
+
+rule scorecard:
+    input:
+        ALL_INPUTS,
+        NOTES,
+    output:
+        "results/scorecard.csv",
+    params:
+        spec=as_json(
+            {"items": ITEMS, "notes": str(NOTES), "code": fingerprint("workbench.report.scorecard")}
+        ),
+    log:
+        "results/logs/scorecard.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    shell:
+        JOB
+
+
+rule page:
+    """The page links to the figures and does not wait on them, so each can be redrawn alone."""
+    input:
+        ALL_INPUTS,
+        rules.scorecard.output,
+        Path(PACKAGE_ROOT, "workbench/report/page.html"),
+    output:
+        page="results/index.html",
+        notices="results/notices.txt",
+    params:
+        spec=as_json(
+            {
+                "items": ITEMS,
+                "scale": SCALE,
+                "scorecard": rules.scorecard.output[0],
+                "code": fingerprint("workbench.report.page"),
+            }
+        ),
+    log:
+        "results/logs/page.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    shell:
+        JOB

@@ -1,0 +1,40 @@
+rule compile:
+    """Compile a task's kernels once, before its jobs fan out."""
+    output:
+        "results/work/compiled/{task}.txt",
+    params:
+        spec=lambda wildcards: as_json(plan.compile_spec(wildcards.task)),
+    log:
+        "results/logs/compile/{task}.log",
+    priority: 2
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1500,
+        runtime=15,
+    shell:
+        JOB
+
+
+rule solve:
+    """Run one method on all of an experiment's instances."""
+    input:
+        rules.generate.output,
+        # Only for the order. A job's own hash says whether an edit concerns it.
+        lambda wildcards: ancient(
+            expand(rules.compile.output, task=plan.experiment(wildcards.experiment)["task"])
+        ),
+    output:
+        RUN_FILE.replace("{scale}", SCALE),
+    params:
+        spec=lambda wildcards: as_json(plan.run_spec(wildcards.experiment, wildcards.method)),
+    log:
+        f"results/logs/solve/{SCALE}/{{experiment}}/{{method}}.log",
+    priority: 1
+    threads: experiment_threads
+    resources:
+        cpus=experiment_threads,
+        mem_mb=allowance("mem_mb"),
+        runtime=allowance("minutes"),
+    shell:
+        JOB

@@ -1,0 +1,1 @@
+"""Acquisition of real data, and synthetic stand-ins for it."""

@@ -1,0 +1,76 @@
+"""Instances of matrix completion (thesis, section 2.7).
+
+An instance holds the `shape`, the observed `places` in the flattened matrix and their `values`.
+The truth is the product of `left` and `right`, or for ratings some `held_places` and `held_values`.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from workbench.datasets.readers import Arrays
+
+_YEAST_SERIES = {"Elutriation": r"elu\d", "Cdc15": r"cdc15_"}
+
+
+def random_entries(rng: Generator, n: int, p: int, r: int) -> Arrays:
+    """p entries of the product of two Gaussian n x r factors."""
+    left, right = rng.standard_normal((2, n, r))
+    return _observe(left, right, rng.choice(n * n, p, replace=False))
+
+
+def ratings(rng: Generator, data: Arrays, users: int, items: int | None = None) -> Arrays:
+    """Random users, or all there are if they are fewer, with two ratings of each held out."""
+    table = data["ratings"][:, :items]
+    table = table[np.sum(~np.isnan(table), axis=1) > 2]
+    table = table[rng.choice(len(table), min(users, len(table)), replace=False)]
+    order = np.where(np.isnan(table), np.inf, rng.random(table.shape)).argsort(axis=1)
+    held = (order[:, :2] + table.shape[1] * np.arange(len(table))[:, None]).ravel()
+    places = np.setdiff1d(np.flatnonzero(~np.isnan(table)), held)
+    observed = {"shape": np.array(table.shape), "places": places, "values": table.take(places)}
+    return observed | {
+        "held_places": held,
+        "held_values": table.take(held),
+        "bounds": data["bounds"],
+    }
+
+
+def yeast_series(data: Arrays, series: str) -> NDArray[Any]:
+    """The genes that have no gap in one series of experiments."""
+    pattern = _YEAST_SERIES[series]
+    levels = data["levels"][:, [bool(re.match(pattern, name)) for name in data["samples"]]]
+    return np.asarray(levels[~np.isnan(levels).any(axis=1)])
+
+
+def yeast(
+    rng: Generator, data: Arrays, series: str, r: int, ratio: float, genes: int | None = None
+) -> Arrays:
+    """A share of the entries of a series' best rank-r approximation."""
+    levels = yeast_series(data, series)[:genes]
+    places = rng.choice(levels.size, round(ratio * levels.size), replace=False)
+    return _observe(*_best_factors(levels, r), places)
+
+
+def inpainting(rng: Generator, data: Arrays, r: int | str, mask: str, stride: int = 1) -> Arrays:
+    """A picture or its best rank-r approximation, without half its pixels or under scratches."""
+    image = data["image"][::stride, ::stride].astype(float)
+    factors = (image, np.eye(image.shape[1])) if r == "full" else _best_factors(image, int(r))
+    if mask == "random":
+        return _observe(*factors, rng.choice(image.size, image.size // 2, replace=False))
+    # The thesis does not describe its pattern. These are slanted scratches over 4% of the pixels.
+    y, x = np.indices(image.shape)
+    return _observe(*factors, np.flatnonzero((x + 2 * y) % 100 >= 4))
+
+
+def _best_factors(matrix: NDArray[Any], rank: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    u, values, vt = np.linalg.svd(matrix, full_matrices=False)
+    return u[:, :rank] * values[:rank], vt[:rank].T
+
+
+def _observe(left: NDArray[Any], right: NDArray[Any], places: NDArray[Any]) -> Arrays:
+    places = np.sort(places)
+    observed = {"places": places, "values": (left @ right.T).take(places)}
+    return observed | {"shape": np.array([len(left), len(right)]), "left": left, "right": right}

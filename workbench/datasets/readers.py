@@ -1,0 +1,108 @@
+"""Readers for the pinned data files. Each returns the arrays of its kind of data set.
+
+Ratings: `ratings` (users x items, NaN where unrated) and `bounds`. Expression: `levels` (genes x
+samples), `genes` and `samples`. A picture: `image`. A video: `frames`, time first, and where the
+foreground is known, `masks` and the `mask_frames` that they belong to.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Arrays = dict[str, NDArray[Any]]
+
+_JESTER_UNRATED = 99
+_FILM_COUNT = 100
+
+
+def jester(paths: list[Path]) -> Arrays:
+    import pandas as pd
+
+    ratings = pd.read_csv(paths[0], header=None, compression="zip").to_numpy(float)[:, 1:]
+    ratings = np.where(ratings == _JESTER_UNRATED, np.nan, ratings)
+    return {"ratings": ratings, "bounds": np.array([-10.0, 10.0])}
+
+
+def movielens(paths: list[Path]) -> Arrays:
+    """The most rated films, as many as Jester has jokes."""
+    import pandas as pd
+
+    triplets = pd.read_csv(paths[0], sep="\t", header=0, names=["user", "film", "rating", "time"])
+    table = triplets.pivot(index="user", columns="film", values="rating")
+    films = table.count().nlargest(_FILM_COUNT).index
+    return {"ratings": table[films].to_numpy(float), "bounds": np.array([1.0, 5.0])}
+
+
+def yeast(paths: list[Path]) -> Arrays:
+    import pandas as pd
+
+    table = pd.read_csv(paths[0], sep="\t", index_col=0).dropna(axis="columns", how="all")
+    labels = {"genes": np.array(table.index, str), "samples": np.array(table.columns, str)}
+    return {"levels": table.to_numpy(float)} | labels
+
+
+def _picture(path: Path, mode: str) -> NDArray[np.uint8]:
+    from PIL import Image
+
+    with Image.open(path) as picture:
+        return np.asarray(picture.convert(mode))
+
+
+def _matlab(path: Path, name: str) -> NDArray[Any]:
+    from scipy.io import loadmat
+
+    return np.asarray(loadmat(path)[name])
+
+
+def _frames(paths: list[Path], mode: str) -> Arrays:
+    frames = [_picture(path, mode) for path in paths]
+    for path, frame in zip(paths, frames, strict=True):
+        if frame.shape != frames[0].shape:
+            raise ValueError(
+                f"{path} has shape {frame.shape}, but {paths[0]} has {frames[0].shape}"
+            )
+    return {"frames": np.stack(frames)}
+
+
+def grey_image(paths: list[Path]) -> Arrays:
+    return {"image": _picture(paths[0], "L")}
+
+
+def enlarged_cameraman(paths: list[Path]) -> Arrays:
+    with np.load(paths[0]) as archive:
+        return {"image": archive["data"][1::2, 0::2]}
+
+
+def grey_frames(paths: list[Path]) -> Arrays:
+    return _frames(paths, "L")
+
+
+def colour_frames(paths: list[Path]) -> Arrays:
+    return _frames(paths, "RGB")
+
+
+def escalator(paths: list[Path]) -> Arrays:
+    return {"frames": _matlab(paths[0], "X").T.reshape(-1, 160, 130).transpose(0, 2, 1)}
+
+
+def hall_with_mask(paths: list[Path]) -> Arrays:
+    frames = np.moveaxis(_matlab(paths[0], "D"), -1, 0)
+    return {
+        "frames": frames,
+        "masks": _picture(paths[1], "L")[None] > 0,
+        "mask_frames": np.array([15]),
+    }
+
+
+def akiyo(paths: list[Path]) -> Arrays:
+    return {"frames": np.rint(255 * np.moveaxis(_matlab(paths[0], "X"), -1, 0)).astype(np.uint8)}
+
+
+def encoded_video(paths: list[Path]) -> Arrays:
+    import av
+
+    with av.open(str(paths[0])) as video:
+        frames = [frame.to_ndarray(format="rgb24") for frame in video.decode(video=0)]
+    return {"frames": np.stack(frames)}

@@ -1,0 +1,77 @@
+"""Seeded stand-ins, for when a real data set cannot be had. They have the readers' forms."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from workbench.datasets.readers import Arrays
+
+
+def ratings(rng: Generator, users: int = 5000, items: int = 100) -> Arrays:
+    """Five tastes, offsets and much noise, with 70% of the items rated."""
+    tastes = rng.normal(size=(users, 5)) @ rng.normal(size=(5, items))
+    offsets = rng.normal(0, 2, (users, 1)) + rng.normal(1, 1.5, items)
+    values = np.clip(tastes + offsets + rng.normal(0, 3.5, tastes.shape), -10, 10).round(2)
+    rated = rng.random(values.shape) < 0.7
+    return {"ratings": np.where(rated, values, np.nan), "bounds": np.array([-10.0, 10.0])}
+
+
+def expression(rng: Generator, genes: int = 5000) -> Arrays:
+    """Genes that follow three harmonics of a cell cycle, with noise and a few gaps."""
+    samples = [f"cdc15_{10 * k}" for k in range(24)] + [f"elu{30 * k}" for k in range(14)]
+    phase = np.concatenate([np.linspace(0, 5 * np.pi, 24), np.linspace(0, 2 * np.pi, 14)])
+    waves = np.array([wave(k * phase) / k for k in (1, 2, 3) for wave in (np.sin, np.cos)])
+    levels = rng.laplace(0, 0.2, (genes, len(waves))) @ waves + rng.normal(0, 0.2, (genes, 38))
+    levels[rng.random(levels.shape) < 0.004] = np.nan
+    names = np.array([f"gene{k:04}" for k in range(genes)])
+    return {"levels": levels, "genes": names, "samples": np.array(samples)}
+
+
+def _scene(rng: Generator, height: int, width: int) -> NDArray[Any]:
+    """Blocks and discs under a shaded sky, in colour, from 0 to 255."""
+    y, x = np.meshgrid(np.linspace(0, 1, height), np.linspace(0, 1, width), indexing="ij")
+    scene = (1 - y[..., None]) * np.array([150, 180, 220]) + y[..., None] * np.array([90, 100, 80])
+    for _ in range(12):
+        left, top, span = rng.uniform(0, 0.9), rng.uniform(0.35, 0.8), rng.uniform(0.05, 0.2)
+        scene[(x > left) & (x < left + span) & (y > top)] = rng.uniform(30, 200) + rng.normal(
+            0, 12, 3
+        )
+    for _ in range(6):
+        inside = np.hypot(x - rng.random(), y - 0.7 * rng.random()) < rng.uniform(0.03, 0.1)
+        scene[inside] = rng.uniform(40, 240) + rng.normal(0, 12, 3)
+    return scene + 6 * (np.sin(60 * x + 25 * y * x) * y)[..., None]
+
+
+def _pixels(values: NDArray[Any]) -> NDArray[np.uint8]:
+    return np.clip(np.rint(values), 0, 255).astype(np.uint8)
+
+
+def small_image(rng: Generator) -> Arrays:
+    return {"image": _pixels(_scene(rng, 256, 256).mean(axis=2))}
+
+
+def large_image(rng: Generator) -> Arrays:
+    return {"image": _pixels(_scene(rng, 512, 512).mean(axis=2))}
+
+
+def colour_video(rng: Generator, count: int = 60, height: int = 72, width: int = 88) -> Arrays:
+    """Three discs that cross a still scene under drifting light. Every frame's mask is known."""
+    light = 1 + 0.1 * np.sin(np.linspace(0, 5, count))
+    frames = _scene(rng, height, width) * light[:, None, None, None]
+    time, y, x = np.ogrid[0 : 1 : count * 1j, :height, :width]  # type: ignore[misc]
+    masks = np.zeros(frames.shape[:3], bool)
+    for grey, forwards in [(10, True), (250, False), (245, True)]:
+        start, end = rng.uniform(0.15, 0.85, 2) * height
+        across = (time if forwards else 1 - time) * width
+        disc = np.hypot(x - across, y - (start + time * (end - start))) < height / 12
+        frames[disc] = grey
+        masks |= disc
+    frames = _pixels(frames + rng.normal(0, 1, frames.shape))
+    return {"frames": frames, "masks": masks, "mask_frames": np.arange(count)}
+
+
+def grey_video(rng: Generator) -> Arrays:
+    video = colour_video(rng)
+    return video | {"frames": _pixels(video["frames"].mean(axis=3))}

@@ -1,0 +1,61 @@
+"""Timing two solvers of one problem against each other, in one process."""
+
+import platform
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_info
+
+from workbench.io.bundle import write_bundle
+from workbench.kernels.threads import thread_count
+
+# Idle BLAS and OpenMP threads spin for a while, and would slow whoever runs next.
+_SETTLING_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Race:
+    problem: str
+    peer: str
+    measure: str  # what the errors are
+    target: float | None  # the least ratio of the peer's time to ours that we aim for
+    ours: Timing
+    theirs: Timing
+    remark: str = ""
+
+
+def best_of(repeats: int, solve: Callable[[], Any], error: Callable[[Any], float]) -> Timing:
+    """The least time of several runs, which is the one least disturbed. Scoring is not timed."""
+    time.sleep(_SETTLING_SECONDS)
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        solution = solve()
+        seconds.append(time.perf_counter() - started)
+    return Timing(min(seconds), float(error(solution)))
+
+
+def run_benchmark(spec: dict[str, Any], output: str) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        races = [asdict(race) for race in import_module(spec["module"]).run(spec["quick"])]
+    blas = {pool.get("architecture") for pool in threadpool_info()} - {None}
+    machine = f"{_processor()}, {thread_count()} threads, BLAS kernels {'/'.join(sorted(blas))}"
+    write_bundle(output, {"races": races, "machine": machine})
+
+
+def _processor() -> str:
+    listing = Path("/proc/cpuinfo")
+    lines = listing.read_text().splitlines() if listing.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())

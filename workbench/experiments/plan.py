@@ -1,0 +1,148 @@
+"""From the configuration to the exact settings of each job. Nothing here runs a solver.
+
+Each `*_spec` is all that its job is told. Snakemake keeps it, and reruns the job when it changes.
+"""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench.datasets import acquire
+from workbench.datasets.prepare import own_frames
+from workbench.experiments.fingerprint import constant, fingerprint
+from workbench.io.bundle import read_header
+from workbench.methods import catalog
+
+Spec = dict[str, Any]
+
+DATA_FILE = "results/work/data/{dataset}.npz"
+INSTANCE_FILE = "results/work/{scale}/instances/{experiment}.npz"
+RUN_FILE = "results/work/{scale}/runs/{experiment}/{method}.npz"
+
+
+def label(case: Spec) -> str:
+    """A case's name, in tables and in seeds: ``n=40 p=800 r=1``."""
+    return " ".join(f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in case.items())
+
+
+def _expand(cases: list[Spec]) -> list[Spec]:
+    """A list in a case stands for one case with each of its values."""
+    grids = [{k: v if isinstance(v, list) else [v] for k, v in case.items()} for case in cases]
+    return [
+        dict(zip(grid, values, strict=True))
+        for grid in grids
+        for values in itertools.product(*grid.values())
+    ]
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Spec
+
+    def experiment(self, name: str) -> Spec:
+        """An experiment with this scale's changes laid over the published settings."""
+        if name not in self.config["experiments"]:
+            raise ValueError(f"there is no experiment {name!r}")
+        written = self.config["experiments"][name]
+        defaults = {"data": None, "constants": {}, "tuning": [], "record": {}, "trials": 1}
+        defaults |= {"threads": 1, "mem_mb": 1000, "minutes": 30}
+        chosen = defaults | written | written.get(self.config["scale"], {})
+        trials = chosen["trials"] if isinstance(chosen["trials"], dict) else {"*": chosen["trials"]}
+        counts = {method: trials.get(method, trials.get("*", 1)) for method in chosen["methods"]}
+        return chosen | {"cases": _expand(chosen["cases"]), "trials": counts}
+
+    def runs(self, name: str) -> list[str]:
+        """The methods that an experiment runs at this scale."""
+        experiment = self.experiment(name)
+        return [m for m, count in experiment["trials"].items() if count and experiment["cases"]]
+
+    def data_spec(self, name: str) -> Spec:
+        dataset = self.config["datasets"][name]
+        frames = self.config["frames"].get(name)
+        state = acquire.availability(dataset["sources"])
+        required = self.config["require_data"]
+        stored = Path(DATA_FILE.format(dataset=name))
+        if frames:
+            state = [acquire.signature(own_frames(frames))]
+        elif stored.is_file() and (header := read_header(stored))["advice"] is None:
+            # The best source is in hand: a change of folder or network cannot improve on it.
+            state = header["availability"]
+        code = fingerprint("workbench.datasets.prepare")
+        settings = {"name": name, "frames": frames, "availability": state, "required": required}
+        return dataset | settings | {"code": code}
+
+    def instance_spec(self, name: str) -> Spec:
+        experiment = self.experiment(name)
+        module, _, function = experiment["instance"].partition(":")
+        problems = {label(case): case for case in self._problems(experiment)}
+        return {
+            "generator": [f"workbench.datasets.{module}", function],
+            "data": experiment["data"] and DATA_FILE.format(dataset=experiment["data"]),
+            "cases": problems,
+            "constants": experiment["constants"],
+            "trials": max(experiment["trials"].values()),
+            "seed": self.config["seed"],
+            "code": fingerprint("workbench.experiments.generate", f"workbench.datasets.{module}"),
+        }
+
+    def run_spec(self, name: str, method: str) -> Spec:
+        experiment = self.experiment(name)
+        task, settings = (
+            f"workbench.experiments.tasks.{experiment['task']}",
+            experiment["methods"][method],
+        )
+        home, _ = catalog.locate(constant(task, "MODEL"), settings["method"])
+        cases = [
+            {
+                "label": label(case),
+                "parameters": case,
+                "instance": label(problem),
+                "tuning": {key: case[key] for key in case if key not in problem},
+            }
+            for case, problem in zip(experiment["cases"], self._problems(experiment), strict=True)
+        ]
+        return {
+            "task": task,
+            "instances": INSTANCE_FILE.format(scale=self.config["scale"], experiment=name),
+            "label": method,
+            "settings": settings,
+            "record": experiment["record"],
+            "cases": cases,
+            "trials": experiment["trials"][method],
+            "seed": self.config["seed"],
+            "code": fingerprint("workbench.experiments.solve", task, home),
+        }
+
+    def compile_spec(self, task: str) -> Spec:
+        methods = {
+            settings["method"]
+            for experiment in self.config["experiments"].values()
+            if experiment["task"] == task
+            for settings in experiment["methods"].values()
+        }
+        module = f"workbench.experiments.tasks.{task}"
+        homes = [catalog.locate(constant(module, "MODEL"), method)[0] for method in methods]
+        return {"task": module, "methods": sorted(methods), "code": fingerprint(module, *homes)}
+
+    def item_spec(self, name: str) -> Spec:
+        """A table or figure, with the files that it is made from."""
+        item, scale = self.config["items"][name], self.config["scale"]
+        runs = [
+            RUN_FILE.format(scale=scale, experiment=experiment, method=method)
+            for experiment in item.get("experiments", [])
+            for method in self.runs(experiment)
+            if method in item.get("methods", [method])
+        ]
+        data = [DATA_FILE.format(dataset=dataset) for dataset in item.get("data", [])]
+        measures = {key: self.config["measures"][key] for key in item.get("measures", [])}
+        files = {"runs": runs, "data": data, "measures": measures}
+        return item | files | {"name": name, "scale": scale}
+
+    @staticmethod
+    def _problems(experiment: Spec) -> list[Spec]:
+        """The cases without their `tuning` keys, which set the method and not the instance."""
+        return [
+            {key: value for key, value in case.items() if key not in experiment["tuning"]}
+            for case in experiment["cases"]
+        ]

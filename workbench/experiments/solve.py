@@ -1,0 +1,70 @@
+"""The job that runs one method on all of an experiment's instances."""
+
+import hashlib
+import sys
+import traceback
+import warnings
+from importlib import import_module, metadata
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_info
+
+import workbench
+from workbench.datasets.seeds import seed_for
+from workbench.io.atomic import write_text
+from workbench.io.bundle import read_arrays, read_header, write_bundle
+from workbench.kernels.threads import thread_count
+
+_LIBRARIES = ("numba", "numpy", "scipy", "cvxpy", "scs")
+
+
+def compile_kernels(spec: dict[str, Any], output: str) -> None:
+    """Fill Numba's cache, so that the jobs that follow only load from it."""
+    with warnings.catch_warnings(action="ignore"):
+        for method in spec["methods"]:
+            import_module(spec["task"]).warm_up(method)
+    write_text(output, spec["code"] + "\n")
+
+
+def solve(spec: dict[str, Any], output: str) -> None:
+    task, instance_file = import_module(spec["task"]), spec["instances"]
+    records, arrays = [], {}
+    warnings.simplefilter("ignore")  # each record has the run's status
+    task.warm_up(spec["settings"]["method"])
+    for case in spec["cases"]:
+        for trial in range(spec["trials"]):
+            group = f"{case['instance']}/{trial}/"
+            instance = read_arrays(instance_file, group)
+            seed = seed_for(spec["seed"], f"solve/{group}")
+            record = {"case": case["label"], "parameters": case["parameters"], "trial": trial}
+            record |= {"group": group, "seed": seed, "instance_sha256": _digest(instance)}
+            settings = spec["settings"] | case["tuning"]
+            try:
+                measured = task.run(instance, settings, seed, **spec["record"])
+            except Exception as error:  # one trial's fault must not cost the others their results
+                traceback.print_exc()
+                measured = {"status": "failed", "message": f"{type(error).__name__}: {error}"}
+            for name, value in measured.items():
+                if isinstance(value, np.ndarray):
+                    arrays[f"{len(records)}/{name}"] = value
+                else:
+                    record[name] = value
+            records.append(record)
+            print(case["label"], trial, record["status"], record.get("seconds"), file=sys.stderr)
+    header = {
+        "spec": spec,
+        "records": records,
+        "data": read_header(instance_file)["data"],
+        "versions": {"workbench": workbench.__version__, "python": sys.version.split()[0]}
+        | {name: metadata.version(name) for name in _LIBRARIES},
+        "threads": max(thread_count(), *(pool["num_threads"] for pool in threadpool_info()), 1),
+    }
+    write_bundle(output, header, arrays.items())
+
+
+def _digest(instance: dict[str, Any]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(instance):
+        digest.update(np.ascontiguousarray(instance[name]).data)
+    return digest.hexdigest()

@@ -1,0 +1,26 @@
+"""What every task records of a run."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from workbench.methods.driver import Result
+
+Record = dict[str, Any]
+Outcome = TypeVar("Outcome", bound=Result[Any])
+
+# The thesis calls a matrix recovered when its relative error is under this.
+RECOVERED = 1e-3
+
+
+def timed(
+    model: Callable[..., Outcome], *arguments: Any, **settings: Any
+) -> tuple[Outcome, Record]:
+    """Call a model. The time covers the whole call, less what a scoring callback took."""
+    started = time.perf_counter()
+    result = model(*arguments, **settings)
+    seconds = (
+        result.history[-1]["time"] if "callback" in settings else time.perf_counter() - started
+    )
+    record = {"status": result.status, "iterations": result.iterations, "seconds": seconds}
+    return result, record | {"objective": result.objective, "gap": result.gap}

@@ -1,0 +1,47 @@
+"""The project's one stored format: an ``.npz`` archive of arrays, with a JSON header. No pickle."""
+
+import json
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.io.atomic import atomic_path
+
+FORMAT_VERSION = 1
+_HEADER = "header.json"
+
+
+def write_bundle(
+    path: str | Path, header: dict[str, Any], arrays: Iterable[tuple[str, Any]] = ()
+) -> None:
+    """Write the arrays one at a time, so that they need not all be in memory."""
+    with atomic_path(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        for name, array in arrays:
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+        versioned = {"format_version": FORMAT_VERSION} | header
+        archive.writestr(_HEADER, json.dumps(versioned, default=lambda number: number.item()))
+
+
+def read_header(path: str | Path) -> dict[str, Any]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header: dict[str, Any] = json.loads(archive.read(_HEADER))
+        version = int(header["format_version"])
+    except (zipfile.BadZipFile, KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is damaged, or is not a file that workbench wrote") from None
+    if version > FORMAT_VERSION:
+        raise ValueError(f"{path} has format version {version}; upgrade workbench to read it")
+    return header
+
+
+def read_arrays(path: str | Path, group: str = "") -> dict[str, NDArray[Any]]:
+    """The arrays whose names start with `group`, by the rest of their names."""
+    read_header(path)
+    with np.load(path, allow_pickle=False) as archive:
+        names = [name for name in archive.files if name.startswith(group) and name != _HEADER]
+        return {name.removeprefix(group): archive[name] for name in names}

@@ -1,0 +1,58 @@
+"""The entry point of every workflow job: ``python -m workbench.jobs KIND SPEC ...``.
+
+Each kind imports only what it needs, after the thread counts are set.
+"""
+
+import argparse
+import json
+import os
+import sys
+from importlib import import_module
+
+_THREAD_VARIABLES = (
+    "NUMBA_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_KINDS = {
+    "acquire": "datasets.prepare:prepare",
+    "generate": "experiments.generate:generate",
+    "compile": "experiments.solve:compile_kernels",
+    "solve": "experiments.solve:solve",
+    "benchmark": "experiments.benchmarks.race:run_benchmark",
+    "table": "report.tables:write_table",
+    "figure": "report.figures:write_figure",
+    "scorecard": "report.scorecard:write_scorecard",
+    "page": "report.page:write_page",
+    "speed": "report.speed:write_speed_report",
+}
+
+
+def machine_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", choices=_KINDS)
+    parser.add_argument("spec", type=json.loads, help="the job's settings, as JSON")
+    parser.add_argument("outputs", nargs="+")
+    parser.add_argument("--threads", type=int, default=1)
+    arguments = parser.parse_args()
+    os.environ.update(
+        dict.fromkeys(_THREAD_VARIABLES, str(min(arguments.threads, machine_cores())))
+    )
+
+    module, _, function = _KINDS[arguments.kind].partition(":")
+    job = getattr(import_module(f"workbench.{module}"), function)
+    try:
+        job(arguments.spec, *arguments.outputs)
+    except ValueError as error:
+        sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()

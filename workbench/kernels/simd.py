@@ -1,0 +1,140 @@
+"""Explicit vector registers for kernels.
+
+The compiler vectorises long loops well. Ours are often as short as a rank, where its set-up and
+remainder code cost more than the work. A value of type `Lanes` is one register of float64 or
+float32 numbers, with ``+ - * /`` acting lane by lane. Offsets count elements from the start of a
+C-contiguous array and are not checked, so rows are padded to a multiple of `WIDTH`.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.jit import kernel
+
+# Fixed rather than detected, so that sums run in one order everywhere. LLVM splits a register
+# that is wider than the processor's.
+WIDTH = 8
+_BITS = 64 * WIDTH
+_FLAGS = ("contract", "nsz")
+_Typing = tuple[Any, Callable[..., Any]]
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.count = dtype, _BITS // dtype.bitwidth
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+
+
+def _define_arithmetic(symbols: list[Any], instruction: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*values, flags=_FLAGS)
+
+    def result_type(left: Any, right: Any) -> Any:
+        return left if isinstance(left, Lanes) and left == right else None
+
+    for symbol in symbols:
+        type_callable(symbol)(lambda context: result_type)
+        lower_builtin(symbol, Lanes, Lanes)(lower)
+
+
+_define_arithmetic([operator.add, operator.iadd], "fadd")
+_define_arithmetic([operator.sub, operator.isub], "fsub")
+_define_arithmetic([operator.mul, operator.imul], "fmul")
+_define_arithmetic([operator.truediv], "fdiv")
+
+
+def _address(context: Any, builder: Any, array: Any, values: Any) -> Any:
+    start = context.make_array(array)(context, builder, values[0]).data
+    register = context.get_value_type(Lanes(array.dtype))
+    return builder.bitcast(builder.gep(start, [values[1]]), register.as_pointer())
+
+
+def _shuffle(builder: Any, register: Any, order: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
+    return builder.shuffle_vector(register, register, mask)
+
+
+@intrinsic
+def load(typing: Any, array: Any, offset: Any) -> _Typing:
+    """The register that starts at ``array.flat[offset]``."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, values), align=4)
+
+    return Lanes(array.dtype)(array, types.intp), lower
+
+
+@intrinsic
+def store(typing: Any, array: Any, offset: Any, register: Any) -> _Typing:
+    """Write a register from ``array.flat[offset]`` on."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, array, values), align=4)
+
+    return types.void(array, types.intp, Lanes(array.dtype)), lower
+
+
+@intrinsic
+def splat(typing: Any, number: Any) -> _Typing:
+    """A register with the number in every lane."""
+    lanes = Lanes(number)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
+        first = builder.insert_element(empty, values[0], ir.IntType(32)(0))
+        return _shuffle(builder, first, [0] * lanes.count)
+
+    return lanes(number), lower
+
+
+@intrinsic
+def total(typing: Any, lanes: Any) -> _Typing:
+    """The sum of a register's lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        register, count = values[0], lanes.count
+        while count > 1:
+            order, count = list(range(count)), count // 2
+            low = _shuffle(builder, register, order[:count])
+            register = builder.fadd(low, _shuffle(builder, register, order[count:]))
+        return builder.extract_element(register, ir.IntType(32)(0))
+
+    return lanes.dtype(lanes), lower
+
+
+@intrinsic
+def where_less(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> _Typing:
+    """``then if left < right else otherwise``, lane by lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
+
+    return then(left, left, then, then), lower
+
+
+@kernel
+def padded(count: int) -> int:
+    """The least multiple of `WIDTH` that holds so many numbers."""
+    return max(1, (count + WIDTH - 1) // WIDTH) * WIDTH
+
+
+@kernel
+def aligned_zeros(rows: int, width: int) -> Array:
+    """Zeros that start on a cache line: a register across two lines loads at half the speed."""
+    memory = np.zeros(rows * width + WIDTH)
+    skip = (WIDTH - np.intp(memory.ctypes.data) // 8 % WIDTH) % WIDTH
+    return memory[skip : skip + rows * width].reshape(rows, width)

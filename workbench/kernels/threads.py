@@ -1,0 +1,50 @@
+"""How many threads the kernels use, and how they share them with BLAS."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numba
+from threadpoolctl import ThreadpoolController
+
+from workbench.kernels.jit import kernel
+
+# Below about this many multiply-adds, waking a thread costs more than it saves.
+_WORK_PER_THREAD = 200_000
+_IMPORTING_PROCESS = os.getpid()
+
+
+def thread_count() -> int:
+    """Numba's thread count, or 1 where its thread pools are unsafe: in a fork or a side thread."""
+    if os.getpid() != _IMPORTING_PROCESS or threading.current_thread() != threading.main_thread():
+        return 1
+    return int(numba.get_num_threads())
+
+
+@contextmanager
+def kernel_threads() -> Iterator[int]:
+    """Give all threads to the kernels, which then call BLAS on one thread each.
+
+    Idle threads of either pool spin, so two pools in turn are slower than one alone.
+    """
+    threads = thread_count()
+    if threads == 1:
+        yield threads
+        return
+    with _loaded_libraries().limit(limits=1, user_api="blas"):
+        yield threads
+
+
+@cache
+def _loaded_libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (SciPy has its own BLAS, which must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+@kernel
+def part_count(work: int, threads: int) -> int:
+    """Into how many parts it pays to split so many multiply-adds."""
+    return max(1, min(threads, work // _WORK_PER_THREAD))

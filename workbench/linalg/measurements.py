@@ -1,0 +1,127 @@
+"""Linear maps from matrices to vectors: the A of A(X) = b."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from workbench.kernels.arrays import EPSILON, Array, Indices
+from workbench.kernels.descent import descend_on_entries, least_squares_gradient
+from workbench.kernels.entries import sample_product
+from workbench.linalg.lowrank import LowRank
+from workbench.linalg.matrices import as_operator
+from workbench.linalg.svd import operator_norm
+
+
+class Sampling:
+    """Reads a set of entries, in the order of rows and then columns."""
+
+    norm = 1.0
+
+    def __init__(self, starts: Indices, columns: Indices, shape: tuple[int, int]) -> None:
+        self.starts, self.columns = starts.astype(np.int32), columns.astype(np.int32)
+        self.shape, self.count = shape, len(columns)
+
+    @cached_property
+    def places(self) -> Indices:
+        """Each entry's index in the flattened matrix."""
+        rows = np.repeat(np.arange(self.shape[0]), np.diff(self.starts))
+        return rows * self.shape[1] + self.columns
+
+    @cached_property
+    def transposition(self) -> tuple["Sampling", Indices]:
+        """The same entries in the transposed matrix, and the place of each of them here."""
+        flipped = self.sparse_adjoint(np.arange(self.count)).T.tocsr()
+        return Sampling(flipped.indptr, flipped.indices, flipped.shape), flipped.data
+
+    def forward(self, x: Array | LowRank, threads: int = 1) -> Array:
+        if isinstance(x, LowRank):
+            return sample_product(self.starts, self.columns, x.left, x.right, threads)
+        return x.take(self.places)
+
+    def forward_each(self, left: Array, right: Array) -> Array:
+        """A(uvᵀ) for each pair of columns u and v, as columns."""
+        return np.repeat(left, np.diff(self.starts), axis=0) * right.take(self.columns, axis=0)
+
+    def adjoint(self, y: Array) -> Array:
+        x = np.zeros(self.shape)
+        x.ravel()[self.places] = y
+        return x
+
+    def sparse_adjoint(self, y: Array) -> scipy.sparse.csr_array:
+        return scipy.sparse.csr_array((y, self.columns, self.starts), shape=self.shape)
+
+    def descend(self, x: Array, b: Array, step: float) -> tuple[Array, float]:
+        """X − step A*(A(X) − b), and the norm of that gradient."""
+        return descend_on_entries(x, self.starts, self.columns, b, step)
+
+    def solve_normal(self, y: Array, shift: float) -> Array:
+        """(AA* + shift I)⁺ y."""
+        return y / (1 + shift)
+
+    def as_matrix(self) -> scipy.sparse.csr_array:
+        """The matrix that acts on ``X.ravel()``."""
+        entries = np.ones(self.count), self.places, np.arange(self.count + 1)
+        return scipy.sparse.csr_array(entries, shape=(self.count, self.shape[0] * self.shape[1]))
+
+
+class LinearMap:
+    """A dense or sparse matrix, or a SciPy operator, that acts on ``X.ravel(order)``."""
+
+    def __init__(self, matrix: Any, shape: tuple[int, int], order: Any = "C") -> None:
+        self._matrix, self._operator, self._order = matrix, as_operator(matrix), order
+        self.shape, self.count = shape, matrix.shape[0]
+
+    @cached_property
+    def norm(self) -> float:
+        return operator_norm(self._operator)
+
+    def forward(self, x: Array | LowRank, threads: int = 1) -> Array:
+        dense = x.to_array() if isinstance(x, LowRank) else x
+        return self._operator.matvec(dense.ravel(self._order))
+
+    def forward_each(self, left: Array, right: Array) -> Array:
+        """A(uvᵀ) for each pair of columns u and v, as columns."""
+        pairs = zip(left.T, right.T, strict=True)
+        return np.column_stack([self.forward(np.outer(u, v)) for u, v in pairs])
+
+    def adjoint(self, y: Array) -> Array:
+        return self._fold(self._operator.rmatvec(y))
+
+    sparse_adjoint = adjoint
+
+    def descend(self, x: Array, b: Array, step: float) -> tuple[Array, float]:
+        """X − step A*(A(X) − b), and the norm of that gradient."""
+        if isinstance(self._matrix, np.ndarray):
+            gradient = self._fold(least_squares_gradient(self._matrix, x.ravel(self._order), b))
+        else:
+            gradient = self.adjoint(self.forward(x) - b)
+        return x - step * gradient, float(np.linalg.norm(gradient))
+
+    def solve_normal(self, y: Array, shift: float) -> Array:
+        """(AA* + shift I)⁺ y."""
+        squares, vectors = self._row_space
+        inside = vectors.T @ y
+        outside = (y - vectors @ inside) / shift if shift and len(squares) < self.count else 0
+        return vectors @ (inside / (squares + shift)) + outside
+
+    def as_matrix(self) -> Array:
+        """The matrix that acts on ``X.ravel()``."""
+        rows = np.asarray(self._operator.T @ np.eye(self.count)).T
+        positions = self._fold(np.arange(rows.shape[1])).ravel()
+        return rows[:, positions]
+
+    @cached_property
+    def _row_space(self) -> tuple[Array, Array]:
+        matrix = self._matrix if isinstance(self._matrix, np.ndarray) else self.as_matrix()
+        matrix = matrix.astype(float, copy=False)
+        squares, vectors = np.linalg.eigh(matrix @ matrix.T)
+        kept = squares > self.count * EPSILON * squares[-1]
+        return squares[kept], vectors[:, kept]
+
+    def _fold(self, vector: Array) -> Array:
+        return np.ascontiguousarray(vector.reshape(self.shape, order=self._order))
+
+
+Measurements = Sampling | LinearMap

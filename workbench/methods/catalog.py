@@ -1,0 +1,42 @@
+"""Where each named method lives.
+
+A method is imported when it is asked for. So a call loads only the kernels it needs, and the
+workflow can tell which files a job depends on without importing any of them.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_LOW_RANK = {
+    "auto": "auto_completion:choose",
+    "fpc1": "fpc:fpc1",
+    "fpc2": "fpc:fpc2",
+    "fpc3": "fpc:fpc3",
+    "bregman": "fpc:bregman",
+    "fpca": "fpca:fpca",
+    "svt": "svt:svt",
+    "nuclear": "nuclear:douglas_rachford",
+    "sdp": "sdp:semidefinite_program",
+}
+METHODS = {"complete": _LOW_RANK, "recover": _LOW_RANK}
+
+
+def locate(model: str, name: str) -> tuple[str, str]:
+    """The module and attribute of a model's method. ``package.module:function`` stands for itself."""
+    known = METHODS[model]
+    if isinstance(name, str) and ":" in name:
+        path = name
+    elif isinstance(name, str) and name in known:
+        path = f"workbench.methods.{known[name]}"
+    else:
+        raise ValueError(f"unknown method {name!r} for {model}; choose from {', '.join(known)}")
+    module, _, attribute = path.partition(":")
+    return module, attribute
+
+
+def load(model: str, name: str) -> Any:
+    module, attribute = locate(model, name)
+    try:
+        return getattr(import_module(module), attribute)
+    except (ModuleNotFoundError, AttributeError) as error:
+        raise ValueError(f"cannot load the method {name!r}: {error}") from error

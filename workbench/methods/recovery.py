@@ -1,0 +1,73 @@
+"""The problem that the low-rank methods solve, and how a solution of it is scored."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.linalg.measurements import Measurements
+from workbench.linalg.svd import spectral_norm
+from workbench.methods.driver import Score, Step, relative_gap
+from workbench.methods.limits import require_memory
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Minimise ‖X‖_* subject to A(X) = b or, with a weight, weight ‖X‖_* + ½‖A(X) − b‖².
+
+    X has at least as many rows as columns; the models transpose what does not.
+    """
+
+    operator: Measurements
+    b: Array
+    rank: int | None = None
+    weight: float | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.operator.shape
+
+    @property
+    def largest_rank(self) -> int:
+        """The largest rank with no more degrees of freedom than there are measurements."""
+        m, n = self.shape
+        root = math.sqrt(max(0, (m + n) ** 2 - 4 * self.operator.count))
+        return min(n, max(1, int((m + n - root) / 2)))
+
+    @cached_property
+    def largest_weight(self) -> float:
+        """‖A*b‖₂, the weight from which the solution is zero."""
+        return spectral_norm(self.operator.sparse_adjoint(self.b))
+
+    @cached_property
+    def unit(self) -> float:
+        """The 1 in the thesis's absolute tolerances, lowered for data in very small units."""
+        size = float(np.linalg.norm(self.b))
+        return min(1.0, size / self.operator.norm) if size else 1.0
+
+    def require_dense(self, copies: int) -> None:
+        m, n = self.shape
+        require_memory(8 * copies * m * n, f"this method, which forms the {m} x {n} matrix,")
+
+    def score(self, step: Step) -> Score:
+        """The objective and, given a multiplier y of the measurements, the gap (dual 2.1.15)."""
+        nuclear_norm = float(step.x.singular_values.sum())
+        if self.weight is None and step.dual is None:
+            return Score(nuclear_norm)
+        misfit = self.b - self.operator.forward(step.x)
+        if self.weight is None:
+            # Moving X onto the constraint gives an upper bound; ‖·‖_* ≤ √n ‖·‖_F prices the move.
+            move = self.operator.adjoint(self.operator.solve_normal(misfit, 0.0))
+            upper = nuclear_norm + math.sqrt(self.shape[1]) * float(np.linalg.norm(move))
+            lower = min(nuclear_norm, float(self.b @ self._feasible(step.dual)))
+            return Score(nuclear_norm, relative_gap(upper, lower))
+        objective = self.weight * nuclear_norm + float(misfit @ misfit) / 2
+        if not math.isfinite(objective):
+            return Score(objective)
+        y = self.weight * self._feasible(misfit / self.weight if step.dual is None else step.dual)
+        return Score(objective, relative_gap(objective, float(self.b @ y - y @ y / 2)))
+
+    def _feasible(self, y: Array) -> Array:
+        return y / max(1.0, spectral_norm(self.operator.sparse_adjoint(y)))

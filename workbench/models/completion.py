@@ -1,0 +1,193 @@
+"""Low-rank matrices from some of their entries, or from general linear measurements."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.linalg.lowrank import LowRank
+from workbench.linalg.measurements import LinearMap, Measurements, Sampling
+from workbench.methods.driver import Callback, Result, Score, Step, drive
+from workbench.methods.limits import require_memory
+from workbench.methods.method import Request, number, whole_number
+from workbench.methods.recovery import Recovery
+from workbench.models.inputs import linear_system
+from workbench.models.observed import observed_entries, warn_of_lines
+
+# Predictions are made this many at a time, so that memory does not grow as pairs x rank.
+_PREDICTION_BLOCK = 65_536
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The matrix ``(left * singular_values) @ right.T``.
+
+    A row of NaN in a factor stands for a row or column about which nothing is known.
+    """
+
+    left: Array
+    singular_values: Array
+    right: Array
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.left), len(self.right)
+
+    @property
+    def rank(self) -> int:
+        return int(np.count_nonzero(self.singular_values))
+
+    def to_array(self) -> Array:
+        """The whole matrix."""
+        m, n = self.shape
+        require_memory(8 * m * n, f"the {m} x {n} matrix (predict gives single entries)")
+        return (self.left * self.singular_values) @ self.right.T
+
+    def predict(self, rows: Any, cols: Any) -> Array:
+        """The entries at the given positions, which broadcast as in NumPy's indexing."""
+        rows = _positions("rows", rows, self.shape[0])
+        cols = _positions("cols", cols, self.shape[1])
+        try:
+            rows, cols = np.broadcast_arrays(rows, cols)
+        except ValueError:
+            raise ValueError(f"rows has shape {rows.shape} but cols has {cols.shape}") from None
+        values = np.empty(rows.shape)
+        for start in range(0, rows.size, _PREDICTION_BLOCK):
+            block = slice(start, start + _PREDICTION_BLOCK)
+            left, right = self.left[rows.flat[block]], self.right[cols.flat[block]]
+            values.flat[block] = (left * right) @ self.singular_values
+        return values[()]
+
+
+def _positions(name: str, given: Any, count: int) -> Array:
+    positions = np.asarray(given)
+    if positions.size and positions.dtype.kind not in "iu":
+        raise ValueError(f"{name} must hold integer positions, not {positions.dtype}")
+    for outside in positions[(positions < -count) | (positions >= count)][:1]:
+        raise ValueError(f"{name} holds {outside}, but the matrix has only {count} {name}")
+    return positions.astype(np.intp)
+
+
+@dataclass(frozen=True, repr=False)
+class LowRankResult(Result[Factors]):
+    """A `Result` whose solution is a matrix in factors."""
+
+    @property
+    def rank(self) -> int:
+        return self.x.rank
+
+    def to_array(self) -> Array:
+        """The whole matrix, with the model's values at the observed places too."""
+        return self.x.to_array()
+
+    def predict(self, rows: Any, cols: Any) -> Array:
+        """The entries at the given positions, without forming the matrix."""
+        return self.x.predict(rows, cols)
+
+
+def complete(
+    data: Any,
+    *,
+    rank: int | None = None,
+    weight: float | None = None,
+    method: str = "auto",
+    tol: float | None = None,
+    max_iter: int | None = None,
+    callback: Callback | None = None,
+    seed: int | None = 0,
+    **options: Any,
+) -> LowRankResult:
+    """Fill the gaps of a matrix of low rank.
+
+    Args:
+        data: An array with NaN, a masked array, a DataFrame, or a SciPy sparse array whose stored
+            entries, zeros included, are the observed ones.
+        rank: The rank, if it is known.
+        weight: Minimise ``weight * ‖X‖_* + ½‖X − data‖²`` over the observed entries.
+        method: "auto", or the name of a published method.
+        tol: The stopping tolerance. The default is the method's own.
+        max_iter: The most iterations. The default is the method's own.
+        callback: Called after each iteration; a true value stops the run.
+        seed: Seeds the methods that draw random numbers.
+        **options: Settings of the chosen method.
+
+    A row or column with no observed entry is named in a warning and comes back as NaN.
+    """
+    entries = observed_entries(data)
+    empty_rows = np.diff(entries.indptr) == 0
+    empty_columns = np.bincount(entries.indices, minlength=entries.shape[1]) == 0
+    warn_of_lines(data, empty_rows, empty_columns, "no observed entry, so left missing")
+    transposed = entries.shape[0] <= entries.shape[1]
+    tall = entries.T.tocsr() if transposed else entries
+    problem = _problem(Sampling(tall.indptr, tall.indices, tall.shape), tall.data, rank, weight)
+    request = Request(method, tol, max_iter, callback, options, seed)
+    return _solve("complete", problem, request, transposed, empty_rows, empty_columns)
+
+
+def recover(
+    operator: Any,
+    b: Any,
+    shape: tuple[int, int],
+    *,
+    rank: int | None = None,
+    weight: float | None = None,
+    method: str = "auto",
+    tol: float | None = None,
+    max_iter: int | None = None,
+    callback: Callback | None = None,
+    seed: int | None = 0,
+    **options: Any,
+) -> LowRankResult:
+    """Find a matrix X of low rank and the given shape with ``operator @ X.ravel() == b``.
+
+    `operator` is a dense matrix, a sparse matrix or a SciPy linear operator. The other arguments
+    are those of `complete`.
+    """
+    matrix, b = linear_system("operator", operator, b)
+    if np.ndim(shape) != 1 or len(shape) != 2:
+        raise ValueError(f"shape must be (rows, columns), not {shape!r}")
+    m, n = (whole_number("each entry of shape", size) for size in shape)
+    if matrix.shape[1] != m * n:
+        raise ValueError(
+            f"operator has {matrix.shape[1]} columns, but a {m} x {n} matrix has {m * n} entries"
+        )
+    transposed = m <= n
+    measurements = LinearMap(matrix, (n, m), "F") if transposed else LinearMap(matrix, (m, n))
+    if b.any() and not measurements.adjoint(b).any():
+        raise ValueError("b is orthogonal to everything that operator can produce")
+    request = Request(method, tol, max_iter, callback, options, seed)
+    problem = _problem(measurements, b, rank, weight)
+    return _solve("recover", problem, request, transposed, np.zeros(m, bool), np.zeros(n, bool))
+
+
+def _problem(operator: Measurements, b: Array, rank: int | None, weight: float | None) -> Recovery:
+    if rank is not None and whole_number("rank", rank) > min(operator.shape):
+        raise ValueError(f"rank={rank} is too large: the short side is {min(operator.shape)}")
+    if weight is not None:
+        weight = number("weight", weight, zero_allowed=True) or None
+    return Recovery(operator, b, None if rank is None else int(rank), weight)
+
+
+def _solve(
+    model: str,
+    problem: Recovery,
+    request: Request,
+    transposed: bool,
+    empty_rows: Array,
+    empty_columns: Array,
+) -> LowRankResult:
+    def present(x: LowRank) -> Factors:
+        left, values, right = x.svd()
+        if len(values) == 0:  # one column of zeros, to carry the NaN of empty rows
+            left, values, right = np.zeros((len(left), 1)), np.zeros(1), np.zeros((len(right), 1))
+        if transposed:
+            left, right = right, left
+        left[empty_rows], right[empty_columns] = np.nan, np.nan
+        return Factors(left, values, right)
+
+    steps, control = request.start(model, problem, rank=problem.rank, weight=problem.weight)
+    if not problem.b.any():
+        score = Score(0.0, 0.0)
+        steps = iter([Step(LowRank.zeros(problem.shape), score=score, end="converged")])
+    return LowRankResult(**vars(drive(steps, control, problem.score, present)))

@@ -1,0 +1,124 @@
+"""Turning what users pass into clean float64 arrays, or into an error that names the fault."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator
+
+from workbench.kernels.arrays import Array
+
+# Squares and sums of squares of the data must neither overflow nor vanish.
+_LARGEST, _SMALLEST = 1e100, 1e-100
+
+
+def is_frame(value: Any) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame)
+
+
+def real_array(
+    name: str, value: Any, dimensions: Sequence[int] | None, *, gaps: bool = False
+) -> Array:
+    """A C-contiguous float64 array, which may be the caller's own: never write to it.
+
+    With `gaps`, NaN and masked entries stand for missing ones.
+    """
+    if scipy.sparse.issparse(value):
+        raise ValueError(f"{name} must be a dense array, not a sparse one")
+    array = _as_floats(name, value)
+    if dimensions is not None and array.ndim not in dimensions:
+        wanted = " or ".join(map(str, dimensions))
+        raise ValueError(f"{name} must have {wanted} dimension(s), but its shape is {array.shape}")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty: its shape is {array.shape}")
+    check_values(name, array, gaps=gaps)
+    # Numba compiles anew for read-only and misaligned arrays.
+    return np.require(array, requirements=["C", "A", "W"])
+
+
+def _as_floats(name: str, value: Any) -> Array:
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, _as_floats(name, value.filled(0)))
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be an array, but its rows differ in length") from None
+    if array.dtype.kind in "biuf":
+        return array.astype(float, copy=False)
+    if array.dtype.kind not in "OUS":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+    absent = getattr(sys.modules.get("pandas"), "NA", None)
+    floats = np.empty(array.shape)
+    for place, cell in np.ndenumerate(array):
+        try:
+            floats[place] = np.nan if cell is None or cell is absent else float(cell)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{name} holds {str(cell)!r}, which is not a number{_at(place, value)}"
+            ) from None
+    return floats
+
+
+def check_values(name: str, array: Array, *, gaps: bool = False) -> None:
+    """Refuse infinities, NaN unless it marks `gaps`, and sizes that float64 cannot square."""
+    if array.size == 0:
+        return
+    low, high = (np.fmin, np.fmax) if gaps else (np.minimum, np.maximum)
+    size = np.maximum(abs(float(low.reduce(array, None))), abs(float(high.reduce(array, None))))
+    if size == np.inf or (np.isnan(size) and not gaps):
+        faulty = np.isinf(array) if gaps else ~np.isfinite(array)
+        place = tuple(int(i) for i in np.unravel_index(faulty.argmax(), array.shape))
+        fault = "an infinite value" if np.isinf(array[place]) else "a missing value (NaN)"
+        raise ValueError(f"{name} holds {fault}{_at(place, array)}")
+    if size > _LARGEST or 0 < size < _SMALLEST:
+        raise ValueError(
+            f"the largest value in {name} has size {size:.3g}; "
+            f"rescale it to between {_SMALLEST:g} and {_LARGEST:g}"
+        )
+
+
+def _at(place: tuple[int, ...], value: Any) -> str:
+    if len(place) != 2:
+        return f", at index {', '.join(map(str, place))}" if place else ""
+    row, column = (value.index[place[0]], value.columns[place[1]]) if is_frame(value) else place
+    return f", at row {row}, column {column}"
+
+
+def linear_system(name: str, matrix: Any, b: Any) -> tuple[Any, Array]:
+    """A dense matrix, sparse matrix or SciPy operator, and a right-hand side that fits it."""
+    if isinstance(matrix, LinearOperator) or scipy.sparse.issparse(matrix):
+        if np.dtype(matrix.dtype).kind == "c":
+            raise ValueError(f"{name} must hold real numbers, not {matrix.dtype}")
+        if len(matrix.shape) != 2 or 0 in matrix.shape:
+            raise ValueError(
+                f"{name} must be a matrix with entries, but its shape is {matrix.shape}"
+            )
+    if isinstance(matrix, LinearOperator):
+        try:
+            check_values(f"the image of {name}", matrix.rmatvec(np.ones(matrix.shape[0])))
+        except (NotImplementedError, TypeError):
+            raise ValueError(f"{name} must define its adjoint, rmatvec") from None
+    elif scipy.sparse.issparse(matrix):
+        matrix = scipy.sparse.csr_array(matrix, dtype=float, copy=True)
+        check_values(f"the stored entries of {name}", matrix.data)
+    elif type(matrix) is np.ndarray and matrix.dtype == np.float32 and matrix.ndim == 2:
+        check_values(name, matrix)  # a large matrix is not doubled in size
+        matrix = np.require(matrix, requirements=["C", "A", "W"])
+    else:
+        matrix = real_array(name, matrix, [2])
+    b = real_array("b", b, [1, 2])
+    if b.shape not in [(matrix.shape[0],), (matrix.shape[0], 1)]:
+        raise ValueError(
+            f"{name} has {matrix.shape[0]} rows, so b must have as many entries, "
+            f"but its shape is {b.shape}"
+        )
+    return matrix, b.ravel()
+
+
+def name_some(labels: Sequence[Any] | Array, most: int = 10) -> str:
+    """A list for a message: the first few, and how many more."""
+    listed = ", ".join(str(label) for label in labels[:most])
+    return listed + (f" and {len(labels) - most} more" if len(labels) > most else "")

@@ -1,0 +1,61 @@
+"""The observed entries of a matrix with gaps, in whichever form they come."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from workbench.kernels.arrays import Array
+from workbench.methods.driver import warn
+from workbench.models.inputs import check_values, is_frame, name_some, real_array
+
+
+def observed_entries(data: Any) -> scipy.sparse.csr_array:
+    """A fresh sparse array whose stored entries, zeros included, are the observed ones."""
+    entries = _from_sparse(data) if scipy.sparse.issparse(data) else _from_dense(data)
+    if entries.nnz == 0:
+        raise ValueError("data has no observed entry")
+    if entries.nnz >= 2**31:
+        raise ValueError(f"data has {entries.nnz:,} entries; the limit is {2**31 - 1:,}")
+    return entries
+
+
+def _from_dense(data: Any) -> scipy.sparse.csr_array:
+    array = real_array("data", data, [2], gaps=True)
+    seen = ~np.isnan(array)
+    places = np.flatnonzero(seen)
+    starts = np.searchsorted(places, np.arange(len(array) + 1) * array.shape[1])
+    stored = array.take(places), places % array.shape[1], starts
+    return scipy.sparse.csr_array(stored, shape=array.shape)
+
+
+def _from_sparse(data: Any) -> scipy.sparse.csr_array:
+    if data.ndim != 2 or data.dtype.kind not in "biuf":
+        raise ValueError(f"data must be a real matrix, not {data.dtype} of shape {data.shape}")
+    triplets = data.tocoo()
+    entries = scipy.sparse.csr_array(triplets, dtype=float)
+    entries.sum_duplicates()
+    if entries.nnz < triplets.nnz:
+        places = np.sort(triplets.row.astype(np.int64) * data.shape[1] + triplets.col)
+        row, column = divmod(int(places[np.argmax(np.diff(places) == 0)]), data.shape[1])
+        raise ValueError(f"data holds the entry at row {row}, column {column} more than once")
+    for fault in np.flatnonzero(np.isinf(triplets.data))[:1]:
+        row, column = triplets.row[fault], triplets.col[fault]
+        raise ValueError(f"data holds an infinite value, at row {row}, column {column}")
+    check_values("data", entries.data, gaps=True)
+    seen = ~np.isnan(entries.data)
+    if seen.all():
+        return entries
+    starts = np.concatenate([[0], np.cumsum(seen)])[entries.indptr]
+    return scipy.sparse.csr_array((entries.data[seen], entries.indices[seen], starts), data.shape)
+
+
+def warn_of_lines(data: Any, rows: Array, columns: Array, fault: str) -> None:
+    """Name the flagged rows and columns in one warning, by label if they have labels."""
+    named = []
+    for kind, flagged, axis in [("rows", rows, 0), ("columns", columns, 1)]:
+        if flagged.any():
+            labels = data.axes[axis][flagged] if is_frame(data) else np.flatnonzero(flagged)
+            named.append(f"{kind} {name_some(labels)}")
+    if named:
+        warn(f"{fault}: {'; '.join(named)}")

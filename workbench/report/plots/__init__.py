@@ -1,0 +1,1 @@
+"""One module for each kind of figure. Each defines ``draw(evidence, **options)``."""

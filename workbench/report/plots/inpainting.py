@@ -1,0 +1,26 @@
+"""Pictures with pixels missing, and their completions (Figure 2.4)."""
+
+from string import ascii_lowercase
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.report.evidence import Evidence
+from workbench.report.style import panels, show_picture
+
+
+def draw(evidence: Evidence) -> Figure:
+    originals, pairs = {}, []
+    for _, record in evidence.finished.drop_duplicates("case").iterrows():
+        instance, rank = evidence.instance(record), record["parameters"]["r"]
+        name = "full rank" if rank == "full" else f"rank {rank}"
+        originals[f"Original, {name}"] = truth = instance["left"] @ instance["right"].T
+        masked = np.zeros(truth.shape)
+        masked.flat[instance["places"]] = instance["values"]
+        pairs.append((f"{name.capitalize()}, {record['sampling_ratio']:.0%} seen", masked))
+        pairs.append((f"Recovered, error {record['error']:.2e}", record["estimate"]))
+    pictures = [*originals.items(), *pairs]
+    figure, all_axes = panels(len(pictures), 4, aspect=0.95)
+    for axes, letter, (title, picture) in zip(all_axes, ascii_lowercase, pictures, strict=False):
+        show_picture(axes, picture, f"({letter}) {title}".replace(", error", ",\nerror"))
+    return figure

@@ -1,0 +1,17 @@
+"""The singular values of the two yeast matrices (Figure 2.3)."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.datasets.completion import yeast_series
+from workbench.report.evidence import Evidence
+from workbench.report.style import panels, show_spectrum
+
+
+def draw(evidence: Evidence) -> Figure:
+    figure, all_axes = panels(2, 2, aspect=0.65)
+    for axes, series in zip(all_axes, ["Elutriation", "Cdc15"], strict=True):
+        levels = yeast_series(evidence.dataset(), series)
+        title = f"{series}, {len(levels):,} × {levels.shape[1]}"
+        show_spectrum(axes, np.linalg.svd(levels, compute_uv=False), title)
+    return figure

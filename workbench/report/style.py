@@ -1,0 +1,52 @@
+"""The house style. Colours are Okabe and Ito's, and no line is told apart by colour alone."""
+
+import math
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+WIDTH = 7.0  # inches: the text width of a two-column page
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777"]
+_DASHES = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2)), (0, (8, 2))]
+
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "lines.linewidth": 1.4,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,
+}
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def panels(count: int, columns: int, aspect: float = 0.75) -> tuple[Figure, list[Axes]]:
+    """A figure of the house width, with so many panels of the given height over width."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    height = rows * (min(WIDTH / columns, 5.0) * aspect + 0.3)
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def show_picture(axes: Axes, picture: Any, title: str = "", white: float = 255) -> None:
+    """A grey or colour picture on a fixed scale, so that panels can be compared."""
+    shown = (picture / white).clip(0, 1)
+    axes.imshow(shown, cmap="gray", vmin=0, vmax=1, interpolation="antialiased")
+    axes.set_title(title, size=8)
+    axes.set_axis_off()
+
+
+def show_spectrum(axes: Axes, values: Any, title: str) -> None:
+    axes.bar(range(1, len(values) + 1), values, width=1 if len(values) > 40 else 0.8, fc=COLOURS[0])
+    axes.set(title=title, xlabel="index", ylabel="singular value")
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

@@ -1,0 +1,108 @@
+"""Tables as CSV, Markdown and LaTeX."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from workbench.io.atomic import write_text
+from workbench.io.spreadsheet import as_text
+from workbench.report.cells import Row, table_rows
+from workbench.report.evidence import Evidence
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "—": "---",
+    "μ": r"$\mu$",
+    "ρ": r"$\rho$",
+    "σ": r"$\sigma$",
+    "τ": r"$\tau$",
+}
+
+
+def write_table(item: dict[str, Any], csv_path: str, markdown_path: str, latex_path: str) -> None:
+    evidence = Evidence(item)
+    rows = table_rows(evidence)
+    text = caption(evidence, rows)
+    grid = [[" ".join(filter(None, cell)) for cell in line] for line in display_grid(rows)]
+    write_text(csv_path, csv_text(_plain_grid(rows)))
+    write_text(markdown_path, f"{_escape_markdown(text)}\n\n{markdown_table(grid)}")
+    write_text(latex_path, _latex(item["name"], text, grid))
+
+
+def caption(evidence: Evidence, rows: list[Row]) -> str:
+    """The title, what the item ran on, and what this scale left out."""
+    item = evidence.item
+    parts = [f"{item['label']}. {item['caption'].strip()}", evidence.ran_on]
+    if any(cell.published for row in rows for cell in row.cells.values()):
+        parts.append("Published values are in brackets.")
+    if left_out := sum(row.trials == 0 for row in rows):
+        parts.append(f"The {item['scale']} scale leaves out {left_out} published row(s).")
+    return " ".join(parts)
+
+
+def display_grid(rows: list[Row]) -> list[list[tuple[str, str]]]:
+    """The heading and the body. Each cell is our text, and the published text in brackets."""
+    headings = ["case", "method", "trials", *(rows[0].cells if rows else [])]
+    grid, previous = [[(heading, "") for heading in headings]], None
+    for row in rows:
+        trials = f"{row.trials} ({row.trouble})" if row.trouble else str(row.trials or "not run")
+        line = [(row.case if row.case != previous else "", ""), (row.method, ""), (trials, "")]
+        for cell in row.cells.values():
+            line.append((str(cell) or "—", f"[{cell.published}]" if cell.published else ""))
+        grid.append(line)
+        previous = row.case
+    return grid
+
+
+def _plain_grid(rows: list[Row]) -> list[list[Any]]:
+    names = rows[0].cells if rows else []
+    pairs = [text for name in names for text in (name, f"{name} published")]
+    grid: list[list[Any]] = [["case", "method", "trials", *pairs, "trouble", "data", "source"]]
+    for row in rows:
+        pairs = [text for cell in row.cells.values() for text in (str(cell), cell.published or "")]
+        grid.append([row.case, row.method, row.trials, *pairs, row.trouble, row.data, row.source])
+    return grid
+
+
+def csv_text(grid: Iterable[Iterable[Any]]) -> str:
+    """CSV in which no text can run as a formula in a spreadsheet."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([as_text(value) for value in line] for line in grid)
+    return text.getvalue()
+
+
+def markdown_table(grid: Sequence[Sequence[str]]) -> str:
+    lines = [[_escape_markdown(text) for text in line] for line in grid]
+    lines.insert(1, ["---"] * len(grid[0]))
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _escape_markdown(text: str) -> str:
+    escaped = re.sub(r"([\\`*|<>]|(?<!\w)_|(?<=\])\()", r"\\\1", text)
+    return " ".join(escaped.split())
+
+
+def _latex(name: str, text: str, grid: list[list[str]]) -> str:
+    """A longtable, since some run past a page. It needs the longtable and booktabs packages."""
+
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in text)
+
+    # The braces keep a line that starts with a bracket from being read as a length.
+    heading, *body = ("{}" + " & ".join(map(escape, line)) + r" \\" for line in grid)
+    lines = [
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
+        rf"\begin{{longtable}}{{ll{'r' * (len(grid[0]) - 2)}}}",
+        rf"\caption*{{{escape(text)}}}\label{{{name}}} \\",
+        *(r"\toprule", heading, r"\midrule", r"\endhead", *body, r"\bottomrule"),
+        r"\end{longtable}}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,60 @@
+"""The bands that decide whether our number reproduces a published one. They are fixed."""
+
+import math
+from typing import NamedTuple
+
+VERDICTS = ("reproduced", "better", "differs", "not comparable", "not run")
+
+
+class Count(NamedTuple):
+    """So many successes in so many trials."""
+
+    successes: int
+    trials: int
+
+    def __str__(self) -> str:
+        return f"{self.successes}/{self.trials}"
+
+
+Value = float | Count
+
+# +1 where more is better, −1 where less is, 0 where neither is.
+_GOOD_SIDE = {"error": -1, "objective": -1, "nmae": -1, "iterations": -1, "isnr": 1}
+
+
+def judge(band: str, published: Value, ours: Value) -> str:
+    """ "reproduced", "better" or "differs"."""
+    if isinstance(published, Count) and isinstance(ours, Count):
+        if _fisher_p_value(published, ours) >= 0.01:
+            return "reproduced"
+        gain = ours.successes * published.trials - published.successes * ours.trials
+        return "better" if gain > 0 else "differs"
+    assert not isinstance(published, Count)
+    assert not isinstance(ours, Count)
+    if _within(band, published, ours):
+        return "reproduced"
+    return "better" if (ours - published) * _GOOD_SIDE.get(band, 0) > 0 else "differs"
+
+
+def _within(band: str, published: float, ours: float) -> bool:
+    if ours == published:
+        return True
+    if not math.isfinite(ours - published):
+        return False
+    distance = abs(ours - published)
+    return {
+        "error": published / 5 <= ours <= 5 * published,
+        "objective": distance <= 0.03 * abs(published),
+        "magnitude": distance <= 0.03 * abs(published),
+        "isnr": distance <= 0.1,
+        "nmae": distance <= 0.01,
+        "iterations": distance <= max(0.15 * published, 2),
+        "rank": distance <= max(0.15 * published, 2),
+    }[band]
+
+
+def _fisher_p_value(first: Count, second: Count) -> float:
+    from scipy.stats import fisher_exact
+
+    table = [[count.successes, count.trials - count.successes] for count in (first, second)]
+    return float(fisher_exact(table).pvalue)
