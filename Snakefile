@@ -1,5 +1,4 @@
-"""Acquire, generate, solve, score, draw. The manual is docs/workflow.md."""
-
+# Acquire, generate, solve, score, draw. The manual is docs/workflow.md.
 from snakemake.utils import min_version
 
 min_version("9.27")

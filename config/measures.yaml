@@ -3,7 +3,7 @@
 # published value; without a band it describes the problem and is not judged.
 measures:
   SR: {field: sampling_ratio, format: ".2f"}
-  FR: {field: freedom_ratio, format: ".2f"}
+  FR: {field: freedom_ratio, format: ".4f"}
   samples: {field: samples, format: ".0f"}
   NS: {field: recovered, reduce: count, band: recovery}
   AT: {field: seconds, where: recovered, band: time, format: ".3g"}

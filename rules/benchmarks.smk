@@ -12,8 +12,6 @@ rule benchmark:
     """Two threads, and the whole machine, so that no other job runs beside it."""
     output:
         BENCHMARK_FILE,
-    params:
-        spec=benchmark_spec,
     log:
         "results/logs/benchmark/{name}.log",
     threads: min(2, CORES)
@@ -21,6 +19,8 @@ rule benchmark:
         cpus=CORES,
         mem_mb=4000,
         runtime=60,
+    params:
+        spec=benchmark_spec,
     shell:
         JOB
 
@@ -30,13 +30,6 @@ rule speed:
         expand(BENCHMARK_FILE, name=config["benchmarks"]),
     output:
         multiext("results/benchmarks", ".csv", ".md"),
-    params:
-        spec=as_json(
-            {
-                "results": expand(BENCHMARK_FILE, name=config["benchmarks"]),
-                "code": fingerprint("workbench.report.speed"),
-            }
-        ),
     log:
         "results/logs/speed.log",
     threads: 1
@@ -44,6 +37,13 @@ rule speed:
         cpus=1,
         mem_mb=1000,
         runtime=5,
+    params:
+        spec=as_json(
+            {
+                "results": expand(BENCHMARK_FILE, name=config["benchmarks"]),
+                "code": fingerprint("workbench.report.speed"),
+            }
+        ),
     shell:
         JOB
 

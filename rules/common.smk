@@ -1,5 +1,4 @@
-"""The configuration, and the helpers that the other rules share."""
-
+# The configuration, and the helpers that the other rules share.
 import json
 import os
 import shlex

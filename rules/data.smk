@@ -5,8 +5,6 @@ rule acquire:
     """Take a data set from the first source that has it."""
     output:
         DATA_FILE,
-    params:
-        spec=lambda wildcards: DATA_SPECS[wildcards.dataset],
     log:
         "results/logs/acquire/{dataset}.log",
     localrule: True
@@ -15,6 +13,8 @@ rule acquire:
         cpus=1,
         mem_mb=1000,
         runtime=15,
+    params:
+        spec=lambda wildcards: DATA_SPECS[wildcards.dataset],
     shell:
         JOB
 

@@ -4,8 +4,6 @@ rule generate:
         lambda wildcards: plan.instance_spec(wildcards.experiment)["data"] or [],
     output:
         INSTANCE_FILE.replace("{scale}", SCALE),
-    params:
-        spec=lambda wildcards: as_json(plan.instance_spec(wildcards.experiment)),
     log:
         f"results/logs/generate/{SCALE}/{{experiment}}.log",
     threads: 1
@@ -13,5 +11,7 @@ rule generate:
         cpus=1,
         mem_mb=allowance("mem_mb"),
         runtime=15,
+    params:
+        spec=lambda wildcards: as_json(plan.instance_spec(wildcards.experiment)),
     shell:
         JOB

@@ -12,8 +12,6 @@ rule table:
         lambda wildcards: item_inputs(wildcards.item),
     output:
         multiext("results/tables/{item}", ".csv", ".md", ".tex"),
-    params:
-        spec=lambda wildcards: drawn_by(wildcards, "workbench.report.tables"),
     log:
         "results/logs/table/{item}.log",
     threads: 1
@@ -21,6 +19,8 @@ rule table:
         cpus=1,
         mem_mb=1000,
         runtime=5,
+    params:
+        spec=lambda wildcards: drawn_by(wildcards, "workbench.report.tables"),
     shell:
         JOB
 
@@ -30,12 +30,6 @@ rule figure:
         lambda wildcards: item_inputs(wildcards.item),
     output:
         multiext("figures/{item}", ".png", ".pdf"),
-    params:
-        spec=lambda wildcards: drawn_by(
-            wildcards,
-            "workbench.report.figures",
-            f"workbench.report.plots.{config['items'][wildcards.item]['plot']}",
-        ),
     log:
         "results/logs/figure/{item}.log",
     threads: 1
@@ -43,6 +37,12 @@ rule figure:
         cpus=1,
         mem_mb=1000,
         runtime=5,
+    params:
+        spec=lambda wildcards: drawn_by(
+            wildcards,
+            "workbench.report.figures",
+            f"workbench.report.plots.{config['items'][wildcards.item]['plot']}",
+        ),
     shell:
         JOB
 
@@ -53,10 +53,6 @@ rule scorecard:
         NOTES,
     output:
         "results/scorecard.csv",
-    params:
-        spec=as_json(
-            {"items": ITEMS, "notes": str(NOTES), "code": fingerprint("workbench.report.scorecard")}
-        ),
     log:
         "results/logs/scorecard.log",
     threads: 1
@@ -64,6 +60,14 @@ rule scorecard:
         cpus=1,
         mem_mb=1000,
         runtime=5,
+    params:
+        spec=as_json(
+            {
+                "items": ITEMS,
+                "notes": str(NOTES),
+                "code": fingerprint("workbench.report.scorecard"),
+            }
+        ),
     shell:
         JOB
 
@@ -77,6 +81,13 @@ rule page:
     output:
         page="results/index.html",
         notices="results/notices.txt",
+    log:
+        "results/logs/page.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
     params:
         spec=as_json(
             {
@@ -86,12 +97,5 @@ rule page:
                 "code": fingerprint("workbench.report.page"),
             }
         ),
-    log:
-        "results/logs/page.log",
-    threads: 1
-    resources:
-        cpus=1,
-        mem_mb=1000,
-        runtime=5,
     shell:
         JOB

@@ -2,8 +2,6 @@ rule compile:
     """Compile a task's kernels once, before its jobs fan out."""
     output:
         "results/work/compiled/{task}.txt",
-    params:
-        spec=lambda wildcards: as_json(plan.compile_spec(wildcards.task)),
     log:
         "results/logs/compile/{task}.log",
     priority: 2
@@ -12,6 +10,8 @@ rule compile:
         cpus=1,
         mem_mb=1500,
         runtime=15,
+    params:
+        spec=lambda wildcards: as_json(plan.compile_spec(wildcards.task)),
     shell:
         JOB
 
@@ -26,8 +26,6 @@ rule solve:
         ),
     output:
         RUN_FILE.replace("{scale}", SCALE),
-    params:
-        spec=lambda wildcards: as_json(plan.run_spec(wildcards.experiment, wildcards.method)),
     log:
         f"results/logs/solve/{SCALE}/{{experiment}}/{{method}}.log",
     priority: 1
@@ -36,5 +34,7 @@ rule solve:
         cpus=experiment_threads,
         mem_mb=allowance("mem_mb"),
         runtime=allowance("minutes"),
+    params:
+        spec=lambda wildcards: as_json(plan.run_spec(wildcards.experiment, wildcards.method)),
     shell:
         JOB

@@ -1,1 +1,67 @@
-[]
+# What is known about each number that differs. A scorecard line gets the first note whose patterns
+# all match it. A pattern is a glob, or several parted by |. `ours: none` matches a missing value.
+- item: table_2_3
+  column: "* NIM|* RU|* RL"
+  note: >-
+    Rule (2.4.1) as printed holds almost as soon as rule (2.4.2) does, so our FPC2 stops where FPC1
+    does, and the Bregman rounds stop near 1e-10. With tol=1e-14 they reach the published 1e-15.
+    The thesis's FPC2 takes up to six times as long as its FPC1, so its test was stricter.
+
+- item: table_2_2|table_2_4|table_2_5
+  ours: none
+  note: Recovery is rare at this rank in the thesis too; see the count in the same row.
+
+- item: table_2_2
+  column: FPC2 RL
+  note: >-
+    Our FPC2 stops where FPC1 does, since rule (2.4.1) as printed holds by then. The thesis's runs
+    longer, to the bias of the last weight.
+
+- item: table_2_2|table_2_4|table_2_5
+  column: SDP RL
+  note: >-
+    Our first-order solvers stop close to their tolerance of 1e-8. The last step of an interior
+    point method, such as the thesis's SDPT3, often lands far under it.
+
+- item: table_2_2|table_2_4|table_2_5
+  column: SDP RA|SDP RU
+  note: >-
+    Our first-order solvers stop close to their tolerance of 1e-8, where SDPT3 often lands under it.
+    And a single trial at the edge of recovery, with an error up to 1e-3, sets the mean.
+
+- item: table_2_2|table_2_4|table_2_5
+  column: "* RA|* RU"
+  note: >-
+    The errors of recovered trials have a long tail, up to the threshold of 1e-3. One trial at the
+    edge of recovery sets both the largest error and the mean, and our instances are not the thesis's.
+
+- item: table_2_2|table_2_4|table_2_5
+  column: "* RL"
+  note: The least of very few recovered trials, on other instances than the thesis's.
+
+- item: table_2_7
+  row: n=1000 *
+  column: FPCA rel. error
+  note: >-
+    The stated step of 1 with 20 inner iterations ends the continuation before it converges.
+    The row FPCA-step2 has the step that the thesis states for its easy problems.
+
+- item: table_2_7
+  column: FPCA rel. error
+  note: A mean over five trials near the limit of recovery, which the worst of them sets.
+
+- item: table_2_8|table_2_9
+  column: "* NMAE"
+  note: >-
+    The thesis's users and held-out ratings are not published, and it draws from all three parts of
+    Jester. With 100 users there are 200 held-out ratings, and the standard error is about 0.01.
+
+- item: table_2_8
+  row: users=100
+  column: FPC1 σ min
+  note: The last positive singular value is what the final weights leave, many orders under the rest.
+
+- item: table_2_8|table_2_9
+  note: >-
+    The thesis's users are not published, and it draws from all three parts of Jester. Ours are
+    another random draw, from part 1.

@@ -57,12 +57,12 @@ def yeast(
 def inpainting(rng: Generator, data: Arrays, r: int | str, mask: str, stride: int = 1) -> Arrays:
     """A picture or its best rank-r approximation, without half its pixels or under scratches."""
     image = data["image"][::stride, ::stride].astype(float)
-    factors = (image, np.eye(image.shape[1])) if r == "full" else _best_factors(image, int(r))
+    left, right = (image, np.eye(image.shape[1])) if r == "full" else _best_factors(image, int(r))
     if mask == "random":
-        return _observe(*factors, rng.choice(image.size, image.size // 2, replace=False))
+        return _observe(left, right, rng.choice(image.size, image.size // 2, replace=False))
     # The thesis does not describe its pattern. These are slanted scratches over 4% of the pixels.
     y, x = np.indices(image.shape)
-    return _observe(*factors, np.flatnonzero((x + 2 * y) % 100 >= 4))
+    return _observe(left, right, np.flatnonzero((x + 2 * y) % 100 >= 4))
 
 
 def _best_factors(matrix: NDArray[Any], rank: int) -> tuple[NDArray[Any], NDArray[Any]]:

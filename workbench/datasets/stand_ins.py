@@ -60,7 +60,7 @@ def colour_video(rng: Generator, count: int = 60, height: int = 72, width: int =
     """Three discs that cross a still scene under drifting light. Every frame's mask is known."""
     light = 1 + 0.1 * np.sin(np.linspace(0, 5, count))
     frames = _scene(rng, height, width) * light[:, None, None, None]
-    time, y, x = np.ogrid[0 : 1 : count * 1j, :height, :width]  # type: ignore[misc]
+    time, y, x = np.ogrid[0 : 1 : count * 1j, :height, :width]
     masks = np.zeros(frames.shape[:3], bool)
     for grey, forwards in [(10, True), (250, False), (245, True)]:
         start, end = rng.uniform(0.15, 0.85, 2) * height

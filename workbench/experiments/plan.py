@@ -45,7 +45,7 @@ class Plan:
         if name not in self.config["experiments"]:
             raise ValueError(f"there is no experiment {name!r}")
         written = self.config["experiments"][name]
-        defaults = {"data": None, "constants": {}, "tuning": [], "record": {}, "trials": 1}
+        defaults: Spec = {"data": None, "constants": {}, "tuning": [], "record": {}, "trials": 1}
         defaults |= {"threads": 1, "mem_mb": 1000, "minutes": 30}
         chosen = defaults | written | written.get(self.config["scale"], {})
         trials = chosen["trials"] if isinstance(chosen["trials"], dict) else {"*": chosen["trials"]}

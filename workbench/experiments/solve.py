@@ -29,7 +29,8 @@ def compile_kernels(spec: dict[str, Any], output: str) -> None:
 
 def solve(spec: dict[str, Any], output: str) -> None:
     task, instance_file = import_module(spec["task"]), spec["instances"]
-    records, arrays = [], {}
+    records: list[dict[str, Any]] = []
+    arrays = {}
     warnings.simplefilter("ignore")  # each record has the run's status
     task.warm_up(spec["settings"]["method"])
     for case in spec["cases"]:

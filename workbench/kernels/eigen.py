@@ -6,12 +6,18 @@ the classical route (Householder reduction, bisection, twisted factorization) wi
 in each vector lane. Large matrices and repeated eigenvalues go to LAPACK.
 """
 
+from typing import Any
+
 import numpy as np
+from numba import intp, prange
 
 from workbench.kernels.arrays import EPSILON, Array
-from workbench.kernels.jit import kernel
+from workbench.kernels.dense import gram, multiply
+from workbench.kernels.gemm import PLAIN
+from workbench.kernels.jit import kernel, parallel_kernel
 from workbench.kernels.simd import (
     WIDTH,
+    aligned_empty,
     aligned_zeros,
     load,
     padded,
@@ -20,17 +26,17 @@ from workbench.kernels.simd import (
     total,
     where_less,
 )
+from workbench.kernels.threads import part_count
 
 # Past this order the matrix leaves the second-level cache, and LAPACK's blocking wins.
 _LARGEST_ORDER = 400
-# Gaps between eigenvalues, relative to the norm. Below the first, eigenvectors need
-# orthogonalising; below the second, a twisted factorization may give the same vector twice.
-_CLOSE, _REPEATED = 1e-2, 1e-12
+# Eigenvalues this close, relative to the norm, may get one vector from a twisted factorization.
+_REPEATED = 1e-12
 _TINY = 1e-30
 
 
 @kernel
-def leading_eigenpairs(matrix: Array, most: int, floor: float) -> tuple[Array, Array]:
+def leading_eigenpairs(matrix: Array, most: int, floor: float, threads: int) -> tuple[Array, Array]:
     """Up to `most` eigenvalues above `floor`, largest first, and their eigenvectors.
 
     The eigenvectors are columns, followed by zero columns up to a whole number of registers.
@@ -53,15 +59,18 @@ def leading_eigenpairs(matrix: Array, most: int, floor: float) -> tuple[Array, A
             work[i, j] = matrix[i, j] * (1 / norm)
     diagonal, coupling = _tridiagonalise(work)
     count = min(most, _count_above(diagonal, coupling, floor / norm))
-    values = _bisect(diagonal, coupling, count)
+    values, vectors = np.empty(padded(count)), aligned_zeros(order, padded(count))
+    if part_count(count * order * order, threads) > 1:
+        _find_pairs_in_parallel(values, vectors, work, diagonal, coupling)
+    else:
+        for first in range(0, count, WIDTH):
+            _find_pairs(values, vectors, work, diagonal, coupling, first)
     for k in range(1, count):
         if values[k - 1] - values[k] < _REPEATED:
             return _by_lapack(matrix, most, floor)
-    vectors = _tridiagonal_eigenvectors(diagonal, coupling, values)
-    _reflect_back(work, vectors)
     for k in range(count):
         values[k] *= norm
-    return values, vectors
+    return values[:count], _orthonormalise(vectors, count, threads)
 
 
 @kernel
@@ -122,109 +131,145 @@ def _tridiagonalise(work: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _pivot(shifted: float, coupling: float, previous: float) -> float:
-    pivot = shifted - coupling * coupling / previous
-    return pivot if abs(pivot) > _TINY else -_TINY
-
-
-@kernel
 def _count_above(diagonal: Array, coupling: Array, shift: float) -> int:
     count, pivot = 0, 1.0
     for i in range(len(diagonal)):
-        pivot = _pivot(diagonal[i] - shift, coupling[i], pivot)
+        pivot = diagonal[i] - shift - coupling[i] ** 2 / pivot
+        pivot = pivot if abs(pivot) > _TINY else -_TINY
         count += pivot > 0
     return count
 
 
 @kernel
-def _bisect(diagonal: Array, coupling: Array, count: int) -> Array:
-    """The largest eigenvalues of a tridiagonal matrix of norm at most 1, by Sturm counts.
+def _sturm_step(state: Any, shifted: Any, square: Any, rescale: bool) -> Any:
+    """The next leading minor, the last one, its sign, and signs kept less signs changed.
 
-    Each round tries three shifts, whose divisions overlap in the pipeline.
+    Minors need no division, unlike pivots. Rescaling them at every eighth step stops underflow.
     """
-    values = np.empty(padded(count))
-    for k in range(len(values)):
-        values[k] = k + 0.5
+    minor, previous, sign, balance = state
+    minor, previous = shifted * minor - square * previous, minor
+    zero = splat(0.0)
+    new_sign = where_less(minor, zero, splat(-1.0), splat(1.0))
+    if rescale:
+        scale = splat(1.0) / (minor * new_sign + previous * sign)
+        minor, previous = minor * scale, previous * scale
+    return minor, previous, new_sign, balance + sign * new_sign
+
+
+@kernel
+def _bisect(diagonal: Array, coupling: Array, places: Any) -> Any:
+    """Eigenvalues of a tridiagonal matrix of norm at most 1; place 0 is the largest.
+
+    Each round tries three shifts, whose recurrences overlap in the pipeline.
+    """
     zero, one = splat(0.0), splat(1.0)
-    for first in range(0, count, WIDTH):
-        place, low, quarter = load(values, first), splat(-2.0), 1.0
-        while quarter > EPSILON / 8:
-            step = splat(quarter)
-            shift_1, shift_2, shift_3 = low + step, low + step + step, low + step * splat(3.0)
-            pivot_1 = pivot_2 = pivot_3 = one
-            above_1 = above_2 = above_3 = zero
-            for i in range(len(diagonal)):
-                # The floor keeps 0/0 out; a zero pivot then passes through infinity unharmed.
-                entry, square = splat(diagonal[i]), splat(max(coupling[i] ** 2, _TINY**2))
-                pivot_1 = entry - shift_1 - square / pivot_1
-                pivot_2 = entry - shift_2 - square / pivot_2
-                pivot_3 = entry - shift_3 - square / pivot_3
-                above_1 += where_less(pivot_1, zero, zero, one)
-                above_2 += where_less(pivot_2, zero, zero, one)
-                above_3 += where_less(pivot_3, zero, zero, one)
-            low = where_less(place, above_1, shift_1, low)
-            low = where_less(place, above_2, shift_2, low)
-            low = where_less(place, above_3, shift_3, low)
-            quarter /= 4
-        store(values, first, low)
-    return values[:count]
+    # A balance of signs above this means that more than `places` eigenvalues exceed the shift.
+    needed = places + places + splat(1.0 - len(diagonal))
+    low, quarter = splat(-2.0), 1.0
+    while quarter > EPSILON / 8:
+        step = splat(quarter)
+        shift_1, shift_2, shift_3 = low + step, low + step + step, low + step * splat(3.0)
+        sturm_1 = sturm_2 = sturm_3 = one, zero, one, zero
+        for i in range(len(diagonal)):
+            entry, square = splat(diagonal[i]), splat(max(coupling[i] ** 2, _TINY * 1e-4))
+            sturm_1 = _sturm_step(sturm_1, entry - shift_1, square, i % 8 == 7)
+            sturm_2 = _sturm_step(sturm_2, entry - shift_2, square, i % 8 == 7)
+            sturm_3 = _sturm_step(sturm_3, entry - shift_3, square, i % 8 == 7)
+        low = where_less(needed, sturm_1[3], shift_1, low)
+        low = where_less(needed, sturm_2[3], shift_2, low)
+        low = where_less(needed, sturm_3[3], shift_3, low)
+        quarter /= 4
+    return low
 
 
 @kernel
-def _tridiagonal_eigenvectors(diagonal: Array, coupling: Array, values: Array) -> Array:
-    order, width = len(diagonal), padded(len(diagonal))
-    rows, columns = aligned_zeros(len(values), width), aligned_zeros(order, padded(len(values)))
-    down, up = np.empty(order), np.empty(order)
-    for k in range(len(values)):
-        # Factor from both ends, and join the two where the eigenvector is largest.
-        from_top = from_bottom = 1.0
-        for i in range(order):
-            j = order - 1 - i
-            from_top = down[i] = _pivot(diagonal[i] - values[k], coupling[i], from_top)
-            from_bottom = up[j] = _pivot(diagonal[j] - values[k], coupling[j + 1], from_bottom)
-        twist, least = 0, np.inf
-        for i in range(order):
-            defect = abs(down[i] + up[i] - (diagonal[i] - values[k]))
-            if defect < least:
-                twist, least = i, defect
-        rows[k, twist] = 1.0
-        for i in range(twist - 1, -1, -1):
-            rows[k, i] = -coupling[i + 1] / down[i] * rows[k, i + 1]
-        for i in range(twist + 1, order):
-            rows[k, i] = -coupling[i] / up[i] * rows[k, i - 1]
-
-        for other in range(k):
-            if values[other] - values[k] < _CLOSE:
-                overlap = splat(_row_product(rows, k, other))
-                for j in range(0, width, WIDTH):
-                    part = overlap * load(rows, other * width + j)
-                    store(rows, k * width + j, load(rows, k * width + j) - part)
-        scale = 1 / np.sqrt(_row_product(rows, k, k))
-        for i in range(order):
-            rows[k, i] *= scale
-            columns[i, k] = rows[k, i]
-    return columns
+def _nonzero(pivot: Any) -> Any:
+    return where_less(pivot * pivot, splat(_TINY**2), splat(-_TINY), pivot)
 
 
 @kernel
-def _row_product(rows: Array, first: int, second: int) -> float:
-    width, products = rows.shape[1], splat(0.0)
-    for j in range(0, width, WIDTH):
-        products += load(rows, first * width + j) * load(rows, second * width + j)
-    return total(products)
+def _twisted_vectors(diagonal: Array, coupling: Array, values: Any) -> Array:
+    """The tridiagonal matrix's eigenvectors, not yet of unit length, as the columns of a panel.
+
+    It is factored from both ends, and the two are joined where the eigenvector is largest.
+    """
+    order, zero, one = len(diagonal), splat(0.0), splat(1.0)
+    down, up = aligned_empty(order, WIDTH), aligned_empty(order, WIDTH)
+    from_top = from_bottom = one
+    for i in range(order):
+        j = order - 1 - i
+        from_top = _nonzero(splat(diagonal[i]) - values - splat(coupling[i] ** 2) / from_top)
+        from_bottom = splat(diagonal[j]) - values - splat(coupling[j + 1] ** 2) / from_bottom
+        from_bottom = _nonzero(from_bottom)
+        store(down, i * WIDTH, from_top)
+        store(up, j * WIDTH, from_bottom)
+    twist, least = zero, splat(np.inf)
+    for i in range(order):
+        defect = load(down, i * WIDTH) + load(up, i * WIDTH) - (splat(diagonal[i]) - values)
+        twist = where_less(defect * defect, least, splat(float(i)), twist)
+        least = where_less(defect * defect, least, defect * defect, least)
+
+    panel, entry = down, zero
+    for i in range(order - 1, -1, -1):
+        above = splat(-coupling[i + 1]) / load(down, i * WIDTH) * entry
+        entry = where_less(splat(float(i)), twist, above, one)
+        store(panel, i * WIDTH, entry)
+    for i in range(order):
+        below = splat(-coupling[i]) / load(up, i * WIDTH) * entry
+        entry = where_less(twist, splat(float(i)), below, load(panel, i * WIDTH))
+        store(panel, i * WIDTH, entry)
+    return panel
 
 
 @kernel
-def _reflect_back(reflections: Array, vectors: Array) -> None:
-    order, width = vectors.shape
-    for first in range(0, width, WIDTH):
-        for size in range(1, order):
-            # Row `size` of the reflection is zero, so the pairs may run one past the end.
-            even = odd = splat(0.0)
-            for i in range(0, size, 2):
-                even += splat(reflections[size, i]) * load(vectors, i * width + first)
-                odd += splat(reflections[size, i + 1]) * load(vectors, (i + 1) * width + first)
-            overlap = even + odd
-            for i in range(size):
-                at = i * width + first
-                store(vectors, at, load(vectors, at) - splat(reflections[size, i]) * overlap)
+def _reflect_back(reflections: Array, panel: Array) -> None:
+    for size in range(1, len(panel)):
+        # Entry `size` of the reflection is zero, so the pairs may run one past the end.
+        even = odd = splat(0.0)
+        for i in range(0, size, 2):
+            even += splat(reflections[size, i]) * load(panel, i * WIDTH)
+            odd += splat(reflections[size, i + 1]) * load(panel, (i + 1) * WIDTH)
+        overlap = even + odd
+        for i in range(size):
+            store(panel, i * WIDTH, load(panel, i * WIDTH) - splat(reflections[size, i]) * overlap)
+
+
+@kernel
+def _find_pairs(
+    values: Array, vectors: Array, work: Array, diagonal: Array, coupling: Array, first: int
+) -> None:
+    """Fill in one register's worth of eigenpairs, from place `first` on."""
+    for k in range(first, first + WIDTH):
+        values[k] = min(k, len(diagonal) - 1)
+    found = _bisect(diagonal, coupling, load(values, first))
+    store(values, first, found)
+    panel = _twisted_vectors(diagonal, coupling, found)
+    _reflect_back(work, panel)
+    for i in range(len(panel)):
+        store(vectors, i * len(values) + first, load(panel, i * WIDTH))
+
+
+@parallel_kernel
+def _find_pairs_in_parallel(
+    values: Array, vectors: Array, work: Array, diagonal: Array, coupling: Array
+) -> None:
+    for group in prange(len(values) // WIDTH):
+        _find_pairs(values, vectors, work, diagonal, coupling, intp(group) * WIDTH)
+
+
+@kernel
+def _orthonormalise(vectors: Array, count: int, threads: int) -> Array:
+    """Gram–Schmidt to first order, which is enough for vectors that are nearly orthogonal.
+
+    Vectors of close eigenvalues overlap by about ε/gap. Parting them leaves their residuals small.
+    """
+    width, worst = vectors.shape[1], 1.0
+    while worst > 1e-8:
+        products, mixing, worst = gram(vectors, threads), np.zeros((width, width)), 0.0
+        for k in range(count):
+            mixing[k, k] = 1 / np.sqrt(products[k, k])
+            for j in range(k):
+                cosine = products[k, j] * mixing[j, j] * mixing[k, k]
+                mixing[j, k], worst = -cosine * mixing[j, j], max(worst, abs(cosine))
+        vectors = multiply(vectors, mixing, PLAIN, threads)
+    return vectors

@@ -5,6 +5,7 @@ import numpy as np
 from workbench.kernels.arrays import EPSILON, Array
 from workbench.kernels.dense import cross, gram, multiply, subtract_from
 from workbench.kernels.eigen import leading_eigenpairs
+from workbench.kernels.gemm import FLIPPED, PLAIN
 from workbench.kernels.jit import kernel
 from workbench.kernels.simd import WIDTH, aligned_zeros, padded
 
@@ -30,14 +31,14 @@ def singular_pairs(
         # The cap is under the largest singular value, so each round takes at least that one.
         trusted = min(EPSILON * size * (size / norm) / accuracy, size / (4 * np.sqrt(order)))
         floor = max(threshold, trusted, 1e-7 * size)
-        squares, found = leading_eigenpairs(product, order - len(values), floor * floor)
+        squares, found = leading_eigenpairs(product, order - len(values), floor * floor, threads)
         if len(values) > 0:
-            subtract_from(found, multiply(vectors, cross(vectors, found), np.bool_(False), threads))
+            subtract_from(found, multiply(vectors, cross(vectors, found, threads), PLAIN, threads))
         values, vectors = _append(values, vectors, squares, found)
         if floor == threshold or len(values) == order or len(squares) == 0:
             break
-        left = multiply(tall, found, np.bool_(False), threads)
-        negated_rest = multiply(left, found, np.bool_(True), threads)
+        left = multiply(tall, found, PLAIN, threads)
+        negated_rest = multiply(left, found, FLIPPED, threads)
         subtract_from(negated_rest, tall)
         tall, product = negated_rest, gram(negated_rest, threads)
         size = _root_of_trace(product)
@@ -83,7 +84,7 @@ def shrink_tall(
 ) -> tuple[Array, Array, Array]:
     """The matrix shrinkage operator (thesis, section 2.2) as padded factors and singular values."""
     values, right = singular_pairs(tall, gram(tall, threads), threshold, accuracy, threads)
-    left = multiply(tall, shrink_columns(right, values, threshold), np.bool_(False), threads)
+    left = multiply(tall, shrink_columns(right, values, threshold), PLAIN, threads)
     for k in range(len(values)):
         values[k] -= threshold
     return left, values, right

@@ -63,9 +63,19 @@ def _address(context: Any, builder: Any, array: Any, values: Any) -> Any:
     return builder.bitcast(builder.gep(start, [values[1]]), register.as_pointer())
 
 
-def _shuffle(builder: Any, register: Any, order: list[int]) -> Any:
+def _shuffle(builder: Any, register: Any, order: list[int], second: Any = None) -> Any:
     mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
-    return builder.shuffle_vector(register, register, mask)
+    return builder.shuffle_vector(register, second or register, mask)
+
+
+@intrinsic
+def lane_count(typing: Any, array: Any) -> _Typing:
+    """How many of the array's numbers a register holds."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.get_constant(types.intp, Lanes(array.dtype).count)
+
+    return types.intp(array), lower
 
 
 @intrinsic
@@ -117,6 +127,28 @@ def total(typing: Any, lanes: Any) -> _Typing:
 
 
 @intrinsic
+def totals(typing: Any, a: Any, b: Any, c: Any, d: Any) -> _Typing:
+    """The `total` of each of four registers, in half the instructions."""
+
+    def halve(builder: Any, first: Any, second: Any, run: int) -> Any:
+        # Joins two registers, and adds the two halves of each run of lanes.
+        lanes = range(2 * first.type.count)
+        masks = [[k for k in lanes if (k % run < run // 2) == low] for low in (True, False)]
+        return builder.fadd(*(_shuffle(builder, first, mask, second) for mask in masks))
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        run = a.count
+        pairs = halve(builder, values[0], values[1], run), halve(builder, values[2], values[3], run)
+        register, run = halve(builder, *pairs, run // 2), run // 4
+        while run > 1:
+            register, run = halve(builder, register, register, run), run // 2
+        sums = [builder.extract_element(register, ir.IntType(32)(k)) for k in range(4)]
+        return context.make_tuple(builder, signature.return_type, sums)
+
+    return types.UniTuple(a.dtype, 4)(a, a, a, a), lower
+
+
+@intrinsic
 def where_less(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> _Typing:
     """``then if left < right else otherwise``, lane by lane."""
 
@@ -133,8 +165,15 @@ def padded(count: int) -> int:
 
 
 @kernel
-def aligned_zeros(rows: int, width: int) -> Array:
-    """Zeros that start on a cache line: a register across two lines loads at half the speed."""
-    memory = np.zeros(rows * width + WIDTH)
+def aligned_empty(rows: int, width: int) -> Array:
+    """A matrix that starts on a cache line: a register across two lines loads at half the speed."""
+    memory = np.empty(rows * width + WIDTH)
     skip = (WIDTH - np.intp(memory.ctypes.data) // 8 % WIDTH) % WIDTH
     return memory[skip : skip + rows * width].reshape(rows, width)
+
+
+@kernel
+def aligned_zeros(rows: int, width: int) -> Array:
+    zeros = aligned_empty(rows, width)
+    zeros.fill(0.0)
+    return zeros

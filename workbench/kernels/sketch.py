@@ -1,17 +1,20 @@
 """FPCA's inner iteration: the linear-time SVD, the rank rules, and their fusion for completion.
 
-The thesis draws columns. These kernels draw rows, which are contiguous, of the transpose.
+The thesis draws columns. These kernels hold the transpose, so they draw its rows.
 """
 
 import numpy as np
+from numba import intp, prange
 
 from workbench.kernels.arrays import Array, Indices
-from workbench.kernels.dense import cross, gram, gram_into, inner, multiply, subtract_from
+from workbench.kernels.dense import add_shares, cross, gram, inner, multiply, subtract_from
 from workbench.kernels.eigen import leading_eigenpairs
-from workbench.kernels.entries import sample_product, sparse_product
-from workbench.kernels.jit import kernel
+from workbench.kernels.entries import add_product_rows, sample_rows
+from workbench.kernels.gemm import FLIPPED, PLAIN, gram_into, multiply_into
+from workbench.kernels.jit import kernel, parallel_kernel
 from workbench.kernels.shrinkage import shrink_columns
-from workbench.kernels.simd import aligned_zeros
+from workbench.kernels.simd import aligned_empty
+from workbench.kernels.threads import part_count, share
 
 # When the rank grows: never (it is given), after ten expansions of the shrinkage operator
 # (section 2.6), or after a tenfold rise of the gradient (section 3.6).
@@ -42,24 +45,24 @@ def distinct_draws(draws: Indices, population: int) -> tuple[Indices, Array]:
 
 @kernel
 def sketch_pairs(sketch: Array, most: int, threshold: float, threads: int) -> tuple[Array, Array]:
-    """Up to `most` singular values of the drawn rows above a threshold, and their right vectors."""
-    count, length = sketch.shape
+    """Up to `most` singular values of the thesis's C above a threshold, and their left vectors."""
+    length, count = sketch.shape
     # Under this floor the Gram matrix holds rounding only, and dividing by σ would amplify it.
     floor = max(threshold * threshold, 1e-14 * inner(sketch, sketch))
     if count >= length:
-        values, right = leading_eigenpairs(gram(sketch, threads), most, floor)
+        product = np.empty((length, length))
+        gram_into(product, sketch, FLIPPED)
+        values, vectors = leading_eigenpairs(product, most, floor, threads)
     else:
-        product = np.empty((count, count))
-        gram_into(product, sketch, np.bool_(True))
-        values, left = leading_eigenpairs(product, most, floor)
+        values, mixtures = leading_eigenpairs(gram(sketch, threads), most, floor, threads)
         for k in range(len(values)):
             scale = 1 / np.sqrt(values[k])
-            for i in range(count):
-                left[i, k] *= scale
-        right = cross(sketch, left)
+            for t in range(count):
+                mixtures[t, k] *= scale
+        vectors = multiply(sketch, mixtures, PLAIN, threads)
     for k in range(len(values)):
         values[k] = np.sqrt(values[k])
-    return values, right
+    return values, vectors
 
 
 @kernel
@@ -85,6 +88,43 @@ def update_rank(
 
 
 @kernel
+def _advance_rows(
+    sums: Array, entries: tuple[Array, ...], factors: tuple[Array, ...], step: float, part: int
+) -> None:
+    """Project one part of Y's rows on the new row space, shrink them, and refit their entries."""
+    starts, columns, observed, pull, fitted = entries
+    left, overlap, shrinkage, new_left, new_right = factors
+    first, last = share(len(left), part, len(sums))
+    multiply_into(new_left[first:last], left[first:last], overlap, PLAIN, PLAIN)
+    carried = new_left[first:last].copy()
+    add_product_rows(new_left, starts, columns, pull, new_right, first, last)
+    inside = squared_shift = squared_pull = 0.0
+    for i in range(last - first):
+        row = new_left[first + i]
+        for k in range(len(row)):
+            row[k] *= shrinkage[k]
+            inside += (row[k] - carried[i, k]) ** 2
+    sample_rows(fitted, starts, columns, new_left, new_right, first, last)
+    for strip in range(len(starts)):
+        for e in range(np.uintp(starts[strip, first]), np.uintp(starts[strip, last])):
+            new_pull = step * (observed[e] - fitted[e])
+            squared_shift += (new_pull - pull[e]) ** 2
+            squared_pull += new_pull**2
+            pull[e] = new_pull
+    out = sums[part, 0]
+    out[0], out[1] = inner(left[first:last], left[first:last]), inner(carried, carried)
+    out[2], out[3], out[4] = inside, squared_shift, squared_pull
+
+
+@parallel_kernel
+def _advance_in_parts(
+    sums: Array, entries: tuple[Array, ...], factors: tuple[Array, ...], step: float
+) -> None:
+    for part in prange(len(sums)):
+        _advance_rows(sums, entries, factors, step, intp(part))
+
+
+@kernel
 def complete_by_sketches(
     starts: Indices,
     columns: Indices,
@@ -106,45 +146,42 @@ def complete_by_sketches(
     formed: `pull` is τ(b − A(X)) on the observed entries, and is updated in place.
     Returns the new factors, the number of iterations and the last relative change.
     """
-    plain, flipped = np.bool_(False), np.bool_(True)
-    steps, change = 0, np.inf
+    steps, change, fitted = 0, np.inf, np.empty(len(pull))
     while steps < len(draws) and change >= tol:
         rows, scales = distinct_draws(draws[steps], len(left))
-        drawn = aligned_zeros(len(rows), left.shape[1])
+        drawn = aligned_empty(left.shape[1], len(rows))
         for t in range(len(rows)):
             for k in range(left.shape[1]):
-                drawn[t, k] = scales[t] * left[rows[t], k]
-        sketch = multiply(drawn, right, flipped, threads)
+                drawn[k, t] = scales[t] * left[rows[t], k]
+        sketch = multiply(right, drawn, PLAIN, threads)
         for t in range(len(rows)):
-            for e in range(starts[rows[t]], starts[rows[t] + 1]):
-                sketch[t, columns[e]] += scales[t] * pull[e]
+            for strip in range(len(starts)):
+                for e in range(starts[strip, rows[t]], starts[strip, rows[t] + 1]):
+                    sketch[columns[e], t] += scales[t] * pull[e]
         values, new_right = sketch_pairs(sketch, int(memory[RANK]), threshold, threads)
 
-        overlap = cross(right, new_right)
-        carried = multiply(left, overlap, plain, threads)
-        projected = sparse_product(starts, columns, pull, new_right, threads)
-        for i in range(len(left)):
-            for k in range(projected.shape[1]):
-                projected[i, k] += carried[i, k]
-        new_left = shrink_columns(projected, values, threshold)
+        overlap = cross(right, new_right, threads)
+        new_left = aligned_empty(len(left), new_right.shape[1])
+        shrinkage = shrink_columns(np.ones((1, new_right.shape[1])), values, threshold)[0]
+        entries = starts, columns, observed, pull, fitted
+        factors = left, overlap, shrinkage, new_left, new_right
+        sums = np.empty((part_count(len(pull) * left.shape[1], threads), 1, 5))
+        if len(sums) > 1:
+            _advance_in_parts(sums, entries, factors, step)
+        else:
+            _advance_rows(sums, entries, factors, step, intp(0))
+        squared_size, squared_carried, inside, squared_shift, squared_pull = add_shares(sums)[0]
 
-        # X moves within the new row space and out of it. Taking each part's norm apart avoids
-        # the cancellation in ‖X‖² − 2⟨X, X'⟩ + ‖X'‖².
-        subtract_from(carried, new_left)
-        outside = multiply(new_right, overlap, flipped, threads)
-        subtract_from(outside, right)
-        squared_move = inner(carried, carried)
-        squared_move += abs(inner(gram(outside, threads), gram(left, threads)))
-        change = np.sqrt(squared_move / max(unit * unit, inner(left, left)))
-
+        # X moves within the new row space and out of it. The second part is what the new space
+        # fails to carry, which is a difference of squares until cancellation spoils it.
+        outside = squared_size - squared_carried
+        if inside + outside < 1e-10 * squared_size:
+            turn = multiply(new_right, overlap, FLIPPED, threads)
+            subtract_from(turn, right)
+            outside = inner(gram(turn, threads), gram(left, threads))
+        squared_move = abs(inside + outside)
+        change = np.sqrt(squared_move / max(unit * unit, squared_size))
         left, right = new_left, new_right
-        fitted = sample_product(starts, columns, left, right, threads)
-        squared_pull = squared_shift = 0.0
-        for e in range(len(pull)):
-            new_pull = step * (observed[e] - fitted[e])
-            squared_shift += (new_pull - pull[e]) ** 2
-            squared_pull += new_pull**2
-            pull[e] = new_pull
         update_rank(memory, values, threshold, np.sqrt(squared_move), np.sqrt(squared_pull))
         memory[INPUT_MOVE] = np.sqrt(abs(squared_move + (1 - 2 / step) * squared_shift))
         steps += 1

@@ -48,3 +48,10 @@ def _loaded_libraries() -> ThreadpoolController:
 def part_count(work: int, threads: int) -> int:
     """Into how many parts it pays to split so many multiply-adds."""
     return max(1, min(threads, work // _WORK_PER_THREAD))
+
+
+@kernel
+def share(count: int, part: int, parts: int) -> tuple[int, int]:
+    """The start and end of one part of ``range(count)``."""
+    index = numba.intp(part)  # prange counts in unsigned integers, which do not mix with signed
+    return count * index // parts, count * (index + 1) // parts

@@ -29,9 +29,15 @@ class LowRank:
     @cached_property
     def singular_values(self) -> Array:
         """The singular values that stand above rounding, largest first."""
-        if not np.isfinite(self.left).all():
+        if not np.isfinite(np.vdot(self.left, self.left)):
             return np.full(1, np.nan)
-        values = np.linalg.svd(self.left, compute_uv=False)
+        used = self.left[:, self.right.any(axis=0)]
+        if used.shape[1] == 0:
+            return np.empty(0)
+        squares = np.linalg.eigvalsh(used.T @ used)[::-1]
+        # The Gram matrix is much the quicker, and loses nothing when no value is small.
+        well_conditioned = squares[-1] > 1e-4 * squares[0]
+        values = np.sqrt(squares) if well_conditioned else np.linalg.svd(used, compute_uv=False)
         return values[values > max(len(self.left), len(self.right)) * EPSILON * values[0]]
 
     def svd(self) -> tuple[Array, Array, Array]:

@@ -8,10 +8,13 @@ import scipy.sparse
 
 from workbench.kernels.arrays import EPSILON, Array, Indices
 from workbench.kernels.descent import descend_on_entries, least_squares_gradient
-from workbench.kernels.entries import sample_product
+from workbench.kernels.entries import cut_into_strips, sample_product
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.matrices import as_operator
 from workbench.linalg.svd import operator_norm
+
+# Bytes of a factor that stay in the first-level cache beside the rows that stream through it.
+_STRIP_BYTES = 32_768
 
 
 class Sampling:
@@ -35,9 +38,21 @@ class Sampling:
         flipped = self.sparse_adjoint(np.arange(self.count)).T.tocsr()
         return Sampling(flipped.indptr, flipped.indices, flipped.shape), flipped.data
 
+    def in_strips(self, row_bytes: int) -> tuple[Indices, Indices, Indices]:
+        """The entries as the kernels read them fastest: starts, columns, and their order here.
+
+        Strips keep a part of the right factor in the cache. They pay if their rows are not short.
+        """
+        width = max(1, _STRIP_BYTES // row_bytes)
+        strips = -(-self.shape[1] // width)
+        if strips == 1 or self.count < 5 * strips * self.shape[0]:
+            return self.starts[None], self.columns, np.arange(self.count, dtype=np.int32)
+        starts, order = cut_into_strips(self.starts, self.columns, width, strips)
+        return starts, self.columns[order], order
+
     def forward(self, x: Array | LowRank, threads: int = 1) -> Array:
         if isinstance(x, LowRank):
-            return sample_product(self.starts, self.columns, x.left, x.right, threads)
+            return sample_product(self.starts[None], self.columns, x.left, x.right, threads)
         return x.take(self.places)
 
     def forward_each(self, left: Array, right: Array) -> Array:

@@ -27,7 +27,7 @@ def spectral_norm(matrix: Array | scipy.sparse.csr_array) -> float:
 
 
 def _root_of_largest(product: Array) -> float:
-    squares, _ = leading_eigenpairs(product, 1, 0.0)
+    squares, _ = leading_eigenpairs(product, 1, 0.0, 1)
     return float(np.sqrt(squares[0])) if len(squares) else 0.0
 
 
@@ -106,7 +106,7 @@ class PartialSvd:
 
     def _times(self, matrix: scipy.sparse.csr_array, block: Array) -> Array:
         product = sparse_product(
-            matrix.indptr, matrix.indices, matrix.data, pad(block), self._threads
+            matrix.indptr[None], matrix.indices, matrix.data, pad(block), self._threads
         )
         return product[:, : block.shape[1]]
 

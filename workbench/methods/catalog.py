@@ -22,7 +22,7 @@ METHODS = {"complete": _LOW_RANK, "recover": _LOW_RANK}
 
 
 def locate(model: str, name: str) -> tuple[str, str]:
-    """The module and attribute of a model's method. ``package.module:function`` stands for itself."""
+    """A method's module and attribute. ``package.module:function`` stands for itself."""
     known = METHODS[model]
     if isinstance(name, str) and ":" in name:
         path = name

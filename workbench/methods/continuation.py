@@ -36,7 +36,7 @@ def falling_weights(problem: Recovery, decay: float) -> list[float]:
 def continuation(
     iteration: FixedPoint, weights: list[float], inner_iter: int, control: Control
 ) -> Iterator[Step]:
-    """Solve for each weight in turn, from the last one's solution. Only the final one can converge."""
+    """Solve for each weight in turn, from the last one's solution. Only the last can converge."""
     for weight in weights:
         final, remaining = weight == weights[-1], inner_iter
         while remaining > 0:

@@ -50,7 +50,8 @@ class _SketchedIteration:
         self._weight = math.nan
         self.x = LowRank.zeros(problem.shape)
         if isinstance(problem.operator, Sampling):
-            self._pull = self._step * problem.b
+            starts, columns_of, order = problem.operator.in_strips(8 * rank)
+            self._entries = starts, columns_of, problem.b[order], self._step * problem.b[order]
         else:
             self._dense = self.x.to_array()
             self._descended, _ = problem.operator.descend(self._dense, problem.b, self._step)
@@ -61,20 +62,17 @@ class _SketchedIteration:
         if len(self._draws) == 0:
             size = _DRAW_BLOCK, self._draw_count
             self._draws = self._control.rng.integers(self._problem.shape[0], size=size)
-        operator, threshold = self._problem.operator, self._step * weight
-        if isinstance(operator, Sampling):
-            count, change = self._run_on_entries(operator, threshold, self._draws[:most])
+        threshold = self._step * weight
+        if isinstance(self._problem.operator, Sampling):
+            count, change = self._run_on_entries(threshold, self._draws[:most])
         else:
             count, change = 1, self._step_on_dense(threshold, self._draws[0])
         self._draws = self._draws[count:]
         return count, change
 
-    def _run_on_entries(
-        self, sampling: Sampling, threshold: float, draws: Indices
-    ) -> tuple[int, float]:
+    def _run_on_entries(self, threshold: float, draws: Indices) -> tuple[int, float]:
         left, right, count, change = sketch.complete_by_sketches(
-            sampling.starts, sampling.columns, self._problem.b, self._pull,
-            self.x.left, self.x.right, self._memory, draws,
+            *self._entries, self.x.left, self.x.right, self._memory, draws,
             self._step, threshold, self._control.tol, self._problem.unit, self._control.threads,
         )  # fmt: skip
         self.x = LowRank(left, right)
@@ -84,7 +82,10 @@ class _SketchedIteration:
         problem, memory, y = self._problem, self._memory, self._descended
         rows, scales = sketch.distinct_draws(draws, len(y))
         values, right = sketch.sketch_pairs(
-            y[rows] * scales[:, None], int(memory[sketch.RANK]), threshold, self._control.threads
+            np.ascontiguousarray(y[rows].T * scales),
+            int(memory[sketch.RANK]),
+            threshold,
+            self._control.threads,
         )
         self.x = LowRank(y @ shrink_columns(right, values, threshold), right)
         dense = self.x.to_array()

@@ -41,7 +41,7 @@ class Row:
 def table_rows(evidence: Evidence) -> list[Row]:
     """A row for each case and method that we ran or that was published, in the published order."""
     published = _read_published(evidence.item.get("published"))
-    groups = {key: group for key, group in _groups(evidence)}  # noqa: C416  (dict() takes groupby for a mapping)
+    groups = dict(iter(evidence.records.groupby(["case", "method"], sort=False)))
     keys = list(dict.fromkeys([*published, *groups]))
     cases = list(dict.fromkeys(case for case, _ in keys))
     rows = []
@@ -59,10 +59,6 @@ def table_rows(evidence: Evidence) -> list[Row]:
         data, source = group[["data", "source"]].iloc[0] if len(group) else (evidence.kind, "")
         rows.append(Row(case, method, len(group), trouble, data, source, cells))
     return rows
-
-
-def _groups(evidence: Evidence) -> Any:
-    return evidence.records.groupby(["case", "method"], sort=False)
 
 
 def _read_published(path: str | None) -> dict[tuple[str, str], dict[str, str]]:
@@ -98,8 +94,9 @@ def score_lines(evidence: Evidence, notes: list[dict[str, str]]) -> list[dict[st
             line = {"item": item["name"], "row": row.case, "column": f"{row.method} {heading}"}
             verdict, reason = _verdict(row, cell, measure)
             if verdict in ("differs", "better"):
+                facts = line | {"ours": str(cell) or "none"}
                 fallback = _UNEXPLAINED if verdict == "differs" and not reason else ""
-                reason = f"{reason} {_note(line, verdict, notes) or fallback}".strip()
+                reason = f"{reason} {_note(facts, verdict, notes) or fallback}".strip()
             ours = {"published": cell.published, "ours": str(cell), "data": row.data}
             lines.append(line | ours | {"verdict": verdict, "note": reason})
     return lines
@@ -115,7 +112,7 @@ def _verdict(row: Row, cell: Cell, measure: dict[str, Any]) -> tuple[str, str]:
     trouble = f"Of {row.trials} trial(s), {row.trouble}." if row.trouble else ""
     if cell.ours is None:
         condition = measure.get("where", "measured")
-        return "differs", trouble or f"None of our {row.trials} trial(s) was {condition}."
+        return "differs", trouble or f"No trial of ours was {condition}, so there is no value."
     assert cell.published is not None
     successes, _, trials = cell.published.partition("/")
     published = Count(int(successes), int(trials)) if trials else float(successes)

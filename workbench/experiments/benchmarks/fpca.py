@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from workbench.datasets.completion import random_entries
-from workbench.experiments.benchmarks.race import Race, best_of
+from workbench.experiments.benchmarks.race import Race, in_turns
 from workbench.kernels.arrays import Array
 from workbench.models.completion import complete
 
@@ -41,7 +41,7 @@ def plain_fpca(data: Array, inner_iter: int = 500, max_iter: int = 100_000, seed
             last_y, max_iter = y, max_iter - 1
             if max_iter == 0:
                 return x
-            if move / max(1, np.linalg.norm(last_x)) < 1e-6:
+            if move / max(1.0, float(np.linalg.norm(last_x))) < 1e-6:
                 break
     return x
 
@@ -56,17 +56,14 @@ def _race(n: int, p: int, r: int, inner_iter: int, repeats: int) -> Race:
 
     ours = partial(complete, data, method="fpca", inner_iter=inner_iter)
     ours(max_iter=2)
-    return Race(
-        f"FPCA, {n} x {n}, {p:,} entries, rank {r}",
-        "plain NumPy",
-        "relative error",
-        3,
-        best_of(repeats, lambda: ours().to_array(), error),
-        best_of(repeats, lambda: plain_fpca(data, inner_iter), error),
+    timings = in_turns(
+        repeats, error, lambda: ours().to_array(), lambda: plain_fpca(data, inner_iter)
     )
+    problem = f"FPCA, {n} x {n}, {p:,} entries, rank {r}"
+    return Race(problem, "plain NumPy", "relative error", 3, timings[0], timings[1])
 
 
 def run(quick: bool) -> Iterator[Race]:
-    yield _race(40, 800, 8, inner_iter=20 if quick else 500, repeats=1 if quick else 7)
+    yield _race(40, 800, 8, inner_iter=20 if quick else 500, repeats=1 if quick else 5)
     if not quick:
         yield _race(1000, 200_000, 50, inner_iter=20, repeats=3)

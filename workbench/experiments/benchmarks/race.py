@@ -1,5 +1,6 @@
 """Timing two solvers of one problem against each other, in one process."""
 
+import math
 import platform
 import time
 import warnings
@@ -35,15 +36,22 @@ class Race:
     remark: str = ""
 
 
-def best_of(repeats: int, solve: Callable[[], Any], error: Callable[[Any], float]) -> Timing:
-    """The least time of several runs, which is the one least disturbed. Scoring is not timed."""
-    time.sleep(_SETTLING_SECONDS)
-    seconds = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        solution = solve()
-        seconds.append(time.perf_counter() - started)
-    return Timing(min(seconds), float(error(solution)))
+def in_turns(
+    rounds: int, error: Callable[[Any], float], *solvers: Callable[[], Any]
+) -> list[Timing]:
+    """Each solver's least time, which is the least disturbed, and its error, which is not timed.
+
+    They take turns, so that a slow spell of the machine falls on all alike.
+    """
+    seconds, solutions = [math.inf] * len(solvers), [None] * len(solvers)
+    for _ in range(rounds):
+        for index, solve in enumerate(solvers):
+            time.sleep(_SETTLING_SECONDS)
+            deadline = time.perf_counter() + _SETTLING_SECONDS
+            while (started := time.perf_counter()) < deadline:  # quick solvers run several times
+                solutions[index] = solve()
+                seconds[index] = min(seconds[index], time.perf_counter() - started)
+    return [Timing(t, float(error(x))) for t, x in zip(seconds, solutions, strict=True)]
 
 
 def run_benchmark(spec: dict[str, Any], output: str) -> None:

@@ -1,0 +1,128 @@
+import hashlib
+import io
+import threading
+import zipfile
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from workbench.datasets import acquire
+from workbench.datasets.prepare import prepare
+from workbench.io.bundle import read_arrays, read_header
+
+PIXELS = np.arange(12, dtype=np.uint8).reshape(3, 4)
+_buffer = io.BytesIO()
+Image.fromarray(PIXELS).save(_buffer, "png")
+PICTURE = _buffer.getvalue()
+PART = {"name": "picture.png", "sha256": hashlib.sha256(PICTURE).hexdigest()}
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        if self.path == "/silent":
+            self.server.finished.wait(10)
+            return
+        body = b"something else" if self.path == "/wrong" else PICTURE
+        self.send_response(403 if self.path == "/refused" else 200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body[:20] if self.path == "/cut" else body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def workdir(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine").mkdir()
+    monkeypatch.setenv("WORKBENCH_DATA", "mine")
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("WORKBENCH_OFFLINE", "0")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.finished = [], threading.Event()
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield server
+        server.finished.set()
+        server.shutdown()
+
+
+def prepared(part=PART, reader="grey_image", **changes):
+    source = {"title": "Picture", "kind": "original", "credit": "", "reader": reader}
+    spec = {"name": "picture", "title": "Picture", "synthetic": "small_image", "frames": None}
+    spec |= {"sources": [source | {"files": [part]}], "required": False, "availability": []}
+    prepare(spec | {"own_frames": source} | changes, "out.npz")
+    return read_header("out.npz")
+
+
+def test_folder_comes_first(server):
+    Path("mine/picture.png").write_bytes(PICTURE)
+    assert prepared(PART | {"urls": [f"{server.url}/good"]})["kind"] == "original"
+    np.testing.assert_array_equal(read_arrays("out.npz")["image"], PIXELS)
+    assert server.requests == []
+
+
+@pytest.mark.parametrize("fault", ["cut", "wrong", "refused", "silent"])
+def test_a_bad_download_leaves_nothing_and_the_next_address_is_tried(server, fault, monkeypatch):
+    monkeypatch.setattr(acquire, "_TIMEOUT", (5, 0.5))
+    assert prepared(PART | {"urls": [f"{server.url}/{fault}"]})["kind"] == "synthetic"
+    assert not Path("data").exists()
+    header = prepared(PART | {"urls": [f"{server.url}/{fault}", f"{server.url}/good"]})
+    assert (header["kind"], header["advice"]) == ("original", None)
+    assert [path.name for path in Path("data").iterdir()] == ["picture.png"]
+
+
+def test_a_numbered_run_of_files(server):
+    run = {"name": "clip/f<N>.png", "numbers": [9, 11], "urls": [f"{server.url}/f<N>"]}
+    prepared(run | {"sha256": hashlib.sha256(3 * PICTURE).hexdigest()}, "grey_frames")
+    assert server.requests == ["/f9", "/f10", "/f11"]
+    assert read_arrays("out.npz")["frames"].shape == (3, 3, 4)
+
+
+def test_offline_asks_no_server_and_says_what_to_put_where(server, monkeypatch):
+    monkeypatch.setenv("WORKBENCH_OFFLINE", "1")
+    header = prepared(PART | {"urls": [f"{server.url}/good"]})
+    assert (header["kind"], server.requests) == ("synthetic", [])
+    assert "put picture.png in the folder that WORKBENCH_DATA names" in header["advice"]
+
+
+def test_member_of_a_wheel(monkeypatch, tmp_path):
+    with zipfile.ZipFile("mine/carrier-1.0-py3-none-any.whl", "w") as wheel:
+        wheel.writestr("carrier/picture.png", PICTURE)
+        wheel.writestr(
+            "carrier-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: carrier\nVersion: 1.0\n"
+        )
+        wheel.writestr("carrier-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any\n")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path / "mine"))
+    wheel = {"requirement": "carrier==1.0", "python": "3.11", "platform": "any"}
+    assert prepared(PART | {"wheel": wheel | {"member": "carrier/gone.png"}})["kind"] == "synthetic"
+    assert (
+        prepared(PART | {"wheel": wheel | {"member": "carrier/picture.png"}})["kind"] == "original"
+    )
+
+
+def test_a_corrupt_file_is_an_error_that_names_it():
+    Path("mine/picture.png").write_bytes(PICTURE[:-1])
+    with pytest.raises(ValueError, match=r"mine/picture\.png is corrupt"):
+        prepared()
+
+
+def test_required_data_has_no_stand_in():
+    with pytest.raises(ValueError, match=r"require_data is on: put picture\.png"):
+        prepared(required=True)
+
+
+def test_own_frames_are_read_in_the_order_of_their_numbers():
+    for number in (10, 9, 100):
+        Image.fromarray(PIXELS + number).save(f"mine/frame{number}.bmp")
+    assert prepared(reader="grey_frames", frames="mine")["kind"] == "original"
+    assert read_arrays("out.npz")["frames"][:, 0, 0].tolist() == [9, 10, 100]

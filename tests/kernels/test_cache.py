@@ -1,0 +1,68 @@
+"""The disk cache, on a copy of the decorator with two toy kernels."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from workbench.kernels import jit
+
+CALLEE = "from workbench.kernels.jit import kernel\n@kernel\ndef scale(x):\n    return {} * x\n"
+CALLER = """from workbench.kernels.jit import kernel
+from workbench.kernels.callee import scale
+@kernel
+def outer(x):
+    return scale(x) + 1
+"""
+
+
+@pytest.fixture
+def kernels(tmp_path):
+    folder = tmp_path / "workbench/kernels"
+    folder.mkdir(parents=True)
+    (folder.parent / "__init__.py").touch()
+    shutil.copy(jit.__file__, folder)
+    (folder / "callee.py").write_text(CALLEE.format(2))
+    (folder / "caller.py").write_text(CALLER)
+    return folder
+
+
+def start(kernels, argument="3", cache="cache"):
+    code = (
+        "from workbench.kernels.caller import outer\n"
+        f"print(outer({argument}), len(outer.stats.cache_hits))"
+    )
+    root = kernels.parents[1]
+    environment = os.environ | {"XDG_CACHE_HOME": str(root / cache), "NUMBA_CACHE_DIR": ""}
+    return subprocess.Popen(
+        [sys.executable, "-B", "-c", code], cwd=root, env=environment, stdout=subprocess.PIPE
+    )
+
+
+def answer(process):
+    return process.communicate()[0].decode().split()
+
+
+def test_second_process_loads_and_an_edited_callee_recompiles(kernels):
+    assert answer(start(kernels)) == ["7", "0"]
+    assert answer(start(kernels)) == ["7", "1"]
+    (kernels / "callee.py").write_text(CALLEE.format(5))
+    assert answer(start(kernels)) == ["16", "0"]
+
+
+def test_cold_processes_that_start_together_leave_a_right_cache(kernels):
+    expected = {"3": "7", "0.25": "1.5", "1j": "(1+2j)"}
+    cold = {argument: start(kernels, argument) for argument in expected}
+    assert {argument: answer(process)[0] for argument, process in cold.items()} == expected
+    for argument, value in expected.items():
+        assert answer(start(kernels, argument)) == [value, "1"]
+
+
+def test_runs_with_nowhere_to_write(kernels):
+    # Files where the folders would go: unlike permissions, these stop root too.
+    Path(kernels.parents[1], "blocked").touch()
+    (kernels / "__pycache__").touch()
+    assert answer(start(kernels, cache="blocked")) == ["7", "0"]

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+import scipy.sparse
+from scipy.sparse.linalg import aslinearoperator
+
+from tests.problems import low_rank, shrunk
+from workbench.linalg.measurements import LinearMap, Sampling
+from workbench.linalg.svd import PartialSvd, spectral_norm
+
+RNG = np.random.default_rng(0)
+MATRIX = RNG.normal(size=(9, 20))
+MASK = scipy.sparse.random_array((5, 4), density=0.45, format="csr", rng=RNG)
+OPERATORS = [
+    Sampling(MASK.indptr, MASK.indices, (5, 4)),
+    LinearMap(MATRIX, (5, 4)),
+    LinearMap(MATRIX.astype(np.float32), (5, 4), "F"),
+    LinearMap(scipy.sparse.csr_array(MATRIX), (5, 4), "F"),
+    LinearMap(aslinearoperator(MATRIX), (5, 4)),
+    LinearMap(np.vstack([MATRIX[:5], MATRIX[:4]]), (5, 4)),
+]
+
+
+@pytest.mark.parametrize("operator", OPERATORS)
+def test_every_face_of_an_operator_is_the_same_matrix(operator):
+    x, y = RNG.normal(size=(5, 4)), RNG.normal(size=9)
+    matrix = operator.as_matrix() @ np.eye(20)
+    np.testing.assert_allclose(operator.forward(x), matrix @ x.ravel())
+    np.testing.assert_allclose(operator.adjoint(y).ravel(), matrix.T @ y)
+    assert operator.norm == pytest.approx(np.linalg.norm(matrix, 2))
+    gradient = matrix.T @ (matrix @ x.ravel() - y)
+    descended, size = operator.descend(x, y, 0.3)
+    np.testing.assert_allclose(descended.ravel(), x.ravel() - 0.3 * gradient)
+    assert size == pytest.approx(np.linalg.norm(gradient))
+    for shift in (0.0, 0.5):
+        inverse = np.linalg.pinv(matrix @ matrix.T + shift * np.eye(9), rcond=1e-12)
+        np.testing.assert_allclose(operator.solve_normal(y, shift), inverse @ y, atol=1e-10)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 40), (400, 350)])
+def test_spectral_norm(shape):
+    sparse = scipy.sparse.random_array(shape, density=0.6, format="csr", rng=RNG)
+    expected = np.linalg.norm(sparse.toarray(), 2)
+    assert spectral_norm(sparse) == pytest.approx(expected)
+    assert spectral_norm(sparse.toarray()) == pytest.approx(expected)
+    assert spectral_norm(0 * sparse) == 0
+
+
+def test_partial_svd_follows_a_changing_matrix():
+    dense = low_rank((420, 380), 12) * (RNG.random((420, 380)) < 0.3)
+    values = np.linalg.svd(dense, compute_uv=False)
+    partial = PartialSvd(1e-9, RNG, 1)
+    for kept in (1, 12, 3, 30, 200):
+        threshold = (values[kept - 1] + values[kept]) / 2
+        tall = scipy.sparse.csr_array(dense)
+        result = partial.shrink(tall, tall.T.tocsr(), threshold)
+        np.testing.assert_allclose(result.to_array(), shrunk(dense, threshold), atol=1e-6)

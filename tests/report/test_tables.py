@@ -1,0 +1,78 @@
+import csv
+
+import pytest
+
+from workbench.io.bundle import write_bundle
+from workbench.report.cells import score_lines
+from workbench.report.evidence import Evidence
+from workbench.report.page import write_page
+from workbench.report.tables import write_table
+
+MEASURES = {
+    "NS": {"field": "recovered", "reduce": "count", "band": "recovery"},
+    "RA": {"field": "error", "where": "recovered", "band": "error"},
+    "AT": {"field": "seconds", "band": "time"},
+}
+SOLVED = {"status": "converged", "seconds": 1.0, "parameters": {}, "trial": 0}
+
+
+@pytest.fixture
+def item(tmp_path):
+    def make(kind="original", case="r=1"):
+        records = [
+            SOLVED | {"case": case, "recovered": True, "error": 1e-4},
+            SOLVED | {"case": case, "recovered": False, "error": 0.5},
+            {"case": case, "parameters": {}, "trial": 2, "status": "failed", "message": "<boom>"},
+        ]
+        header = {"spec": {"label": "M", "instances": ""}, "data": {"kind": kind, "title": "T"}}
+        write_bundle(tmp_path / "run.npz", header | {"records": records})
+        (tmp_path / "published.csv").write_text(
+            "case,method,NS,RA,AT\nr=1,M,20/50,1e-6,3\nr=2,M,0/50,,\n"
+        )
+        files = {
+            "runs": [tmp_path / "run.npz"],
+            "data": [],
+            "published": tmp_path / "published.csv",
+        }
+        words = {"name": "t", "label": "Table", "caption": "C.", "scale": "default", "formats": []}
+        return files | words | {"measures": MEASURES}
+
+    return make
+
+
+def test_each_published_number_gets_one_line(item):
+    notes = [
+        {"column": "M NS", "note": "Wrong."},
+        {"item": "u|t", "column": "* R?", "note": "Why."},
+    ]
+    lines = score_lines(Evidence(item()), notes)
+    assert [(line["row"], line["column"], line["ours"], line["verdict"]) for line in lines] == [
+        ("r=1", "M NS", "1/3", "reproduced"),
+        ("r=1", "M RA", "1.00e-04", "differs"),
+        ("r=1", "M AT", "1.00e+00", "not comparable"),
+        ("r=2", "M NS", "", "not run"),
+    ]
+    assert lines[1]["note"] == "Of 3 trial(s), 1 failed. Why."
+
+
+@pytest.mark.parametrize("kind", ["stand-in", "synthetic"])
+def test_other_data_is_never_compared(item, kind):
+    lines = score_lines(Evidence(item(kind)), [])
+    assert {(line["data"], line["verdict"]) for line in lines[:3]} == {(kind, "not comparable")}
+
+
+def test_text_stays_text_in_every_format(item, tmp_path):
+    hostile = item(case="=1+1 <b>|50%")
+    paths = [tmp_path / f"t.{suffix}" for suffix in ("csv", "md", "tex")]
+    write_table(hostile, *paths)
+    with paths[0].open() as file:
+        assert list(csv.DictReader(file))[-1]["case"] == "'=1+1 <b>|50%"
+    assert r"| =1+1 \<b\>\|50% | M | 3 (1 failed) |" in paths[1].read_text()
+    assert r"\textless{}b\textgreater{}\textbar{}50\%" in paths[2].read_text()
+
+    (tmp_path / "scores.csv").write_text("item,verdict\n")
+    spec = {"items": [hostile], "scale": "default", "scorecard": tmp_path / "scores.csv"}
+    write_page(spec, tmp_path / "page.html", tmp_path / "notices.txt")
+    page = (tmp_path / "page.html").read_text()
+    assert "&lt;b&gt;|50%" in page
+    assert "1 trial(s) failed. &lt;boom&gt;" in page

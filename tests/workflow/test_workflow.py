@@ -1,0 +1,140 @@
+"""The whole workflow at the smoke scale, with no network and no data."""
+
+import csv
+import re
+
+import pytest
+import yaml
+
+from workbench.io.bundle import read_header
+from workbench.jobs import machine_cores
+
+RUNS = "results/work/smoke/runs"
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def solves(outputs):
+    return {path.removeprefix(f"{RUNS}/") for path in outputs if path.startswith(RUNS)}
+
+
+def test_every_item_is_built_and_on_the_page(built):
+    page = (built.folder / "results/index.html").read_text()
+    for path in (built.folder / "config").glob("*.yaml"):
+        for name in yaml.safe_load(path.read_text()).get("items", {}):
+            assert f'id="{name}"' in page
+    links = re.findall(r'(?:src|href)="([^#"]+)"', page)
+    assert len(links) > 30
+    for link in links:
+        assert (built.folder / "results" / link).stat().st_size > 0
+
+
+def test_no_trial_failed_and_each_job_kept_to_its_threads(built):
+    for path in (built.folder / RUNS).glob("*/*.npz"):
+        header = read_header(path)
+        assert "failed" not in {record["status"] for record in header["records"]}, path
+        assert header["threads"] <= machine_cores()
+    assert read_header(built.folder / RUNS / "small/FPCA.npz")["threads"] == 1
+
+
+def test_every_method_meets_the_same_instance(built):
+    runs = ["small/FPCA", "small/SDP", "small_exact/FPC1"]
+    records = [read_header(built.folder / RUNS / f"{run}.npz")["records"] for run in runs]
+    assert len({trials[0]["instance_sha256"] for trials in records}) == 1
+    assert records[0][0]["instance_sha256"] != records[0][1]["instance_sha256"]
+
+
+def test_scorecard_has_the_published_numbers(built):
+    lines = read_csv(built.folder / "results/scorecard.csv")
+    assert list(lines[0]) == [
+        "item",
+        "row",
+        "column",
+        "published",
+        "ours",
+        "data",
+        "verdict",
+        "note",
+    ]
+    by_key = {(line["item"], line["row"], line["column"]): line for line in lines}
+    assert len(by_key) == len(lines)
+    first = by_key["table_2_4", "n=40 p=800 r=1", "FPCA NS"]
+    assert (first["published"], first["ours"], first["verdict"]) == ("50/50", "2/2", "reproduced")
+    assert by_key["table_2_4", "n=40 p=800 r=9", "FPCA NS"]["verdict"] == "not run"
+    assert all(line["note"] for line in lines if line["verdict"] == "differs")
+
+
+def test_stand_ins_are_announced(built):
+    assert re.search(
+        "table_2_8.* ran on a synthetic stand-in.* put jester-data-1.zip", built.output
+    )
+    assert "synthetic stand-in" in (built.folder / "results/tables/table_2_8.md").read_text()
+
+
+def test_a_second_run_does_nothing(built):
+    assert "Nothing to be done" in built.run()
+
+
+def test_deleting_a_figure_rebuilds_that_figure_alone(built):
+    (built.folder / "figures/figure_2_4.png").unlink()
+    assert built.pending() == ({"figure": 1, "all": 1}, {"figures/figure_2_4.png"})
+    built.run("figure_2_4")
+    assert (built.folder / "figures/figure_2_4.png").exists()
+
+
+def test_editing_a_plot_reruns_no_solver(built, edit):
+    edit("workbench/report/plots/spectra.py")
+    assert built.pending()[1] == {"figures/figure_2_1.png", "figures/figure_2_2.png"}
+
+
+def test_editing_a_solver_reruns_what_used_it(built, edit):
+    edit("workbench/methods/svt.py")
+    outputs = built.pending()[1]
+    assert solves(outputs) == {"easy/SVT.npz", "hard_small/SVT.npz"}
+    assert "results/tables/table_2_6.csv" in outputs
+    assert "results/tables/table_2_4.csv" not in outputs
+
+
+def test_editing_a_kernel_reruns_the_solvers_that_call_it(built, edit):
+    edit("workbench/kernels/sketch.py")
+    rerun = solves(built.pending()[1])
+    assert "small/FPCA.npz" in rerun
+    assert "small_exact/FPC1.npz" not in rerun
+
+
+def test_editing_a_setting_reruns_what_used_it(built, edit):
+    edit("config/chapter2.yaml", "step: 2, inner_iter: 10", "step: 2, inner_iter: 11")
+    assert solves(built.pending()[1]) == {"easy/FPCA.npz"}
+
+
+def test_data_that_arrives_later_is_taken_up_and_checked(built, tmp_path):
+    (tmp_path / "combined.txt").write_text("not the yeast table")
+    rerun = solves(built.pending(WORKBENCH_DATA=str(tmp_path))[1])
+    assert "yeast/FPCA.npz" in rerun
+    assert "jester_fpc1/FPC1.npz" not in rerun
+    elsewhere = ["--directory", str(tmp_path / "work")]
+    output = built.run("table_2_10", *elsewhere, succeeds=False, WORKBENCH_DATA=str(tmp_path))
+    assert "combined.txt is corrupt" in output
+
+
+def test_missing_data_can_be_an_error(built, tmp_path):
+    arguments = ["figure_2_3", "--directory", str(tmp_path)]
+    assert "put combined.txt" in built.run(*arguments, config=["require_data=true"], succeeds=False)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [("scael=paper", "unknown key 'scael'; did you mean 'scale'"), ("seed=-1", "config seed: -1")],
+)
+def test_a_bad_setting_is_refused_by_name(built, setting, message):
+    assert message in built.run(config=[setting], succeeds=False)
+
+
+def test_benchmarks_are_a_target_of_their_own(built):
+    assert not (built.folder / "results/benchmarks.csv").exists()
+    built.run("benchmarks", config=["benchmarks=[fpca]"])
+    (race,) = read_csv(built.folder / "results/benchmarks.csv")
+    assert race["our error"] == race["peer's error"]
