@@ -11,7 +11,10 @@ rule compile:
         mem_mb=1500,
         runtime=15,
     params:
-        spec=lambda wildcards: as_json(plan.compile_spec(wildcards.task)),
+        # Taking `output` keeps Snakemake from tracking this value. It must not: while this job is
+        # due again, Snakemake overlooks changes to the jobs that have it as an ancient input.
+        # After an edit, the first job to need a kernel compiles it while the others wait.
+        spec=lambda wildcards, output: as_json(plan.compile_spec(wildcards.task)),
     shell:
         JOB
 

@@ -76,11 +76,12 @@ def test_with_nothing_missing_the_weighted_model_is_shrinkage():
 
 def test_debiasing_removes_the_shrinkage():
     truth = low_rank((20, 20), 2)
-    errors = [
-        relative_error(wb.complete(truth, weight=0.5, method=method).to_array(), truth)
-        for method in ("fpc1", "fpc3")
-    ]
-    assert errors[1] < 1e-10 < 1e-2 < errors[0]
+
+    def exact(now):
+        return relative_error(now.x.to_array(), truth) < 1e-10
+
+    assert wb.complete(truth, weight=0.5, method="fpc3", callback=exact).status == "stopped"
+    assert relative_error(wb.complete(truth, weight=0.5, method="fpc1").to_array(), truth) > 1e-2
 
 
 def test_bregman_removes_the_bias_of_the_last_weight():
@@ -94,7 +95,7 @@ def test_bregman_removes_the_bias_of_the_last_weight():
 @UNFINISHED
 def test_fpc2_runs_on_until_the_optimality_rule_holds():
     data = with_gaps(low_rank((20, 20), 2), 0.6)
-    first, second = (wb.complete(data, weight=1e-3, method=m, tol=1e-2) for m in ("fpc1", "fpc2"))
+    first, second = (wb.complete(data, weight=1e-3, method=m, tol=1e-2, step=0.05) for m in ("fpc1", "fpc2"))
     assert second.iterations > first.iterations
     assert second.objective < first.objective
 

@@ -121,9 +121,7 @@ class Plan:
             if experiment["task"] == task
             for settings in experiment["methods"].values()
         }
-        module = f"workbench.experiments.tasks.{task}"
-        homes = [catalog.locate(constant(module, "MODEL"), method)[0] for method in methods]
-        return {"task": module, "methods": sorted(methods), "code": fingerprint(module, *homes)}
+        return {"task": f"workbench.experiments.tasks.{task}", "methods": sorted(methods)}
 
     def item_spec(self, name: str) -> Spec:
         """A table or figure, with the files that it is made from."""

@@ -24,7 +24,7 @@ def compile_kernels(spec: dict[str, Any], output: str) -> None:
     with warnings.catch_warnings(action="ignore"):
         for method in spec["methods"]:
             import_module(spec["task"]).warm_up(method)
-    write_text(output, spec["code"] + "\n")
+    write_text(output, "\n".join(spec["methods"]))
 
 
 def solve(spec: dict[str, Any], output: str) -> None:
