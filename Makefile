@@ -18,6 +18,7 @@ lint: $(READY)
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules
 
 benchmarks: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[peers]"
 	$(BIN)/snakemake benchmarks --cores 8 $(ARGS)
 
 # Needs uv. Run it after a change to the dependencies in pyproject.toml.

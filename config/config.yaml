@@ -14,4 +14,4 @@ require_data: false
 frames: {}
 
 # What the `benchmarks` target runs.
-benchmarks: [fpca]
+benchmarks: [fpca, fista, rpca]

@@ -19,3 +19,26 @@ measures:
   sigma_max: {heading: σ max, field: sigma_max, band: magnitude, format: ".5g"}
   sigma_min: {heading: σ min, field: sigma_min, band: magnitude, format: ".4g"}
   NMAE: {field: nmae, band: nmae, format: ".4f"}
+  m: {field: rows, format: ".0f"}
+  n: {field: columns, format: ".0f"}
+  iterations: {field: iterations, band: iterations, format: ".5g"}
+  SVDs: {field: iterations, band: iterations, format: ".5g"}
+  objective: {field: objective, band: objective, format: ".6e"}
+  gap: {field: gap, format: ".1e"}
+  relX: {field: error, band: error}
+  relY: {field: sparse_error, band: error}
+  residual: {field: residual, band: error}
+  precision: {field: precision, format: ".3f"}
+  recall: {field: recall, format: ".3f"}
+  F: {heading: F-measure, field: f_measure, format: ".3f"}
+  edges: {field: edges, format: ".0f"}
+  skips: {field: skips, band: rank, format: ".0f"}
+  target_time: {heading: seconds to target, field: target_seconds, band: time, format: ".3g"}
+  target_iterations: {heading: k to target, field: target_iterations, band: iterations, format: ".0f"}
+  objective_10: {heading: k=10, field: objectives, at: 10, band: objective, format: ".4e"}
+  objective_50: {heading: k=50, field: objectives, at: 50, band: objective, format: ".4e"}
+  objective_100: {heading: k=100, field: objectives, at: 100, band: objective, format: ".4e"}
+  objective_200: {heading: k=200, field: objectives, at: 200, band: objective, format: ".4e"}
+  objective_500: {heading: k=500, field: objectives, at: 500, band: objective, format: ".4e"}
+  objective_800: {heading: k=800, field: objectives, at: 800, band: objective, format: ".4e"}
+  objective_1000: {heading: k=1000, field: objectives, at: 1000, band: objective, format: ".4e"}

@@ -1,15 +1,27 @@
 BENCHMARK_FILE = f"results/work/{SCALE}/benchmarks/{{name}}.npz"
 
 
+def benchmark_module(wildcards):
+    return f"workbench.experiments.benchmarks.{wildcards.name}"
+
+
+def benchmark_data(wildcards):
+    return expand(DATA_FILE, dataset=constant(benchmark_module(wildcards), "DATA"))
+
+
 def benchmark_spec(wildcards):
-    home = f"workbench.experiments.benchmarks.{wildcards.name}"
+    home = benchmark_module(wildcards)
     methods = Path(PACKAGE_ROOT, "workbench/methods").glob("*.py")
     code = fingerprint(home, *(f"workbench.methods.{path.stem}" for path in methods))
-    return as_json({"module": home, "quick": SCALE == "smoke", "code": code})
+    return as_json(
+        {"module": home, "quick": SCALE == "smoke", "data": benchmark_data(wildcards), "code": code}
+    )
 
 
 rule benchmark:
     """Two threads, and the whole machine, so that no other job runs beside it."""
+    input:
+        benchmark_data,
     output:
         BENCHMARK_FILE,
     log:

@@ -13,7 +13,7 @@ if (HOME / "workbench").is_dir():
 
 import workbench
 from workbench.experiments.configuration import check_config
-from workbench.experiments.fingerprint import fingerprint
+from workbench.experiments.fingerprint import constant, fingerprint
 from workbench.experiments.plan import DATA_FILE, INSTANCE_FILE, RUN_FILE, Plan
 from workbench.jobs import machine_cores
 
@@ -22,6 +22,7 @@ configfile: CONFIG / "config.yaml"
 configfile: CONFIG / "datasets.yaml"
 configfile: CONFIG / "measures.yaml"
 configfile: CONFIG / "chapter2.yaml"
+configfile: CONFIG / "chapter4.yaml"
 
 
 try:
@@ -69,7 +70,11 @@ def experiment_threads(wildcards):
 def item_spec(name):
     spec = plan.item_spec(name)
     published = CONFIG / "published" / f"{name}.csv"
-    formats = ["png", "pdf"] if "plot" in spec else ["csv", "md", "tex"]
+    formats = (
+        ["png", "pdf", *(["gif"] if spec.get("animated") else [])]
+        if "plot" in spec
+        else ["csv", "md", "tex"]
+    )
     return spec | {"formats": formats, "published": str(published) if published.exists() else None}
 
 

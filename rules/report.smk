@@ -7,6 +7,11 @@ def drawn_by(wildcards, *modules):
     return as_json(item_spec(wildcards.item) | {"code": fingerprint(*modules)})
 
 
+def figure_spec(wildcards):
+    plot = f"workbench.report.plots.{config['items'][wildcards.item]['plot']}"
+    return drawn_by(wildcards, "workbench.report.figures", plot)
+
+
 rule table:
     input:
         lambda wildcards: item_inputs(wildcards.item),
@@ -38,11 +43,25 @@ rule figure:
         mem_mb=1000,
         runtime=5,
     params:
-        spec=lambda wildcards: drawn_by(
-            wildcards,
-            "workbench.report.figures",
-            f"workbench.report.plots.{config['items'][wildcards.item]['plot']}",
-        ),
+        spec=figure_spec,
+    shell:
+        JOB
+
+
+rule animation:
+    input:
+        lambda wildcards: item_inputs(wildcards.item),
+    output:
+        "figures/{item}.gif",
+    log:
+        "results/logs/animation/{item}.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    params:
+        spec=figure_spec,
     shell:
         JOB
 

@@ -40,4 +40,5 @@ rule solve:
     params:
         spec=lambda wildcards: as_json(plan.run_spec(wildcards.experiment, wildcards.method)),
     shell:
-        JOB
+        # glibc would hand each iteration's freed arrays back to the system, and fault them in again.
+        "MALLOC_TOP_PAD_=134217728 " + JOB

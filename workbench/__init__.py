@@ -11,15 +11,35 @@ if TYPE_CHECKING:
     from workbench.methods.driver import Result as Result
     from workbench.models.completion import complete as complete
     from workbench.models.completion import recover as recover
+    from workbench.models.composite import minimize as minimize
+    from workbench.models.imaging import deblur as deblur
+    from workbench.models.precision import sparse_precision as sparse_precision
+    from workbench.models.regression import lasso as lasso
+    from workbench.models.robust import rpca as rpca
+    from workbench.terms.norms import L1 as L1
+    from workbench.terms.norms import NuclearNorm as NuclearNorm
+    from workbench.terms.protocols import Term as Term
+    from workbench.terms.smooth import LeastSquares as LeastSquares
+    from workbench.terms.smoothing import Smoothed as Smoothed
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that planning the workflow or drawing a figure does not start Numba.
 _HOMES = {
     "ConvergenceWarning": "methods.driver",
+    "L1": "terms.norms",
+    "LeastSquares": "terms.smooth",
+    "NuclearNorm": "terms.norms",
     "Result": "methods.driver",
+    "Smoothed": "terms.smoothing",
+    "Term": "terms.protocols",
     "complete": "models.completion",
+    "deblur": "models.imaging",
+    "lasso": "models.regression",
+    "minimize": "models.composite",
     "recover": "models.completion",
+    "rpca": "models.robust",
+    "sparse_precision": "models.precision",
 }
 __all__ = list(_HOMES)
 

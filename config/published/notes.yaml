@@ -65,3 +65,18 @@
   note: >-
     The thesis's users are not published, and it draws from all three parts of Jester. Ours are
     another random draw, from part 1.
+
+- item: "*table_4_1|*table_4_2"
+  column: "* skips"
+  note: >-
+    Our ALM-S skips a few of its 1,000 steps. Its iterates are not the paper's: they fall about three
+    times as fast, and the paper's lag behind even its own SADAL, which Theorem 2.1 equates with them.
+
+- item: "*table_4_1|*table_4_2"
+  verdict: better
+  note: >-
+    The same problem with other noise. Objectives are flat here, so 2% in one moves a count by a third.
+    The published ALM and SALSA start far behind ISTA, whichever of the two iterates is scored.
+
+- item: table_4_4
+  note: One random instance near the limit of recovery, where the error varies widely between instances.

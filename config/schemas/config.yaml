@@ -72,6 +72,7 @@ $defs:
     properties:
       field: {$ref: "#/$defs/name"}
       heading: {$ref: "#/$defs/text"}
+      at: {$ref: "#/$defs/count"}
       where: {$ref: "#/$defs/name"}
       reduce: {enum: [mean, median, max, min, count]}
       band: {enum: [recovery, error, objective, magnitude, isnr, nmae, iterations, rank, time]}
@@ -139,3 +140,4 @@ $defs:
       measures: {$ref: "#/$defs/names"}
       plot: {$ref: "#/$defs/name"}
       options: {type: object}
+      animated: {type: boolean}

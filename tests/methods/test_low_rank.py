@@ -95,7 +95,9 @@ def test_bregman_removes_the_bias_of_the_last_weight():
 @UNFINISHED
 def test_fpc2_runs_on_until_the_optimality_rule_holds():
     data = with_gaps(low_rank((20, 20), 2), 0.6)
-    first, second = (wb.complete(data, weight=1e-3, method=m, tol=1e-2, step=0.05) for m in ("fpc1", "fpc2"))
+    first, second = (
+        wb.complete(data, weight=1e-3, method=m, tol=1e-2, step=0.05) for m in ("fpc1", "fpc2")
+    )
     assert second.iterations > first.iterations
     assert second.objective < first.objective
 

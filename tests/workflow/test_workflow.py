@@ -137,4 +137,4 @@ def test_benchmarks_are_a_target_of_their_own(built):
     assert not (built.folder / "results/benchmarks.csv").exists()
     built.run("benchmarks", config=["benchmarks=[fpca]"])
     (race,) = read_csv(built.folder / "results/benchmarks.csv")
-    assert race["our error"] == race["peer's error"]
+    assert float(race["our error"]) == pytest.approx(float(race["peer's error"]), rel=1e-4)

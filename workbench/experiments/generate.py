@@ -9,7 +9,7 @@ from workbench.io.bundle import read_arrays, read_header, write_bundle
 
 _OWN_RECIPE = {
     "kind": "original",
-    "title": "random instances by the source's recipe",
+    "title": "seeded random instances",
     "sha256": None,
 }
 

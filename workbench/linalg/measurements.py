@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from workbench.kernels.arrays import EPSILON, Array, Indices
-from workbench.kernels.descent import descend_on_entries, least_squares_gradient
+from workbench.kernels.arrays import Array, Indices
+from workbench.kernels.descent import descend_on_entries
 from workbench.kernels.entries import cut_into_strips, sample_product
 from workbench.linalg.lowrank import LowRank
-from workbench.linalg.matrices import as_operator
-from workbench.linalg.svd import operator_norm
+from workbench.linalg.matrices import Matrix
 
 # Bytes of a factor that stay in the first-level cache beside the rows that stream through it.
 _STRIP_BYTES = 32_768
@@ -85,16 +84,16 @@ class LinearMap:
     """A dense or sparse matrix, or a SciPy operator, that acts on ``X.ravel(order)``."""
 
     def __init__(self, matrix: Any, shape: tuple[int, int], order: Any = "C") -> None:
-        self._matrix, self._operator, self._order = matrix, as_operator(matrix), order
+        self._matrix, self._order = Matrix(matrix), order
         self.shape, self.count = shape, matrix.shape[0]
 
-    @cached_property
+    @property
     def norm(self) -> float:
-        return operator_norm(self._operator)
+        return self._matrix.norm
 
     def forward(self, x: Array | LowRank, threads: int = 1) -> Array:
         dense = x.to_array() if isinstance(x, LowRank) else x
-        return self._operator.matvec(dense.ravel(self._order))
+        return self._matrix.forward(dense.ravel(self._order))
 
     def forward_each(self, left: Array, right: Array) -> Array:
         """A(uvᵀ) for each pair of columns u and v, as columns."""
@@ -102,38 +101,22 @@ class LinearMap:
         return np.column_stack([self.forward(np.outer(u, v)) for u, v in pairs])
 
     def adjoint(self, y: Array) -> Array:
-        return self._fold(self._operator.rmatvec(y))
+        return self._fold(self._matrix.adjoint(y))
 
     sparse_adjoint = adjoint
 
     def descend(self, x: Array, b: Array, step: float) -> tuple[Array, float]:
         """X − step A*(A(X) − b), and the norm of that gradient."""
-        if isinstance(self._matrix, np.ndarray):
-            gradient = self._fold(least_squares_gradient(self._matrix, x.ravel(self._order), b))
-        else:
-            gradient = self.adjoint(self.forward(x) - b)
+        gradient = self._fold(self._matrix.misfit_gradient(b)(x.ravel(self._order)))
         return x - step * gradient, float(np.linalg.norm(gradient))
 
     def solve_normal(self, y: Array, shift: float) -> Array:
         """(AA* + shift I)⁺ y."""
-        squares, vectors = self._row_space
-        inside = vectors.T @ y
-        outside = (y - vectors @ inside) / shift if shift and len(squares) < self.count else 0
-        return vectors @ (inside / (squares + shift)) + outside
+        return self._matrix.solve_normal(y, shift)
 
     def as_matrix(self) -> Array:
         """The matrix that acts on ``X.ravel()``."""
-        rows = np.asarray(self._operator.T @ np.eye(self.count)).T
-        positions = self._fold(np.arange(rows.shape[1])).ravel()
-        return rows[:, positions]
-
-    @cached_property
-    def _row_space(self) -> tuple[Array, Array]:
-        matrix = self._matrix if isinstance(self._matrix, np.ndarray) else self.as_matrix()
-        matrix = matrix.astype(float, copy=False)
-        squares, vectors = np.linalg.eigh(matrix @ matrix.T)
-        kept = squares > self.count * EPSILON * squares[-1]
-        return squares[kept], vectors[:, kept]
+        return self._matrix.to_array()[:, self._fold(np.arange(self._matrix.shape[1])).ravel()]
 
     def _fold(self, vector: Array) -> Array:
         return np.ascontiguousarray(vector.reshape(self.shape, order=self._order))

@@ -18,15 +18,16 @@ _DENSE_COLUMNS = 300
 _SPARE_VECTORS = 5
 
 
-def spectral_norm(matrix: Array | scipy.sparse.csr_array) -> float:
+def spectral_norm(matrix: Array | scipy.sparse.csr_array, threads: int = 1) -> float:
     """The largest singular value of a dense or sparse matrix."""
     if scipy.sparse.issparse(matrix):
         return _sparse_spectral_norm(matrix)
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
-    return _root_of_largest(gram(np.ascontiguousarray(tall), 1))
+    return root_of_largest(gram(np.ascontiguousarray(tall), threads))
 
 
-def _root_of_largest(product: Array) -> float:
+def root_of_largest(product: Array) -> float:
+    """The spectral norm of a matrix, from its Gram matrix."""
     squares, _ = leading_eigenpairs(product, 1, 0.0, 1)
     return float(np.sqrt(squares[0])) if len(squares) else 0.0
 
@@ -34,7 +35,7 @@ def _root_of_largest(product: Array) -> float:
 def _sparse_spectral_norm(matrix: scipy.sparse.csr_array) -> float:
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
     if tall.shape[1] <= _DENSE_COLUMNS:
-        return _root_of_largest(np.ascontiguousarray((tall.T @ tall).toarray()))
+        return root_of_largest(np.ascontiguousarray((tall.T @ tall).toarray()))
     return operator_norm(tall) if tall.count_nonzero() else 0.0
 
 

@@ -18,7 +18,38 @@ _LOW_RANK = {
     "nuclear": "nuclear:douglas_rachford",
     "sdp": "sdp:semidefinite_program",
 }
-METHODS = {"complete": _LOW_RANK, "recover": _LOW_RANK}
+_TWO_TERMS = {
+    "ista": "proximal_gradient:ista",
+    "fista": "proximal_gradient:fista",
+    "adal": "alternating:adal",
+    "salsa": "alternating:adal",
+    "sadal": "alternating:sadal",
+    "alm": "linearization:alm",
+    "falm": "linearization:falm",
+    "alm-s": "linearization:alm_s",
+    "falm-s": "linearization:falm_s",
+}
+METHODS = {
+    "complete": _LOW_RANK,
+    "recover": _LOW_RANK,
+    "minimize": {"auto": "auto_composite:choose"} | _TWO_TERMS,
+    "lasso": {"auto": "auto_lasso:lasso"} | _TWO_TERMS,
+    "deblur": {"auto": "auto_lasso:deblur"} | _TWO_TERMS,
+    "rpca": {
+        "auto": "auto_pursuit:choose",
+        "alm": "smoothed_pursuit:alm",
+        "falm": "smoothed_pursuit:falm",
+        "ialm": "adm:ialm",
+        "ealm": "adm:ealm",
+        "nsa": "stable_pursuit:nsa",
+        "asalm": "stable_pursuit:asalm",
+    },
+    "sparse_precision": {
+        "auto": "covariance:sadal",
+        "alm": "covariance:sadal",
+        "sadal": "covariance:sadal",
+    },
+}
 
 
 def locate(model: str, name: str) -> tuple[str, str]:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Protocol
 
+from workbench.checks.numbers import fraction
 from workbench.linalg.lowrank import LowRank
 from workbench.methods.driver import Control, Step
-from workbench.methods.method import fraction
 from workbench.methods.recovery import Recovery
 
 FINAL_WEIGHT = 1e-8

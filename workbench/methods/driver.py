@@ -139,14 +139,16 @@ def drive(
                 continue
 
             objective, gap = step.score or score(step)
-            first = first or abs(objective)
+            # An infinite objective alone is no divergence: an iterate may just miss a constraint.
+            size = abs(objective) if objective != math.inf else 0.0
+            first = first or size
             record = {"iteration": done, "time": seconds, "objective": objective, "gap": gap}
             history.append(record | {"residual": step.residual} | step.details)
             stop = control.callback is not None and control.callback(
                 Progress(done, present(step.x), objective, gap, step.residual, seconds)
             )
             status = step.end
-            if math.isnan(step.residual) or not abs(objective) <= _BLOW_UP * first < math.inf:
+            if math.isnan(step.residual) or not size <= _BLOW_UP * first < math.inf:
                 status = "diverged"
             elif settled or (control.stops_on_gap and gap is not None and gap <= control.tol):
                 status = "converged"

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.checks.memory import require_memory
+from workbench.checks.numbers import fraction
 from workbench.kernels import sketch
 from workbench.kernels.arrays import Indices
 from workbench.kernels.descent import distance_and_norm
@@ -13,8 +15,7 @@ from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import Sampling
 from workbench.methods.continuation import continuation, falling_weights
 from workbench.methods.driver import Control, Step
-from workbench.methods.limits import require_memory
-from workbench.methods.method import fraction, method
+from workbench.methods.method import method
 from workbench.methods.recovery import Recovery
 
 # Draws are made in blocks of this many iterations, so they do not depend on how a run is batched.

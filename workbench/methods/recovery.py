@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
 from workbench.linalg.measurements import Measurements
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.driver import Score, Step, relative_gap
-from workbench.methods.limits import require_memory
 
 
 @dataclass(frozen=True)

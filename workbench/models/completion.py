@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from workbench.checks.arrays import linear_system
+from workbench.checks.memory import require_memory
+from workbench.checks.numbers import number, whole_number
 from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
 from workbench.methods.driver import Callback, Result, Score, Step, drive
-from workbench.methods.limits import require_memory
-from workbench.methods.method import Request, number, whole_number
+from workbench.methods.method import Request
 from workbench.methods.recovery import Recovery
-from workbench.models.inputs import linear_system
 from workbench.models.observed import observed_entries, warn_of_lines
 
 # Predictions are made this many at a time, so that memory does not grow as pairs x rank.

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from workbench.kernels.arrays import Array
+from workbench.checks.arrays import check_values, is_frame, name_some, real_array
 from workbench.methods.driver import warn
-from workbench.models.inputs import check_values, is_frame, name_some, real_array
 
 
 def observed_entries(data: Any) -> scipy.sparse.csr_array:
@@ -50,7 +49,7 @@ def _from_sparse(data: Any) -> scipy.sparse.csr_array:
     return scipy.sparse.csr_array((entries.data[seen], entries.indices[seen], starts), data.shape)
 
 
-def warn_of_lines(data: Any, rows: Array, columns: Array, fault: str) -> None:
+def warn_of_lines(data: Any, rows: Any, columns: Any, fault: str) -> None:
     """Name the flagged rows and columns in one warning, by label if they have labels."""
     named = []
     for kind, flagged, axis in [("rows", rows, 0), ("columns", columns, 1)]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.report.evidence import Evidence
+from workbench.report.evidence import Evidence, value_at
 from workbench.report.verdicts import Count, Value, judge
 
 _UNEXPLAINED = "The cause is not known."
@@ -78,7 +78,10 @@ def _reduce(group: pd.DataFrame, measure: dict[str, Any]) -> Value | None:
         return None
     if measure.get("reduce") == "count":
         return Count(int(group[field].eq(True).sum()), len(group))
-    value = float(group[field].astype(float).agg(measure.get("reduce", "mean")))
+    values = group[field]
+    if "at" in measure:
+        values = values.map(lambda curve: value_at(curve, measure["at"]))
+    value = float(values.astype(float).agg(measure.get("reduce", "mean")))
     return None if math.isnan(value) else value
 
 

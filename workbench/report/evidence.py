@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from workbench.io.bundle import read_arrays, read_header
@@ -10,6 +11,11 @@ from workbench.io.bundle import read_arrays, read_header
 _BEST_FIRST = ["original", "stand-in", "synthetic"]
 # Table 2.3 counts a trial as improved when the error falls by this factor.
 _IMPROVEMENT = 1e4
+
+
+def value_at(curve: Any, iteration: int) -> float:
+    """A curve's value at an iteration, or NaN if the run ended before it."""
+    return float(curve[iteration - 1]) if np.ndim(curve) and len(curve) >= iteration else np.nan
 
 
 class Evidence:

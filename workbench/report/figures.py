@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from PIL import Image
 
 from workbench.io.atomic import atomic_path
 from workbench.report.evidence import Evidence
@@ -21,8 +22,7 @@ def write_figure(item: dict[str, Any], *paths: str) -> None:
         elif not item["runs"] and not item["data"]:
             figure = _placeholder("")
         else:
-            plot = import_module(f"workbench.report.plots.{item['plot']}")
-            figure = plot.draw(evidence, **item.get("options", {}))
+            figure = _plot(item).draw(evidence, **item.get("options", {}))
         footer = textwrap.fill(evidence.ran_on, 130)
         figure.text(0.5, -0.005, footer, ha="center", va="top", size=7, c="0.3", parse_math=False)
         for path in paths:
@@ -30,6 +30,21 @@ def write_figure(item: dict[str, Any], *paths: str) -> None:
                 # Without a date, the same numbers give the same file.
                 undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
                 figure.savefig(partial, metadata=undated, bbox_inches="tight")
+
+
+def write_animation(item: dict[str, Any], path: str) -> None:
+    """A GIF of the pictures that the plot's ``animate`` yields."""
+    evidence = Evidence(item)
+    pictures = (
+        [Image.new("L", (1, 1))] if evidence.finished.empty else _plot(item).animate(evidence)
+    )
+    first, *rest = pictures
+    with atomic_path(path) as partial:
+        first.save(partial, save_all=True, append_images=rest, duration=120, loop=0)
+
+
+def _plot(item: dict[str, Any]) -> Any:
+    return import_module(f"workbench.report.plots.{item['plot']}")
 
 
 def _placeholder(message: str) -> Figure:

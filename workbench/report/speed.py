@@ -25,7 +25,7 @@ def write_speed_report(spec: dict[str, Any], csv_path: str, markdown_path: str) 
         ours, theirs = race["ours"], race["theirs"]
         times = [ours["seconds"], theirs["seconds"], theirs["seconds"] / ours["seconds"]]
         line = [race["problem"], race["peer"], *(f"{time:.3g}" for time in times)]
-        line += [f"{race['target'] or ''}", f"{ours['error']:.1e}", f"{theirs['error']:.1e}"]
+        line += [f"{race['target'] or ''}", f"{ours['error']:.7g}", f"{theirs['error']:.7g}"]
         grid.append([*line, race["measure"], race["remark"]])
     write_text(csv_path, csv_text(grid))
     write_text(markdown_path, f"Measured on {headers[0]['machine']}.\n\n{markdown_table(grid)}")

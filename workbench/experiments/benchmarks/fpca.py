@@ -11,6 +11,8 @@ from workbench.experiments.benchmarks.race import Race, in_turns
 from workbench.kernels.arrays import Array
 from workbench.models.completion import complete
 
+DATA = ()
+
 
 def plain_fpca(data: Array, inner_iter: int = 500, max_iter: int = 100_000, seed: int = 0) -> Array:
     """Algorithms 2.1 and 2.3 with the settings of Table 2.1, line by line."""

@@ -12,7 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_info
 
-from workbench.io.bundle import write_bundle
+from workbench.io.bundle import read_arrays, write_bundle
 from workbench.kernels.threads import thread_count
 
 # Idle BLAS and OpenMP threads spin for a while, and would slow whoever runs next.
@@ -56,7 +56,8 @@ def in_turns(
 
 def run_benchmark(spec: dict[str, Any], output: str) -> None:
     with warnings.catch_warnings(action="ignore"):
-        races = [asdict(race) for race in import_module(spec["module"]).run(spec["quick"])]
+        data = map(read_arrays, spec["data"])
+        races = list(map(asdict, import_module(spec["module"]).run(spec["quick"], *data)))
     blas = {pool.get("architecture") for pool in threadpool_info()} - {None}
     machine = f"{_processor()}, {thread_count()} threads, BLAS kernels {'/'.join(sorted(blas))}"
     write_bundle(output, {"races": races, "machine": machine})

@@ -4,6 +4,9 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
+from workbench.kernels.arrays import Array
 from workbench.methods.driver import Result
 
 Record = dict[str, Any]
@@ -24,3 +27,12 @@ def timed(
     )
     record = {"status": result.status, "iterations": result.iterations, "seconds": seconds}
     return result, record | {"objective": result.objective, "gap": result.gap}
+
+
+def curve(result: Result[Any], name: str) -> Array:
+    """One field of a run's history."""
+    return np.array([line[name] for line in result.history], dtype=float)
+
+
+def relative_error(estimate: Array, truth: Array) -> float:
+    return float(np.linalg.norm(estimate - truth) / np.linalg.norm(truth))

@@ -1,0 +1,192 @@
+# Thesis, chapter 4; the ALM paper; and the poster's stable PCP.
+experiments:
+  wavelet_deblurring:
+    instance: images:blurred
+    task: deblurring
+    data: cameraman
+    constants: {size: 9, deviation: 0.56}
+    cases: [{wavelet: [0.01, 0.1]}]
+    tuning: [wavelet]
+    # For each weight, the objective that the tables' last column waits for.
+    record: {targets: [[0.01, 1.04e+5], [0.1, 8.60e+5]]}
+    methods:
+      FALM-S: &section_4_4 {method: falm-s, frame: undecimated, step: 1, tol: 0, max_iter: 1000}
+      FALM: {<<: *section_4_4, method: falm, smoothing: 1.0e-6}
+      FISTA: {<<: *section_4_4, method: fista}
+      ALM-S: {<<: *section_4_4, method: alm-s}
+      ALM: {<<: *section_4_4, method: alm, smoothing: 1.0e-6}
+      ISTA: {<<: *section_4_4, method: ista}
+      SALSA: {<<: *section_4_4, method: salsa}
+      SADAL: {<<: *section_4_4, method: sadal}
+    smoke: {cases: [{wavelet: [0.01, 0.1], stride: 16}]}
+
+  hall:
+    instance: videos:clip
+    task: video
+    data: hall
+    cases: [{video: hall}]
+    record: {shown: 67}
+    methods: &section_4_5
+      EADM: {method: ealm}
+      IADM: {method: ialm, growth: 1.5}
+      ALM: {method: alm}
+    smoke: {cases: [{video: hall, stride: 8, count: 12}]}
+
+  campus:
+    instance: videos:clip
+    task: video
+    data: campus
+    cases: [{video: campus}]
+    record: {shown: 7}
+    methods: *section_4_5
+    mem_mb: 2000
+    minutes: 60
+    default: {trials: {EADM: 0, IADM: 0}}
+    smoke: {cases: [{video: campus, stride: 8, count: 6}], trials: {EADM: 0, IADM: 0}}
+
+  corrupted:
+    instance: corrupted:random_corrupted
+    task: decomposition
+    cases: [{n: [500, 1000], seen: [0.9, 0.8], rr: [0.05, 0.1], spr: [0.05, 0.1]}]
+    methods:
+      ALM: {method: alm, tol: 1.0e-5, start: frobenius}
+    default: {cases: [{n: 500, seen: [0.9, 0.8], rr: [0.05, 0.1], spr: [0.05, 0.1]}]}
+    smoke: {cases: [{n: 60, seen: 0.9, rr: 0.05, spr: 0.05}]}
+
+  noisy_hall:
+    instance: videos:clip
+    task: video
+    data: hall
+    # The poster gives neither its noise level, here in decibels, nor its tolerance.
+    cases: [{video: hall, snr: 20}]
+    methods:
+      NSA: {method: nsa, tol: 1.0e-4}
+      ASALM: {method: asalm, tol: 1.0e-4}
+    smoke: {cases: [{video: hall, snr: 20, stride: 8, count: 12}]}
+
+  masked_hall:
+    instance: videos:clip
+    task: video
+    data: masked_hall
+    cases: [{video: masked_hall}]
+    methods:
+      ALM: {method: alm}
+      IADM: {method: ialm, growth: 1.5}
+    smoke: {cases: [{video: masked_hall, stride: 4}], trials: {IADM: 0}}
+
+  bounds:
+    instance: regression:noisy_system
+    task: bounds
+    cases: [{m: 100, n: 300, density: 0.05}]
+    record: {weight: 1.0, smoothing: 1.0e-3}
+    methods:
+      ISTA: &for_a_bound {method: ista, tol: 0, max_iter: 1000}
+      ALM: {<<: *for_a_bound, method: alm}
+      ALM-S: {<<: *for_a_bound, method: alm-s}
+      FISTA: {<<: *for_a_bound, method: fista}
+      FALM: {<<: *for_a_bound, method: falm}
+      FALM-S: {<<: *for_a_bound, method: falm-s}
+    smoke: {cases: [{m: 20, n: 30, density: 0.1}], trials: {"*": 0, ALM: 1, FALM-S: 1}}
+
+  genes:
+    instance: expression:most_variable
+    task: network
+    data: yeast
+    cases: [{genes: 500, weight: 0.7}]
+    tuning: [weight]
+    methods:
+      ALM: {method: alm}
+    smoke: {cases: [{genes: 40, weight: 0.5}]}
+
+items:
+  table_4_1: &table_4_1
+    label: Table 4.1
+    caption: >-
+      Wavelet deblurring with ρ = 0.01: the objective at iteration k, and the time and iterations
+      to bring it under 1.04e5.
+    experiments: [wavelet_deblurring]
+    methods: &thesis_methods [FALM, FISTA, ALM, ISTA, SALSA, SADAL]
+    only: {wavelet: [0.01]}
+    measures: [objective_10, objective_50, objective_100, objective_200, objective_500,
+               objective_800, objective_1000, target_time, target_iterations]
+  table_4_2:
+    <<: *table_4_1
+    label: Table 4.2
+    caption: As Table 4.1, with ρ = 0.1 and a target of 8.60e5.
+    only: {wavelet: [0.1]}
+  figure_4_1:
+    label: Figure 4.1
+    caption: The objective of wavelet deblurring with ρ = 0.1.
+    experiments: [wavelet_deblurring]
+    methods: *thesis_methods
+    only: {wavelet: [0.1]}
+    plot: objectives
+  table_4_3:
+    label: Table 4.3
+    caption: >-
+      Exact ADM, inexact ADM and ALM on surveillance video. Each stops on feasibility, so their
+      objectives differ.
+    experiments: [hall, campus]
+    measures: [m, n, SVDs, time, objective]
+  figure_4_2:
+    label: Figure 4.2
+    caption: Frames of two videos, with the backgrounds and foregrounds that ALM finds.
+    experiments: [hall, campus]
+    methods: [ALM]
+    plot: separation
+    animated: true
+  table_4_4:
+    label: Table 4.4
+    caption: >-
+      ALM on matrices with missing and grossly corrupted entries. rr is the rank over n, and spr the
+      share corrupted. relX and relY are the errors of the low-rank and sparse parts.
+    experiments: [corrupted]
+    measures: [iterations, relX, relY, time]
+  alm_table_4_1: &alm_table_4_1
+    label: ALM paper, Table 4.1
+    caption: Table 4.1 with the skipping variants, and how many of their 1,000 steps were skipped.
+    experiments: [wavelet_deblurring]
+    only: {wavelet: [0.01]}
+    measures: [objective_10, objective_50, objective_100, objective_200, objective_500,
+               objective_800, objective_1000, target_time, target_iterations, skips]
+  alm_table_4_2:
+    <<: *alm_table_4_1
+    label: ALM paper, Table 4.2
+    caption: Table 4.2 with the skipping variants, and how many of their 1,000 steps were skipped.
+    only: {wavelet: [0.1]}
+  alm_figure_4_1:
+    label: ALM paper, Figure 4.1
+    caption: Figure 4.1 with the skipping variants.
+    experiments: [wavelet_deblurring]
+    only: {wavelet: [0.1]}
+    plot: objectives
+  poster_spcp:
+    label: Poster, stable PCP
+    caption: >-
+      NSA and ASALM on a noisy video. The residual is that of the two parts' sum, relative to the
+      data. The noise, 20 dB, is our choice, so it sets our residual.
+    experiments: [noisy_hall]
+    measures: [time, SVDs, rank, residual, objective]
+  convergence_bounds:
+    label: Convergence and its bounds
+    caption: >-
+      The distance from the optimal objective on a lasso, under each method's theorem. ALM and FALM
+      run on the smoothed problem, with the step that their theorems require.
+    experiments: [bounds]
+    plot: bounds
+  hall_mask:
+    label: Foreground mask
+    caption: >-
+      The foreground that robust PCA finds, against the known mask. The threshold is Otsu's, taken
+      from the sparse part alone.
+    experiments: [masked_hall]
+    plot: masks
+    measures: [precision, recall, F]
+  gene_network:
+    label: Gene network
+    caption: >-
+      The largest connected group in the sparse precision matrix of the most variable genes.
+      An edge joins two genes that stay correlated when all the others are held fixed.
+    experiments: [genes]
+    plot: network
+    measures: [edges, iterations, gap, time]

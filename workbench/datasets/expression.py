@@ -1,0 +1,17 @@
+"""Correlations between genes."""
+
+import numpy as np
+from numpy.random import Generator
+
+from workbench.datasets.readers import Arrays
+
+_MOST_GAPS = 0.1
+
+
+def most_variable(rng: Generator, data: Arrays, genes: int) -> Arrays:
+    """Among genes with few gaps, the most variable ones. A gap takes its gene's mean."""
+    candidates = np.flatnonzero(np.isnan(data["levels"]).mean(axis=1) <= _MOST_GAPS)
+    levels = data["levels"][candidates]
+    chosen = np.argsort(-np.nanvar(levels, axis=1), kind="stable")[:genes]
+    centred = np.nan_to_num(levels[chosen] - np.nanmean(levels[chosen], axis=1, keepdims=True))
+    return {"correlation": np.corrcoef(centred), "genes": data["genes"][candidates[chosen]]}

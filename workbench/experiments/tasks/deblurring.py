@@ -1,0 +1,39 @@
+"""Deblurring, scored at every iteration."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.datasets.readers import Arrays
+from workbench.experiments.tasks.outcome import Record, curve, timed
+from workbench.methods.driver import Progress
+from workbench.models.imaging import deblur
+
+MODEL = "deblur"
+
+
+def run(
+    instance: Arrays, settings: dict[str, Any], seed: int, targets: Sequence[Sequence[float]] = ()
+) -> Record:
+    """`targets` pairs a wavelet weight with an objective whose first crossing is recorded."""
+    truth, observed, isnr = instance["truth"], instance["observed"], []
+    damage = np.linalg.norm(observed - truth)
+
+    def score(now: Progress) -> None:
+        isnr.append(20 * np.log10(damage / np.linalg.norm(now.x - truth)))
+
+    result, record = timed(deblur, observed, instance["kernel"], callback=score, **settings)
+    record |= {"objectives": curve(result, "objective"), "isnrs": np.array(isnr)}
+    record |= {"skips": result.history[-1].get("skips"), "estimate": result.x.astype(np.float32)}
+    for weight, target in targets:
+        reached = [line for line in result.history if line["objective"] < target]
+        if weight == settings["wavelet"] and reached:
+            record["target_iterations"] = reached[0]["iteration"]
+            record["target_seconds"] = reached[0]["time"]
+    return record
+
+
+def warm_up(method: str) -> None:
+    image = np.arange(64.0).reshape(8, 8)
+    deblur(image, np.ones((3, 3)) / 9, wavelet=0.1, frame="undecimated", method=method, max_iter=3)

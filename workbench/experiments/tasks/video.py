@@ -1,0 +1,33 @@
+"""Background extraction, scored against the foreground masks where they are known."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.datasets.readers import Arrays
+from workbench.experiments.tasks.decomposition import warm_up as warm_up
+from workbench.experiments.tasks.outcome import Record, relative_error, timed
+from workbench.models.foreground import foreground_mask, to_frames, to_matrix
+from workbench.models.robust import rpca
+
+MODEL = "rpca"
+
+
+def run(instance: Arrays, settings: dict[str, Any], seed: int, shown: int = 0) -> Record:
+    """Keeps the parts of `shown` evenly spaced frames, for the figures."""
+    frames = instance["frames"]
+    data = to_matrix(frames).astype(float)
+    result, record = timed(rpca, data, noise=float(instance.get("noise", 0)), **settings)
+    record |= {"rows": len(data), "columns": data.shape[1], "rank": result.rank}
+    record["residual"] = relative_error(result.low_rank + result.sparse, data)
+    sparse = to_frames(result.sparse, frames.shape)
+    if shown:
+        record["shown"] = chosen = np.unique(np.linspace(0, len(frames) - 1, shown).astype(int))
+        record["background"] = to_frames(result.low_rank, frames.shape)[chosen].astype(np.float16)
+        record["foreground"] = sparse[chosen].astype(np.float16)
+    if "masks" in instance:
+        found, true = foreground_mask(sparse)[instance["mask_frames"]], instance["masks"]
+        hits = np.sum(found & true)
+        record |= {"precision": hits / max(1, found.sum()), "recall": hits / true.sum()}
+        record |= {"f_measure": 2 * hits / (found.sum() + true.sum()), "masks": found}
+    return record

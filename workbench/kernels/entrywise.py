@@ -1,0 +1,100 @@
+"""Single passes over flat arrays, for the proximal methods."""
+
+import numpy as np
+from numba import intp, prange
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.threads import part_count, share
+
+
+@kernel
+def clip(value: float, bound: float) -> float:
+    """The nearest number to the value in [−bound, bound]. NaN stays NaN."""
+    low = -bound if value < -bound else value
+    return bound if low > bound else low
+
+
+@kernel
+def soft_threshold(x: Array, threshold: float) -> Array:
+    out = np.empty_like(x)
+    for i in range(len(x)):
+        out[i] = x[i] - clip(x[i], threshold)
+    return out
+
+
+@kernel
+def absolute_sum(x: Array) -> float:
+    total = 0.0
+    for i in range(len(x)):
+        total += abs(x[i])
+    return total
+
+
+@kernel
+def add_scaled(x: Array, scale: float, y: Array) -> Array:
+    """x + scale y."""
+    out = np.empty_like(x)
+    for i in range(len(x)):
+        out[i] = x[i] + scale * y[i]
+    return out
+
+
+@kernel
+def add_difference(x: Array, scale: float, y: Array, z: Array) -> Array:
+    """x + scale (y − z)."""
+    out = np.empty_like(x)
+    for i in range(len(x)):
+        out[i] = x[i] + scale * (y[i] - z[i])
+    return out
+
+
+@kernel
+def squared_distance_and_norm(x: Array, y: Array) -> tuple[float, float]:
+    """‖x − y‖² and ‖x‖²."""
+    distance = size = 0.0
+    for i in range(len(x)):
+        distance += (x[i] - y[i]) ** 2
+        size += x[i] ** 2
+    return distance, size
+
+
+@kernel
+def _shrink_part(
+    sums: Array, x: Array, y: Array, gradient: Array, scalars: tuple[float, ...], part: int
+) -> None:
+    step, threshold, momentum = scalars
+    first, last = share(len(x), part, len(sums))
+    distance = size = turn = 0.0
+    for i in range(np.uintp(first), np.uintp(last)):
+        descended = y[i] - step * gradient[i]
+        new = descended - clip(descended, threshold)
+        distance += (new - y[i]) ** 2
+        size += new**2
+        turn += (y[i] - new) * (new - x[i])
+        x[i], y[i] = new, new + momentum * (new - x[i])
+    sums[part, 0], sums[part, 1], sums[part, 2] = distance, size, turn
+
+
+@parallel_kernel
+def _shrink_in_parts(
+    sums: Array, x: Array, y: Array, gradient: Array, scalars: tuple[float, ...]
+) -> None:
+    for part in prange(len(sums)):
+        _shrink_part(sums, x, y, gradient, scalars, intp(part))
+
+
+@kernel
+def shrink_and_extrapolate(
+    x: Array, y: Array, gradient: Array, step: float, weight: float, momentum: float, threads: int
+) -> Array:
+    """All of a FISTA step on an l1 term after the gradient, in place.
+
+    Returns, as one row for each thread, ‖new − y‖², ‖new‖² and ⟨y − new, new − x⟩.
+    """
+    sums = np.empty((part_count(len(x), threads), 3))
+    if len(sums) > 1:
+        _shrink_in_parts(sums, x, y, gradient, (step, step * weight, momentum))
+    else:
+        _shrink_part(sums, x, y, gradient, (step, step * weight, momentum), intp(0))
+    return sums

@@ -1,0 +1,146 @@
+"""Linear maps on pictures, which are arrays of shape (channels, height, width)."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.fft
+
+from workbench.kernels import haar
+from workbench.kernels.arrays import EPSILON, Array
+from workbench.kernels.convolution import convolve
+from workbench.kernels.threads import thread_count
+from workbench.linalg.operator import Blocks, Operator
+
+# Past this many taps in the two directions together, FFTs are quicker.
+_MOST_TAPS = 80
+
+
+class Blur(Operator):
+    """Periodic convolution. The kernel's centre is its entry (rows // 2, columns // 2)."""
+
+    def __init__(self, kernel: Array, shape: tuple[int, ...]) -> None:
+        self._shape = height, width = shape[-2:]
+        rows, columns = (np.arange(size) - size // 2 for size in kernel.shape)
+        wrapped = np.zeros((height, width))
+        np.add.at(wrapped, (rows[:, None] % height, columns % width), kernel)
+        self.response: Array = scipy.fft.rfft2(wrapped)
+        self.power: Array = np.abs(self.response) ** 2
+        self._taps = _separate(kernel)
+
+    @property
+    def norm(self) -> float:
+        return float(np.sqrt(self.power.max()))
+
+    def filter(self, picture: Array, gains: Array) -> Array:
+        """Multiply each frequency by its gain."""
+        spectrum = scipy.fft.rfft2(picture)
+        spectrum *= gains
+        return np.asarray(scipy.fft.irfft2(spectrum, self._shape, overwrite_x=True))
+
+    def forward(self, x: Array) -> Array:
+        return convolve(x, *self._taps) if self._taps else self.filter(x, self.response)
+
+    def adjoint(self, y: Array) -> Array:
+        if self._taps:
+            return convolve(y, *(taps[::-1].copy() for taps in self._taps))
+        return self.filter(y, self.response.conj())
+
+    def damped_inverse(self, y: Array, shift: float) -> Array:
+        return self.filter(y, self.response.conj() / (self.power + shift))
+
+    def misfit_gradient(self, b: Array) -> Callable[[Array], Array]:
+        pull = self.adjoint(b)
+        twice = [np.convolve(taps, taps[::-1]) for taps in self._taps]
+
+        def gradient(x: Array) -> Array:
+            twice_blurred = convolve(x, *twice) if twice else self.filter(x, self.power)
+            twice_blurred -= pull
+            return twice_blurred
+
+        return gradient
+
+
+def _separate(kernel: Array) -> list[Array]:
+    """A short kernel of rank one as a column and a row of odd lengths. Otherwise, nothing."""
+    if sum(kernel.shape) > _MOST_TAPS:
+        return []
+    u, values, vt = np.linalg.svd(kernel)
+    if np.any(values[1:] > 4 * EPSILON * values[0]):
+        return []
+    return [np.pad(taps, (0, 1 - len(taps) % 2)) for taps in (u[:, 0] * values[0], vt[0])]
+
+
+class HaarBasis:
+    """The orthonormal Haar transform at full depth."""
+
+    def analyse(self, picture: Array) -> Array:
+        coefficients = picture.copy()
+        for channel in coefficients:
+            haar.to_basis(channel)
+        return coefficients
+
+    def analyse_in_blocks(self, picture: Array) -> Blocks:
+        yield slice(None), self.analyse(picture).ravel()
+
+    def synthesise(self, coefficients: Array) -> Array:
+        picture = coefficients.copy()
+        for channel in picture:
+            haar.from_basis(channel)
+        return picture
+
+
+class HaarFrame:
+    """The undecimated, periodic Haar frame: three levels of details and the approximation.
+
+    It is a Parseval frame: synthesis is both the adjoint of analysis and its left inverse.
+    """
+
+    _LEVELS = 3
+
+    def analyse(self, picture: Array) -> Array:
+        coefficients = np.empty((len(picture), 3 * self._LEVELS + 1, *picture.shape[1:]))
+        for place, block in self.analyse_in_blocks(picture):
+            coefficients.ravel()[place] = block
+        return coefficients
+
+    def analyse_in_blocks(self, picture: Array) -> Blocks:
+        details, start, threads = np.empty((3, *picture.shape[1:])), 0, thread_count()
+        for low in picture:
+            for level in range(self._LEVELS):
+                low = haar.split_level(details, low, level, threads)
+                yield slice(start, start := start + details.size), details.ravel()
+            yield slice(start, start := start + low.size), low.ravel()
+
+    def synthesise(self, coefficients: Array) -> Array:
+        picture = np.empty((len(coefficients), *coefficients.shape[2:]))
+        for channel, bands in zip(picture, coefficients, strict=True):
+            haar.from_frame(channel, bands, thread_count())
+        return picture
+
+
+class AfterSynthesis(Operator):
+    """An operator R on the picture that wavelet coefficients stand for: RW, with WWᵀ = I."""
+
+    def __init__(self, outer: Operator, wavelets: HaarBasis | HaarFrame) -> None:
+        self._outer, self._wavelets = outer, wavelets
+
+    @property
+    def norm(self) -> float:
+        return self._outer.norm
+
+    def forward(self, x: Array) -> Array:
+        return self._outer.forward(self._wavelets.synthesise(x))
+
+    def adjoint(self, y: Array) -> Array:
+        return self._wavelets.analyse(self._outer.adjoint(y))
+
+    def damped_inverse(self, y: Array, shift: float) -> Array:
+        return self._wavelets.analyse(self._outer.damped_inverse(y, shift))
+
+    def misfit_gradient(self, b: Array) -> Callable[[Array], Array]:
+        outer = self._outer.misfit_gradient(b)
+        return lambda x: self._wavelets.analyse(outer(self._wavelets.synthesise(x)))
+
+    def misfit_gradient_blocks(self, b: Array) -> Callable[[Array], Blocks]:
+        outer = self._outer.misfit_gradient(b)
+        return lambda x: self._wavelets.analyse_in_blocks(outer(self._wavelets.synthesise(x)))

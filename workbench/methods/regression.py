@@ -1,0 +1,37 @@
+"""The lasso, as a sum of two terms with a duality gap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.linalg.operator import Operator
+from workbench.linalg.vectors import dot
+from workbench.methods.composite import Composite
+from workbench.methods.driver import Score, Step, relative_gap
+from workbench.terms.norms import L1
+from workbench.terms.smooth import LeastSquares
+
+
+@dataclass(frozen=True)
+class Lasso(Composite):
+    """Minimise weight ‖x‖₁ + ½‖Ax − b‖²."""
+
+    operator: Operator
+    b: Array
+    weight: float
+
+    @classmethod
+    def of(cls, operator: Operator, b: Array, weight: float) -> "Lasso":
+        start = np.zeros_like(operator.adjoint(b))
+        return cls([LeastSquares(operator, b), L1(weight)], start, operator, b, weight)
+
+    def score(self, step: Step) -> Score:
+        """The dual point is the misfit, scaled until ‖Aᵀy‖∞ ≤ weight."""
+        loss, penalty = self.terms
+        y = self.b - self.operator.forward(step.x)
+        objective = penalty.value(step.x) + dot(y, y) / 2
+        largest = max(max(block.max(), -block.min()) for _, block in loss.gradient_blocks(step.x))
+        scale = self.weight / max(self.weight, float(largest))
+        lower = scale * dot(self.b, y) - scale**2 * dot(y, y) / 2
+        return Score(objective, relative_gap(objective, lower))

@@ -1,0 +1,30 @@
+"""From a video to its background, its foreground and a mask."""
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+
+
+def to_matrix(frames: Array) -> Array:
+    """One column for each frame, or for each channel of each frame, as in section 4.5.3."""
+    return np.moveaxis(frames, 0, 2).reshape(frames.shape[1] * frames.shape[2], -1)
+
+
+def to_frames(matrix: Array, shape: tuple[int, ...]) -> Array:
+    """The inverse of `to_matrix`, for frames of the given shape."""
+    return np.moveaxis(matrix.reshape(*shape[1:3], shape[0], *shape[3:]), 2, 0)
+
+
+def foreground_mask(sparse: Array) -> Array:
+    """Where the frames of the sparse part are large, by Otsu's threshold, without lone pixels."""
+    from scipy.ndimage import uniform_filter
+
+    strength = np.abs(sparse).max(axis=3) if sparse.ndim == 4 else np.abs(sparse)
+    # On square roots, so that a few bright pixels do not draw the threshold over faint objects.
+    counts, edges = np.histogram(np.sqrt(strength[strength > 0]), bins=256)
+    below, moment = np.cumsum(counts), np.cumsum(counts * edges[:-1])
+    spread = (moment[-1] * below - moment * below[-1]) ** 2 / np.maximum(
+        below * (below[-1] - below), 1
+    )
+    large = strength > edges[np.argmax(spread) + 1] ** 2
+    return np.asarray(uniform_filter(large.astype(np.float32), (1, 3, 3)) > 0.5)

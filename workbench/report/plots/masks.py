@@ -1,0 +1,19 @@
+"""A frame, its known foreground mask, and the masks that the methods find."""
+
+from matplotlib.figure import Figure
+
+from workbench.report.evidence import Evidence
+from workbench.report.style import panels, show_picture
+
+
+def draw(evidence: Evidence) -> Figure:
+    records = evidence.finished
+    instance = evidence.instance(records.iloc[0])
+    middle = len(instance["masks"]) // 2
+    figure, (frame, known, *found) = panels(2 + len(records), 4, aspect=0.8)
+    show_picture(frame, instance["frames"][instance["mask_frames"][middle]], "frame")
+    show_picture(known, instance["masks"][middle], "known mask", white=1)
+    for axes, (_, record) in zip(found, records.iterrows(), strict=True):
+        title = f"{record['method']}, F = {record['f_measure']:.2f}"
+        show_picture(axes, record["masks"][middle], title, white=1)
+    return figure

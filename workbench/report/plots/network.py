@@ -1,0 +1,39 @@
+"""The largest connected group of a gene network."""
+
+import networkx as nx
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.report.evidence import Evidence
+from workbench.report.style import COLOURS, line_style, panels
+
+_LABELS = 12
+
+
+def draw(evidence: Evidence) -> Figure:
+    record = evidence.finished.iloc[0]
+    genes, graph = evidence.instance(record)["genes"], nx.Graph()
+    for pair, strength in zip(record["pairs"], record["partial_correlations"], strict=True):
+        graph.add_edge(*genes[pair].tolist(), strength=strength)
+    largest = max(nx.connected_components(graph), key=len, default=set())
+    graph.remove_nodes_from(set(graph) - largest)
+    places = nx.kamada_kawai_layout(graph)
+
+    figure, (axes,) = panels(1, 1, aspect=1.0)
+    for first, second, strength in graph.edges(data="strength"):
+        line = zip(places[first], places[second], strict=True)
+        axes.plot(*line, linewidth=0.2 + 6 * abs(strength), **line_style(int(strength < 0)))
+    labelled: list[str] = []
+    for gene in sorted(graph, key=graph.degree, reverse=True):
+        axes.plot(*places[gene], "o", markersize=2.5, color=COLOURS[6])
+        apart = all(np.linalg.norm(places[gene] - places[other]) > 0.22 for other in labelled)
+        if apart and len(labelled) < _LABELS:
+            box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
+            axes.annotate(gene, places[gene], (4, 4), textcoords="offset points", size=7, bbox=box)
+            labelled.append(gene)
+    axes.set_title(f"{len(graph)} of {len(genes)} genes; a thicker line is a stronger link")
+    axes.set_axis_off()
+    keys = [axes.plot([], [], **line_style(index))[0] for index in range(2)]
+    labels = ["positive partial correlation", "negative"]
+    figure.legend(keys, labels, loc="outside upper center", ncols=2)
+    return figure

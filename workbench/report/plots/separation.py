@@ -1,0 +1,48 @@
+"""Frames beside their backgrounds and foregrounds (Figure 4.2), still and in motion."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image, ImageDraw
+
+from workbench.report.evidence import Evidence
+from workbench.report.style import panels, show_picture
+
+_TITLES = ("frame", "background", "foreground")
+_ROWS = 3
+
+
+def _triples(evidence: Evidence, record: Any) -> list[tuple[Any, ...]]:
+    frames = evidence.instance(record)["frames"][record["shown"]]
+    background, foreground = (record[part].astype(float) for part in _TITLES[1:])
+    return list(zip(frames, background, np.abs(foreground), strict=True))
+
+
+def draw(evidence: Evidence) -> Figure:
+    videos = [_triples(evidence, record) for _, record in evidence.finished.iterrows()]
+    figure, all_axes = panels(_ROWS * 3 * len(videos), 3 * len(videos), aspect=0.65)
+    places = iter(all_axes)
+    for row in range(_ROWS):
+        for triples in videos:
+            triple = triples[(2 * row + 1) * len(triples) // (2 * _ROWS)]
+            for title, picture in zip(_TITLES, triple, strict=True):
+                show_picture(next(places), picture, title if row == 0 else "")
+    return figure
+
+
+def animate(evidence: Evidence) -> Iterator[Image.Image]:
+    """The first video."""
+    record = evidence.finished.iloc[0]
+    for triple in _triples(evidence, record):
+        strip = Image.fromarray(np.hstack(triple).clip(0, 255).astype(np.uint8))
+        strip = strip.resize((900, 900 * strip.height // strip.width))
+        page = Image.new(strip.mode, (strip.width, strip.height + 44), "white")
+        page.paste(strip, (0, 24))
+        pen = ImageDraw.Draw(page)
+        for index, title in enumerate(_TITLES):
+            pen.text((150 + 300 * index, 12), title, "black", anchor="mm", font_size=15)
+        source = f"Ran on {record['source']}."
+        pen.text((450, page.height - 10), source, "black", anchor="mm", font_size=12)
+        yield page

@@ -1,0 +1,33 @@
+"""The negative Gaussian log-likelihood of a precision matrix."""
+
+import math
+
+import numpy as np
+import scipy.linalg
+
+from workbench.kernels.arrays import Array
+from workbench.linalg.vectors import dot
+
+
+def log_det(matrix: Array) -> float:
+    """The logarithm of the determinant, or −∞ if the matrix is not positive definite."""
+    factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, clean=False)
+    value = -math.inf if failed else 2 * float(np.log(factor.diagonal()).sum())
+    return -math.inf if math.isnan(value) else value
+
+
+class LogDetLoss:
+    """−log det X + ⟨S, X⟩ (ALM paper, equation 5.16)."""
+
+    def __init__(self, covariance: Array) -> None:
+        self.covariance = covariance
+
+    def value(self, x: Array) -> float:
+        return dot(self.covariance, x) - log_det(x)
+
+    def prox(self, x: Array, step: float) -> Array:
+        """Each eigenvalue d of X − step S becomes the positive root of γ² − dγ − step."""
+        values, vectors = np.linalg.eigh(x - step * self.covariance)
+        larger = (np.abs(values) + np.sqrt(values**2 + 4 * step)) / 2
+        half = vectors * np.sqrt(np.where(values > 0, larger, step / larger))
+        return half @ half.T

@@ -1,0 +1,65 @@
+"""The l1 norm and the nuclear norm."""
+
+import numpy as np
+
+from workbench.checks.arrays import real_array
+from workbench.checks.numbers import number
+from workbench.kernels.arrays import EPSILON, Array
+from workbench.kernels.entrywise import absolute_sum, soft_threshold
+from workbench.linalg.svd import shrink
+
+
+class L1:
+    """Σ weightᵢ|xᵢ|, for one weight or an array of them."""
+
+    def __init__(self, weight: float | Array = 1.0) -> None:
+        self.weight: float | Array
+        if np.ndim(weight) == 0:
+            self.weight = number("weight", weight, zero_allowed=True)
+        else:
+            self.weight = real_array("weight", weight, None)
+            if self.weight.min() < 0:
+                raise ValueError("weight holds a negative value")
+
+    def value(self, x: Array) -> float:
+        if isinstance(self.weight, float):
+            return self.weight * absolute_sum(np.ravel(x))
+        return float(np.sum(self.weight * np.abs(x)))
+
+    def prox(self, x: Array, step: float) -> Array:
+        """Soft thresholding."""
+        if isinstance(self.weight, float):
+            return soft_threshold(np.asarray(x, float).ravel(), step * self.weight).reshape(
+                np.shape(x)
+            )
+        return x - np.clip(x, -step * self.weight, step * self.weight)
+
+    def envelope_gradient(self, x: Array, sigma: float) -> Array:
+        """Equation 4.4.3."""
+        scaled = x * (1 / sigma)
+        return np.clip(scaled, -self.weight, self.weight, out=scaled)
+
+
+class NuclearNorm:
+    """The weight times the sum of a matrix's singular values."""
+
+    def __init__(self, weight: float = 1.0) -> None:
+        self.weight = number("weight", weight, zero_allowed=True)
+
+    def value(self, x: Array) -> float:
+        if np.ndim(x) != 2:
+            raise ValueError(f"the nuclear norm is of a matrix, not of shape {np.shape(x)}")
+        return self.weight * float(np.linalg.norm(x, "nuc")) if np.isfinite(x).all() else np.nan
+
+    def prox(self, x: Array, step: float) -> Array:
+        """The matrix shrinkage operator (thesis, section 2.2)."""
+        if x.shape[0] < x.shape[1]:
+            return np.ascontiguousarray(self.prox(x.T, step).T)
+        return shrink(
+            np.ascontiguousarray(x, float), step * self.weight, 1e3 * EPSILON, 1
+        ).to_array()
+
+    def envelope_gradient(self, x: Array, sigma: float) -> Array:
+        """Equation 4.5.3."""
+        u, values, vt = np.linalg.svd(x, full_matrices=False)
+        return (u * np.minimum(values / sigma, self.weight)) @ vt

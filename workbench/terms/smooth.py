@@ -1,0 +1,56 @@
+"""Least squares, and sums of smooth terms."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.checks.arrays import linear_system
+from workbench.kernels.arrays import Array
+from workbench.linalg.matrices import Matrix
+from workbench.linalg.operator import Operator
+from workbench.linalg.vectors import add_scaled, dot
+from workbench.terms.protocols import Smooth, lipschitz_of
+
+
+class LeastSquares:
+    """½‖Ax − b‖², where A is a dense or sparse matrix or a SciPy operator on ``x.ravel()``."""
+
+    def __init__(self, A: Any, b: Any) -> None:
+        if not isinstance(A, Operator):
+            matrix, b = linear_system("A", A, b)
+            A = Matrix(matrix)
+        self._operator: Operator = A
+        self._b: Array = b
+        self._gradient, self.gradient_blocks = A.misfit_gradient(b), A.misfit_gradient_blocks(b)
+
+    @property
+    def lipschitz(self) -> float:
+        return self._operator.norm**2
+
+    def value(self, x: Array) -> float:
+        misfit = self._operator.forward(x) - self._b
+        return dot(misfit, misfit) / 2
+
+    def gradient(self, x: Array) -> Array:
+        return self._gradient(x).reshape(x.shape)
+
+    def prox(self, x: Array, step: float) -> Array:
+        """x − Aᵀ(AAᵀ + I/step)⁻¹(Ax − b)."""
+        misfit = self._operator.forward(x) - self._b
+        return add_scaled(x, -1, self._operator.damped_inverse(misfit, 1 / step))
+
+
+class SmoothSum:
+    """The sum of any number of smooth terms."""
+
+    def __init__(self, terms: Sequence[Smooth]) -> None:
+        self._terms = terms
+        constants = [lipschitz_of(term) for term in terms]
+        self.lipschitz = None if None in constants else sum(filter(None, constants))
+
+    def value(self, x: Array) -> float:
+        return sum(term.value(x) for term in self._terms)
+
+    def gradient(self, x: Array) -> Array:
+        return sum((term.gradient(x) for term in self._terms), np.zeros(x.shape))

@@ -1,0 +1,34 @@
+"""Nesterov's smoothing (thesis, equations 4.4.2, 4.5.2 and 5.4.2)."""
+
+from workbench.checks.numbers import number
+from workbench.kernels.arrays import Array
+from workbench.linalg.vectors import add_scaled, dot
+from workbench.terms.protocols import Proximable
+
+
+def envelope_gradient(term: Proximable, x: Array, sigma: float) -> Array:
+    """(x − prox(x, σ))/σ. A norm gives it without the subtraction, which cancels for small σ."""
+    if direct := getattr(term, "envelope_gradient", None):
+        return direct(x, sigma)
+    return (x - term.prox(x, sigma)) / sigma
+
+
+class Smoothed:
+    """max over z of ⟨x, z⟩ − f*(z) − σ‖z‖²/2, which is the Moreau envelope of f.
+
+    Its gradient has the Lipschitz constant 1/σ.
+    """
+
+    def __init__(self, term: Proximable, sigma: float) -> None:
+        self.term, self.sigma = term, number("sigma", sigma)
+        self.lipschitz = 1 / self.sigma
+
+    def value(self, x: Array) -> float:
+        z = self.gradient(x)
+        return self.term.value(self.term.prox(x, self.sigma)) + self.sigma * dot(z, z) / 2
+
+    def gradient(self, x: Array) -> Array:
+        return envelope_gradient(self.term, x, self.sigma)
+
+    def prox(self, x: Array, step: float) -> Array:
+        return add_scaled(x, -step, envelope_gradient(self.term, x, self.sigma + step))
