@@ -42,3 +42,13 @@ measures:
   objective_500: {heading: k=500, field: objectives, at: 500, band: objective, format: ".4e"}
   objective_800: {heading: k=800, field: objectives, at: 800, band: objective, format: ".4e"}
   objective_1000: {heading: k=1000, field: objectives, at: 1000, band: objective, format: ".4e"}
+  objective_k: {heading: objective, field: objectives, band: objective, format: ".3e"}
+  ISNR: {field: isnrs, band: isnr, format: ".4f"}
+  final_ISNR: {heading: ISNR, field: isnr, band: isnr, format: ".4f"}
+  objective_error: {heading: objective error, field: objective_error, band: error}
+  violation: {field: violation, band: error}
+  optgap: {heading: gap, field: gap, band: error}
+  l1: {heading: l1 norm, field: l1, format: ".3g"}
+  report_objective: {heading: objective, field: report_objective, band: objective, format: ".4g"}
+  misfit: {field: misfit, band: error}
+  nuclear_norm: {heading: nuclear norm, field: nuclear_norm, band: magnitude, format: ".4g"}

@@ -22,7 +22,11 @@ configfile: CONFIG / "config.yaml"
 configfile: CONFIG / "datasets.yaml"
 configfile: CONFIG / "measures.yaml"
 configfile: CONFIG / "chapter2.yaml"
+configfile: CONFIG / "chapter3.yaml"
 configfile: CONFIG / "chapter4.yaml"
+configfile: CONFIG / "chapter5.yaml"
+configfile: CONFIG / "poster.yaml"
+configfile: CONFIG / "report.yaml"
 
 
 try:

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
     from workbench.models.completion import recover as recover
     from workbench.models.composite import minimize as minimize
     from workbench.models.imaging import deblur as deblur
+    from workbench.models.imaging import tv_denoise as tv_denoise
+    from workbench.models.median import geometric_median as geometric_median
     from workbench.models.precision import sparse_precision as sparse_precision
+    from workbench.models.regression import basis_pursuit as basis_pursuit
+    from workbench.models.regression import lad_lasso as lad_lasso
     from workbench.models.regression import lasso as lasso
     from workbench.models.robust import rpca as rpca
     from workbench.terms.norms import L1 as L1
@@ -33,13 +37,17 @@ _HOMES = {
     "Result": "methods.driver",
     "Smoothed": "terms.smoothing",
     "Term": "terms.protocols",
+    "basis_pursuit": "models.regression",
     "complete": "models.completion",
     "deblur": "models.imaging",
+    "geometric_median": "models.median",
+    "lad_lasso": "models.regression",
     "lasso": "models.regression",
     "minimize": "models.composite",
     "recover": "models.completion",
     "rpca": "models.robust",
     "sparse_precision": "models.precision",
+    "tv_denoise": "models.imaging",
 }
 __all__ = list(_HOMES)
 

@@ -86,6 +86,8 @@ $defs:
       instance: {type: string, pattern: "^\\w+:\\w+$"}
       task: {$ref: "#/$defs/name"}
       data: {$ref: "#/$defs/name"}
+      stands_in: {$ref: "#/$defs/text"}
+      one_instance: {type: boolean}
       constants: {type: object}
       cases: {$ref: "#/$defs/cases"}
       tuning: {$ref: "#/$defs/names"}
@@ -140,4 +142,5 @@ $defs:
       measures: {$ref: "#/$defs/names"}
       plot: {$ref: "#/$defs/name"}
       options: {type: object}
+      checkpoints: {type: object, additionalProperties: {type: array, items: {$ref: "#/$defs/count"}}}
       animated: {type: boolean}

@@ -5,9 +5,11 @@ from scipy.sparse.linalg import aslinearoperator
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, shrunk, with_gaps
+from workbench.datasets.sensing import gaussian
 from workbench.experiments.benchmarks.fpca import plain_fpca
 
 METHODS = ["auto", "fpc1", "fpc2", "fpc3", "bregman", "fpca", "svt", "nuclear", "sdp"]
+METHODS += ["iht", "ihtms", "fista", "admm", "lb", "alb"]
 UNFINISHED = pytest.mark.filterwarnings("ignore::workbench.ConvergenceWarning")
 
 
@@ -25,7 +27,7 @@ def optimum(data, weight=None):
 @pytest.mark.parametrize("method", METHODS)
 def test_completes(method, shape):
     truth = low_rank(shape, 2)
-    result = wb.complete(with_gaps(truth, 0.8), method=method)
+    result = wb.complete(with_gaps(truth, 0.8), method=method, rank=2 if "iht" in method else None)
     assert result.converged
     assert relative_error(result.to_array(), truth) < 1e-3
     assert result.objective == pytest.approx(np.linalg.norm(result.to_array(), "nuc"))
@@ -61,7 +63,7 @@ def test_nuclear_agrees_with_the_semidefinite_program_at_40_by_40():
     assert theirs.gap < 1e-5
 
 
-@pytest.mark.parametrize("method", ["auto", "fpc1", "fpc2", "nuclear", "sdp"])
+@pytest.mark.parametrize("method", ["auto", "fpc2", "ista", "fista", "admm", "nuclear", "sdp"])
 def test_weighted_model_reaches_the_optimum(method):
     data = with_gaps(low_rank((12, 15), 3), 0.7)
     result = wb.complete(data, weight=0.8, method=method)
@@ -156,3 +158,30 @@ def test_units_do_not_matter(method, unit):
     assert (
         relative_error(wb.complete(with_gaps(truth, 0.8), method=method).to_array(), truth) < 1e-4
     )
+
+
+@UNFINISHED
+@pytest.mark.parametrize(("method", "weight"), [("iht", None), ("ihtms", 0.3)])
+def test_hard_thresholding_follows_its_formula(method, weight):
+    """With every column drawn many times, the sketch is near the exact SVD."""
+    truth = low_rank((8, 6), 2)
+    matrix = np.linalg.qr(np.random.default_rng(1).normal(size=(48, 36)))[0].T
+    b, x = matrix @ truth.ravel(), np.zeros((8, 6))
+    for _ in range(5):
+        u, values, vt = np.linalg.svd(x - (matrix.T @ (matrix @ x.ravel() - b)).reshape(8, 6))
+        x = (u[:, :2] * (values[:2] - (weight or 0))) @ vt[:2]
+    settings = {"rank": 2, "weight": weight, "method": method, "columns": 40_000, "max_iter": 5}
+    assert relative_error(wb.recover(matrix, b, (8, 6), **settings).to_array(), x) < 0.01
+
+
+@pytest.mark.parametrize("rank", [None, 2])
+@pytest.mark.parametrize(
+    ("method", "options"), [("iht", {}), ("ihtms", {}), ("fpca", {"rank_rule": "gradient"})]
+)
+def test_chapter_3_methods_find_the_rank_and_converge_linearly(method, options, rank):
+    instance = gaussian(np.random.default_rng(0), n=20, p=240, r=2)
+    matrix = instance["matrix"]
+    np.testing.assert_allclose(matrix @ matrix.T, np.eye(240), atol=1e-5)
+    result = wb.recover(matrix, instance["b"], (20, 20), rank=rank, method=method, **options)
+    assert result.rank == 2
+    assert relative_error(result.to_array(), instance["truth"]) < 1e-4

@@ -13,3 +13,42 @@ def blurred(rng: Generator, data: Arrays, size: int, deviation: float, stride: i
     truth = data["image"][::stride, ::stride].astype(float)
     observed = uniform_filter(truth, size, mode="wrap") + rng.normal(0, deviation, truth.shape)
     return {"truth": truth, "observed": observed, "kernel": np.full((size, size), 1 / size**2)}
+
+
+def noisy(rng: Generator, data: Arrays, deviation: float, stride: int = 1) -> Arrays:
+    truth = data["image"][::stride, ::stride].astype(float)
+    return {"truth": truth, "observed": truth + rng.normal(0, deviation, truth.shape)}
+
+
+# Shepp and Logan's ellipses with Toft's contrasts: grey, half-axes, centre, and angle in degrees.
+_HEAD = [
+    (1.0, 0.69, 0.92, 0, 0, 0),
+    (-0.8, 0.6624, 0.874, 0, -0.0184, 0),
+    (-0.2, 0.11, 0.31, 0.22, 0, -18),
+    (-0.2, 0.16, 0.41, -0.22, 0, 18),
+    (0.1, 0.21, 0.25, 0, 0.35, 0),
+    (0.1, 0.046, 0.046, 0, 0.1, 0),
+    (0.1, 0.046, 0.046, 0, -0.1, 0),
+    (0.1, 0.046, 0.023, -0.08, -0.605, 0),
+    (0.1, 0.023, 0.023, 0, -0.606, 0),
+    (0.1, 0.023, 0.046, 0.06, -0.605, 0),
+]
+
+
+def partial_fourier(rng: Generator, size: int, lines: int, deviation: float) -> Arrays:
+    """A head phantom whose noisy spectrum is known along radial lines only (equation 1.2.14).
+
+    By Parseval, the misfit of those samples is the misfit of a periodic blur. Its kernel is the
+    mask's inverse transform, and what it observes is the picture with zeros for the other samples.
+    """
+    axis = np.linspace(-1, 1, size)
+    truth = np.zeros((size, size))
+    for grey, across, down, x, y, angle in _HEAD:
+        turned = (axis - x + 1j * (-axis[:, None] - y)) * np.exp(-1j * np.radians(angle))
+        truth += 255 * grey * ((turned.real / across) ** 2 + (turned.imag / down) ** 2 <= 1)
+    rays = np.outer(np.exp(1j * np.pi * np.arange(lines) / lines), np.arange(1 - size, size) / 2)
+    mask = np.zeros((size, size))
+    mask[np.rint(rays.imag).astype(int), np.rint(rays.real).astype(int)] = 1
+    spectrum = np.fft.fft2(truth + rng.normal(0, deviation, truth.shape))
+    kernel, observed = np.fft.fftshift(np.fft.ifft2(mask).real), np.fft.ifft2(mask * spectrum).real
+    return {"truth": truth, "observed": observed, "kernel": kernel, "mask": np.fft.fftshift(mask)}

@@ -28,4 +28,6 @@ def generate(spec: dict[str, Any], output: str) -> None:
                     yield f"{name}/{trial}/{key}", array
 
     source = read_header(data_file) if data_file else _OWN_RECIPE
+    if spec["stands_in"]:
+        source = source | {"kind": "synthetic", "title": spec["stands_in"]}
     write_bundle(output, {"spec": spec, "data": source}, arrays())

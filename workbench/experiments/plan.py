@@ -47,6 +47,7 @@ class Plan:
         written = self.config["experiments"][name]
         defaults: Spec = {"data": None, "constants": {}, "tuning": [], "record": {}, "trials": 1}
         defaults |= {"threads": 1, "mem_mb": 1000, "minutes": 30}
+        defaults |= {"one_instance": False, "stands_in": None}
         chosen = defaults | written | written.get(self.config["scale"], {})
         trials = chosen["trials"] if isinstance(chosen["trials"], dict) else {"*": chosen["trials"]}
         counts = {method: trials.get(method, trials.get("*", 1)) for method in chosen["methods"]}
@@ -81,7 +82,8 @@ class Plan:
             "data": experiment["data"] and DATA_FILE.format(dataset=experiment["data"]),
             "cases": problems,
             "constants": experiment["constants"],
-            "trials": max(experiment["trials"].values()),
+            "trials": 1 if experiment["one_instance"] else max(experiment["trials"].values()),
+            "stands_in": experiment["stands_in"],
             "seed": self.config["seed"],
             "code": fingerprint("workbench.experiments.generate", f"workbench.datasets.{module}"),
         }
@@ -110,6 +112,7 @@ class Plan:
             "record": experiment["record"],
             "cases": cases,
             "trials": experiment["trials"][method],
+            "one_instance": experiment["one_instance"],
             "seed": self.config["seed"],
             "code": fingerprint("workbench.experiments.solve", task, home),
         }

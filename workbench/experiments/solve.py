@@ -35,11 +35,13 @@ def solve(spec: dict[str, Any], output: str) -> None:
     task.warm_up(spec["settings"]["method"])
     for case in spec["cases"]:
         for trial in range(spec["trials"]):
-            group = f"{case['instance']}/{trial}/"
-            instance = read_arrays(instance_file, group)
-            seed = seed_for(spec["seed"], f"solve/{group}")
+            if trial == 0 or not spec["one_instance"]:
+                group = f"{case['instance']}/{trial}/"
+                instance = read_arrays(instance_file, group)
+                digest = _digest(instance)
+            seed = seed_for(spec["seed"], f"solve/{case['instance']}/{trial}/")
             record = {"case": case["label"], "parameters": case["parameters"], "trial": trial}
-            record |= {"group": group, "seed": seed, "instance_sha256": _digest(instance)}
+            record |= {"group": group, "seed": seed, "instance_sha256": digest}
             settings = spec["settings"] | case["tuning"]
             try:
                 measured = task.run(instance, settings, seed, **spec["record"])

@@ -39,9 +39,13 @@ def read_header(path: str | Path) -> dict[str, Any]:
     return header
 
 
-def read_arrays(path: str | Path, group: str = "") -> dict[str, NDArray[Any]]:
-    """The arrays whose names start with `group`, by the rest of their names."""
+def read_arrays(path: str | Path, group: str = "", without: str = "") -> dict[str, NDArray[Any]]:
+    """The arrays whose names start with `group`, by the rest of their names, less one."""
     read_header(path)
     with np.load(path, allow_pickle=False) as archive:
-        names = [name for name in archive.files if name.startswith(group) and name != _HEADER]
+        names = [
+            name
+            for name in archive.files
+            if name.startswith(group) and name not in (_HEADER, group + without)
+        ]
         return {name.removeprefix(group): archive[name] for name in names}

@@ -28,7 +28,7 @@ class Matrix(Operator):
 
     @cached_property
     def norm(self) -> float:
-        return operator_norm(LinearOperator(self.shape, self.forward, self.adjoint, dtype=float))
+        return operator_norm(self.forward, self.adjoint, self.shape[1])
 
     def forward(self, x: Array) -> Array:
         if self._is_single:
@@ -49,6 +49,11 @@ class Matrix(Operator):
         if self.shape[0] <= self.shape[1]:
             return self.adjoint(self._solve_gram(y, shift))
         return self._solve_gram(self.adjoint(y), shift)
+
+    def project_on_range(self, y: Array) -> Array:
+        """AA⁺y. The second round wins back what the Gram matrix's rounding lost."""
+        part = self.forward(self.damped_inverse(y, 0.0))
+        return part + self.forward(self.damped_inverse(y - part, 0.0))
 
     def solve_normal(self, y: Array, shift: float) -> Array:
         """(AAᵀ + shift I)⁺ y."""

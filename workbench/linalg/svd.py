@@ -1,9 +1,10 @@
 """Spectral norms, and the part of a singular value decomposition that lies above a threshold."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy.linalg
 import scipy.sparse
-import scipy.sparse.linalg
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.dense import gram
@@ -36,24 +37,31 @@ def _sparse_spectral_norm(matrix: scipy.sparse.csr_array) -> float:
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
     if tall.shape[1] <= _DENSE_COLUMNS:
         return root_of_largest(np.ascontiguousarray((tall.T @ tall).toarray()))
-    return operator_norm(tall) if tall.count_nonzero() else 0.0
+    return operator_norm(tall.dot, tall.T.dot, tall.shape[1])
 
 
-def operator_norm(operator: scipy.sparse.linalg.LinearOperator) -> float:
-    """The largest singular value of anything that multiplies vectors, by Lanczos iteration."""
-    rows, columns = operator.shape
-    if columns < rows:
-        return operator_norm(operator.T)
-    if rows < 3:
-        return float(np.linalg.norm(operator.T @ np.eye(rows), 2))
-    square = scipy.sparse.linalg.LinearOperator(
-        (rows, rows), lambda y: operator @ (operator.T @ y), dtype=float
-    )
-    start = np.random.default_rng(0).standard_normal(rows)
-    if not (square @ start).any():
+def operator_norm(
+    forward: Callable[[Array], Array], adjoint: Callable[[Array], Array], columns: int
+) -> float:
+    """The largest singular value of a linear map, by Lanczos iteration, from just above."""
+    v = np.random.default_rng(0).standard_normal(columns)
+    v = adjoint(forward(v))
+    if not v.any():
         return 0.0
-    largest = scipy.sparse.linalg.eigsh(square, 1, v0=start, tol=1e-10, return_eigenvectors=False)
-    return float(np.sqrt(largest[0]))
+    v, previous, diagonal, couplings = v / np.linalg.norm(v), 0 * v, [], [0.0]
+    for count in range(1, 1000):
+        w = adjoint(forward(v)) - couplings[-1] * previous
+        diagonal.append(w @ v)
+        w -= diagonal[-1] * v
+        couplings.append(float(np.linalg.norm(w)))
+        values, vectors = scipy.linalg.eigh_tridiagonal(
+            diagonal, couplings[1:-1], select="i", select_range=(count - 1, count - 1)
+        )
+        error = couplings[-1] * abs(vectors[-1, 0])
+        if error <= 1e-7 * values[0]:
+            break
+        v, previous = w / couplings[-1], v
+    return float(np.sqrt(values[0] + error))
 
 
 def shrink(tall: Array, threshold: float, accuracy: float, threads: int) -> LowRank:

@@ -11,8 +11,3 @@ from workbench.methods.regression import Lasso
 @method(tol=1e-8, max_iter=100_000, stops_on_gap=True)
 def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
     return fista.algorithm(problem, control, restart=True)
-
-
-@method(tol=1e-3, max_iter=10_000, stops_on_gap=True)
-def deblur(problem: Lasso, control: Control) -> Iterator[Step]:
-    return fista.algorithm(problem, control, restart=True)

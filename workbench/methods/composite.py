@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,9 @@ class Composite:
 
     terms: Sequence[Any]
     start: Array
+    # What a model suggests to the methods that smooth every term and step along the gradient.
+    usual_smoothing: float | None = field(default=None, kw_only=True)
+    usual_step: float | None = field(default=None, kw_only=True)
 
     def value(self, x: Array) -> float:
         return float(sum(term.value(x) for term in self.terms))
@@ -54,7 +57,7 @@ def smoothed(term: Any, smoothing: float | None) -> Any:
         return term
     if smoothing is None:
         raise ValueError("this method needs a gradient that a term lacks; set `smoothing`")
-    return Smoothed(term, smoothing)
+    return term.smoothed(smoothing) if hasattr(term, "smoothed") else Smoothed(term, smoothing)
 
 
 def nesterov_times() -> Iterator[tuple[float, float]]:
@@ -96,12 +99,15 @@ class StepSize:
     def lower(self) -> None:
         self.value = min(self.value, max(self._final, self._decay * self.value))
 
-    def descend(self, f: Smooth, g: Proximable, x: Array, gradient: Array | None = None) -> Array:
+    def descend(
+        self, f: Smooth, g: Proximable | None, x: Array, gradient: Array | None = None
+    ) -> Array:
         """The minimiser of Q_f(·, x), g plus the linearisation of f at x (equation 4.1.12)."""
         gradient = f.gradient(x) if gradient is None else gradient
         value = f.value(x) if self.backtracks else math.nan
         while True:
-            new = g.prox(add_scaled(x, -self.value, gradient), self.value)
+            new = add_scaled(x, -self.value, gradient)
+            new = new if g is None else g.prox(new, self.value)
             if not self.backtracks or self._is_majorised(f, x, value, gradient, new):
                 return new
             self.value /= 2

@@ -9,8 +9,6 @@ from workbench.linalg.lowrank import LowRank
 from workbench.methods.driver import Control, Step
 from workbench.methods.recovery import Recovery
 
-FINAL_WEIGHT = 1e-8
-
 
 class FixedPoint(Protocol):
     """The state of the iteration X ← S(X − τA*(A(X) − b))."""
@@ -24,9 +22,14 @@ class FixedPoint(Protocol):
         """
 
 
+def final_weight(problem: Recovery) -> float:
+    """The given weight, or the μ̄ = 1e-8 of Table 2.1."""
+    return problem.weight or 1e-8 * problem.unit * problem.operator.norm**2
+
+
 def falling_weights(problem: Recovery, decay: float) -> list[float]:
     """μ₁ = η‖A*b‖₂, then μ ← max(ημ, μ̄)."""
-    final = problem.weight or FINAL_WEIGHT * problem.unit * problem.operator.norm**2
+    final = final_weight(problem)
     weights = [max(fraction("decay", decay) * problem.largest_weight, final)]
     while weights[-1] > final:
         weights.append(max(decay * weights[-1], final))

@@ -116,6 +116,11 @@ class Result(Generic[Solution]):
         )
 
 
+def solved(x: Any, objective: float = 0.0) -> Iterator[Step]:
+    """The steps of a problem whose answer is known at once."""
+    yield Step(x, score=Score(objective, 0.0), end="converged")
+
+
 def drive(
     steps: Iterator[Step],
     control: Control,

@@ -14,7 +14,7 @@ from workbench.methods.composite import Composite, StepSize, nesterov_times, nex
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.terms.protocols import Proximable, is_smooth
-from workbench.terms.smoothing import envelope_gradient
+from workbench.terms.smoothing import Smoothed, envelope_gradient
 
 # The thesis's smoothing, as a fraction of the step. It is far under what the theorems ask for.
 _LIGHT_SMOOTHING = 1e-6
@@ -30,7 +30,7 @@ def _both_smooth(
 ) -> tuple[Any, Any, StepSize]:
     f, g = _smooth_pair(problem, smoothing)
     size = StepSize(step, [f, g] if is_smooth(g) else [f], problem.start, *schedule)
-    return f, smoothed(g, _LIGHT_SMOOTHING * size.value), size
+    return f, g if is_smooth(g) else Smoothed(g, _LIGHT_SMOOTHING * size.value), size
 
 
 def _x_step(size: StepSize, f: Any, g: Any, z: Array) -> Array:

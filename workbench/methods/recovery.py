@@ -1,6 +1,7 @@
 """The problem that the low-rank methods solve, and how a solution of it is scored."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
-from workbench.linalg.measurements import Measurements
-from workbench.linalg.svd import spectral_norm
-from workbench.methods.driver import Score, Step, relative_gap
+from workbench.linalg.lowrank import LowRank
+from workbench.linalg.measurements import Measurements, Sampling
+from workbench.linalg.svd import PartialSvd, shrink, spectral_norm
+from workbench.methods.driver import Control, Score, Step, relative_gap
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,26 @@ class Recovery:
         m, n = self.shape
         require_memory(8 * copies * m * n, f"this method, which forms the {m} x {n} matrix,")
 
+    def adjoint_shrinker(
+        self, threshold: float, control: Control
+    ) -> Callable[[Array], tuple[LowRank, Array]]:
+        """The map from y to X = S(A*y) and A(X). For entry sampling A*y stays sparse."""
+        operator, accuracy = self.operator, max(control.tol / 100, 1e-13)
+        partial_svd = PartialSvd(accuracy, control.rng, control.threads)
+
+        def shrink_adjoint(y: Array) -> tuple[LowRank, Array]:
+            if isinstance(operator, Sampling):
+                transposed, order = operator.transposition
+                wide = transposed.sparse_adjoint(y[order])
+                x = partial_svd.shrink(operator.sparse_adjoint(y), wide, threshold)
+            else:
+                x = shrink(operator.adjoint(y), threshold, accuracy, control.threads)
+            return x, operator.forward(x, control.threads)
+
+        return shrink_adjoint
+
     def score(self, step: Step) -> Score:
-        """The objective and, given a multiplier y of the measurements, the gap (dual 2.1.15)."""
+        """The objective and, given a multiplier y of the measurements, the gap."""
         nuclear_norm = float(step.x.singular_values.sum())
         if self.weight is None and step.dual is None:
             return Score(nuclear_norm)

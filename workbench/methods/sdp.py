@@ -1,4 +1,4 @@
-"""The semidefinite program (thesis, 2.1.16), handed to CVXPY."""
+"""The semidefinite program of the nuclear norm (thesis, section 2.1), handed to CVXPY."""
 
 import warnings
 from collections.abc import Iterator

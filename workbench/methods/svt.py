@@ -5,10 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.kernels.arrays import Array
-from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import Sampling
-from workbench.linalg.svd import PartialSvd, shrink
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.recovery import Recovery
@@ -35,21 +32,12 @@ def svt(
     threshold = threshold or 5 * math.sqrt(size)
     boost = size / operator.count if isinstance(operator, Sampling) else 1 / operator.norm**2
     step = step or 1.2 * boost
-    accuracy = max(control.tol / 100, 1e-13)
-    partial_svd = PartialSvd(accuracy, control.rng, control.threads)
-
-    def shrink_adjoint(y: Array) -> LowRank:
-        if not isinstance(operator, Sampling):
-            return shrink(operator.adjoint(y), threshold, accuracy, control.threads)
-        transposed, order = operator.transposition
-        wide = transposed.sparse_adjoint(y[order])
-        return partial_svd.shrink(operator.sparse_adjoint(y), wide, threshold)
-
+    shrink_adjoint = problem.adjoint_shrinker(threshold, control)
     # The first iterations leave X at zero and only add δb to y, so they are skipped.
     y = math.ceil(threshold / (step * problem.largest_weight)) * step * b
     while True:
-        x = shrink_adjoint(y)
-        misfit = b - operator.forward(x, control.threads)
+        x, image = shrink_adjoint(y)
+        misfit = b - image
         residual = float(np.linalg.norm(misfit) / np.linalg.norm(b))
         yield Step(x, residual, end="diverged" if residual > _DIVERGED else None)
         y += step * misfit

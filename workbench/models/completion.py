@@ -11,7 +11,7 @@ from workbench.checks.numbers import number, whole_number
 from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
-from workbench.methods.driver import Callback, Result, Score, Step, drive
+from workbench.methods.driver import Callback, Result, drive, solved
 from workbench.methods.method import Request
 from workbench.methods.recovery import Recovery
 from workbench.models.observed import observed_entries, warn_of_lines
@@ -189,6 +189,5 @@ def _solve(
 
     steps, control = request.start(model, problem, rank=problem.rank, weight=problem.weight)
     if not problem.b.any():
-        score = Score(0.0, 0.0)
-        steps = iter([Step(LowRank.zeros(problem.shape), score=score, end="converged")])
+        steps = solved(LowRank.zeros(problem.shape))
     return LowRankResult(**vars(drive(steps, control, problem.score, present)))

@@ -12,7 +12,7 @@ from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.methods.decomposition import Decomposition, Parts
-from workbench.methods.driver import Callback, Result, Score, Step, drive
+from workbench.methods.driver import Callback, Result, drive, solved
 from workbench.methods.method import Request
 from workbench.models.observed import warn_of_lines
 
@@ -96,5 +96,5 @@ def rpca(
         nothing = Parts(
             LowRank.zeros(problem.data.shape), np.empty(0), np.zeros(problem.data.shape)
         )
-        steps = iter([Step(nothing, score=Score(0.0, 0.0), end="converged")])
+        steps = solved(nothing)
     return RobustResult(**vars(drive(steps, control, problem.score, present)))

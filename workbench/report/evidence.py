@@ -29,6 +29,8 @@ class Evidence:
         rows = [row for path in self._headers for row in self._rows(path)]
         for key, allowed in self.item.get("only", {}).items():
             rows = [row for row in rows if row["parameters"].get(key) in allowed]
+        if "checkpoints" in self.item:
+            rows = [moment for row in rows for moment in self._at_checkpoints(row)]
         if not rows:
             return pd.DataFrame(columns=["case", "method", "trial", "status", "data", "source"])
         frame = pd.DataFrame(rows)
@@ -54,9 +56,20 @@ class Evidence:
             rows[int(index)][field] = array
         return rows
 
-    def instance(self, record: Any) -> dict[str, Any]:
+    def _at_checkpoints(self, row: dict[str, Any]) -> list[dict[str, Any]]:
+        """A record for each listed iteration, with its curves' values there."""
+        curves = {name: value for name, value in row.items() if np.ndim(value) == 1}
+        last = row.get("iterations", 0)
+        return [
+            row
+            | {name: value_at(curve, k) for name, curve in curves.items()}
+            | {"case": f"{row['case']} k={k}", "status": row["status"] if k >= last else "running"}
+            for k in self.item["checkpoints"].get(row["case"], [last])
+        ]
+
+    def instance(self, record: Any, without: str = "") -> dict[str, Any]:
         """The arrays of the instance that a record's trial solved."""
-        return read_arrays(record["instances"], record["group"])
+        return read_arrays(record["instances"], record["group"], without)
 
     def dataset(self) -> dict[str, Any]:
         """The arrays of the data set that the item names."""

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse
 
 from workbench.datasets.readers import Arrays
-from workbench.experiments.tasks.outcome import RECOVERED, Record, timed
-from workbench.models.completion import complete
+from workbench.experiments.tasks.outcome import RECOVERED, Record, curve, relative_error, timed
+from workbench.models.completion import Factors, complete
 
 MODEL = "complete"
 
@@ -16,10 +16,22 @@ MODEL = "complete"
 def run(instance: Arrays, settings: dict[str, Any], seed: int, keep: Sequence[str] = ()) -> Record:
     m, n = (int(size) for size in instance["shape"])
     data = scipy.sparse.coo_array((instance["values"], divmod(instance["places"], n)), (m, n))
+    settings, errors = dict(settings), []
+    if "mu" in settings:  # the report's loss has no factor ½
+        settings["weight"] = settings.pop("mu") / 2
+    if "curves" in keep:
+        settings["callback"] = lambda now: errors.append(_error(now.x, instance))
     result, record = timed(complete, data, seed=seed, **settings)
+    misfit = relative_error(result.predict(*data.coords), data.data)
+    record |= {"misfit": misfit, "report_objective": 2 * result.objective}
     spectrum = result.x.singular_values
     record |= {"rank": result.rank, "sigma_max": spectrum[0], "sigma_min": spectrum[-1]}
-    record |= {"rows": m, "samples": data.nnz, "sampling_ratio": data.nnz / (m * n)}
+    record |= {
+        "nuclear_norm": spectrum.sum(),
+        "rows": m,
+        "samples": data.nnz,
+        "sampling_ratio": data.nnz / (m * n),
+    }
 
     if "held_places" in instance:
         low, high = instance["bounds"]
@@ -28,16 +40,23 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, keep: Sequence[st
         predicted = np.clip(np.nan_to_num(predicted, nan=(low + high) / 2), low, high)
         record["nmae"] = np.mean(np.abs(predicted - instance["held_values"])) / (high - low)
     else:
-        truth, rank = instance["left"] @ instance["right"].T, instance["left"].shape[1]
-        # A line without entries counts as zero, which is what the published methods leave there.
-        error = np.linalg.norm(np.nan_to_num(result.to_array()) - truth) / np.linalg.norm(truth)
+        error, rank = _error(result.x, instance), instance["left"].shape[1]
         record |= {"error": error, "recovered": error < RECOVERED}
         record["freedom_ratio"] = rank * (m + n - rank) / data.nnz
+    if "curves" in keep:
+        record |= {"errors": np.array(errors), "residuals": curve(result, "residual")}
     if "spectrum" in keep:
         record["spectrum"] = spectrum
     if "estimate" in keep:
         record["estimate"] = result.to_array().astype(np.float32)
     return record
+
+
+def _error(estimate: Factors, instance: Arrays) -> float:
+    """A line without entries counts as zero, which is what the published methods leave there."""
+    return relative_error(
+        np.nan_to_num(estimate.to_array()), instance["left"] @ instance["right"].T
+    )
 
 
 def warm_up(method: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.datasets.readers import Arrays
-from workbench.experiments.tasks.outcome import Record, curve, timed
+from workbench.experiments.tasks.outcome import Record, curve, timed, with_gradient_step
 from workbench.methods.driver import Progress
 from workbench.models.imaging import deblur
 
@@ -23,8 +23,9 @@ def run(
     def score(now: Progress) -> None:
         isnr.append(20 * np.log10(damage / np.linalg.norm(now.x - truth)))
 
+    settings = with_gradient_step(settings, term_count=3)
     result, record = timed(deblur, observed, instance["kernel"], callback=score, **settings)
-    record |= {"objectives": curve(result, "objective"), "isnrs": np.array(isnr)}
+    record |= {"objectives": curve(result, "objective"), "isnrs": np.array(isnr), "isnr": isnr[-1]}
     record |= {"skips": result.history[-1].get("skips"), "estimate": result.x.astype(np.float32)}
     for weight, target in targets:
         reached = [line for line in result.history if line["objective"] < target]
@@ -36,4 +37,6 @@ def run(
 
 def warm_up(method: str) -> None:
     image = np.arange(64.0).reshape(8, 8)
-    deblur(image, np.ones((3, 3)) / 9, wavelet=0.1, frame="undecimated", method=method, max_iter=3)
+    many_terms = "msa" in method or method in ("auto", "grad", "nest")
+    model: dict[str, Any] = {"tv": 0.1} if many_terms else {"frame": "undecimated"}
+    deblur(image, np.ones((3, 3)) / 9, wavelet=0.1, method=method, max_iter=3, **model)

@@ -36,3 +36,12 @@ def curve(result: Result[Any], name: str) -> Array:
 
 def relative_error(estimate: Array, truth: Array) -> float:
     return float(np.linalg.norm(estimate - truth) / np.linalg.norm(truth))
+
+
+def with_gradient_step(settings: dict[str, Any], term_count: int) -> dict[str, Any]:
+    """Turn chapter 5's `tau` into each method's own step: τ, or μ = τ(K − 1) when it splits."""
+    settings = dict(settings)
+    tau = settings.pop("tau", None)
+    if tau and settings["method"] != "auto":
+        settings["step"] = tau * (term_count - 1 if "msa" in settings["method"] else 1)
+    return settings

@@ -15,7 +15,7 @@ def draw(evidence: Evidence) -> Figure:
     genes, graph = evidence.instance(record)["genes"], nx.Graph()
     for pair, strength in zip(record["pairs"], record["partial_correlations"], strict=True):
         graph.add_edge(*genes[pair].tolist(), strength=strength)
-    largest = max(nx.connected_components(graph), key=len, default=set())
+    largest: set[str] = max(nx.connected_components(graph), key=len, default=set())
     graph.remove_nodes_from(set(graph) - largest)
     places = nx.kamada_kawai_layout(graph)
 

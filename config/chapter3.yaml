@@ -1,0 +1,105 @@
+# Thesis, chapter 3. The settings are those of Table 3.1, with a unit step on orthonormal rows.
+experiments:
+  sensing:
+    instance: sensing:gaussian
+    task: sensing
+    cases: [{n: 60, p: 720, r: [1, 2, 3, 4, 5]}]
+    trials: 10
+    methods:
+      SDP: {method: nuclear, max_iter: 1000}
+      IHTr: &ihtr {method: iht, rank: known, step: 1, max_iter: 10000}
+      IHT: &iht {method: iht, step: 1, max_iter: 10000}
+      IHTMSr: &ihtmsr {<<: *ihtr, method: ihtms}
+      IHTMS: &ihtms {<<: *iht, method: ihtms}
+      FPCAr: &fpcar {<<: *ihtr, method: fpca}
+      FPCA: &fpca {<<: *iht, method: fpca, rank_rule: gradient}
+    default: {trials: 2}
+    smoke: {cases: [{n: 12, p: 110, r: 3}], trials: {"*": 0, SDP: 1, IHT: 1, IHTMS: 1, FPCA: 1}}
+
+  wrong_rank:
+    instance: sensing:gaussian
+    task: sensing
+    cases: [{n: 60, p: 720, r: 3, rank: [1, 2, 3, 4, 5, 6]}]
+    tuning: [rank]
+    trials: 10
+    methods: &given_rank {IHTr: *ihtr, IHTMSr: *ihtmsr, FPCAr: *fpcar}
+    default: {trials: 1}
+    smoke: {cases: [{n: 12, p: 110, r: 3, rank: 4}], trials: {"*": 0, IHTr: 1}}
+
+  sensing_curves:
+    instance: sensing:gaussian
+    task: sensing
+    cases: [{n: 60, p: 720, r: 2}]
+    record: {keep: [distances]}
+    methods: *given_rank
+    smoke: {cases: [{n: 12, p: 110, r: 2}], trials: {"*": 0, FPCAr: 1}}
+
+  compressed_video:
+    instance: sensing:video
+    task: sensing
+    data: xiph
+    cases: [{height: 39, width: 47, frames: 20}]
+    trials: 5
+    one_instance: true
+    record: {keep: [estimate]}
+    methods:
+      IHTr: {<<: *ihtr, tol: 0.002}
+      IHT: {<<: *iht, tol: 0.002}
+      IHTMSr: {<<: *ihtmsr, tol: 0.002}
+      IHTMS: {<<: *ihtms, tol: 0.002}
+      FPCAr: {<<: *fpcar, tol: 0.002}
+      FPCA: {<<: *fpca, tol: 0.002}
+    mem_mb: 4000
+    minutes: 60
+    default: {cases: [{height: 20, width: 24, frames: 20}], trials: 1, mem_mb: 1000}
+    smoke: {cases: [{height: 5, width: 6, frames: 20}], trials: {"*": 0, FPCA: 1}, mem_mb: 1000}
+
+items:
+  table_3_2: &table_3_2
+    label: Table 3.2
+    caption: >-
+      Gaussian measurements: the methods that are given the rank, and the semidefinite program, here
+      by our own nuclear-norm solver. AT and RA are the mean time and error of the NS recovered.
+    experiments: [sensing]
+    methods: [SDP, IHTr, IHTMSr, FPCAr]
+    measures: [FR, NS, AT, RA]
+  table_3_3:
+    <<: *table_3_2
+    label: Table 3.3
+    caption: IHT with the rank given, and with the rank rule.
+    methods: [IHTr, IHT]
+  table_3_4:
+    <<: *table_3_2
+    label: Table 3.4
+    caption: IHTMS with the rank given, and with the rank rule.
+    methods: [IHTMSr, IHTMS]
+  table_3_5:
+    <<: *table_3_2
+    label: Table 3.5
+    caption: FPCA with the rank given, and with the rank rule.
+    methods: [FPCAr, FPCA]
+  table_3_6:
+    label: Table 3.6
+    caption: A true rank of 3, with other ranks given, and with the rank rule.
+    experiments: [wrong_rank, sensing]
+    methods: [IHTr, IHTMSr, FPCAr, IHT, IHTMS, FPCA]
+    only: {r: [3]}
+    measures: [NS, AT, RA]
+  table_3_7:
+    label: Table 3.7
+    caption: A video recovered from 40% as many Gaussian measurements as it has pixels.
+    experiments: [compressed_video]
+    measures: [rank, error, time]
+  figure_3_1:
+    label: Figure 3.1
+    caption: The error falls linearly, on a problem of rank 2.
+    experiments: [sensing_curves]
+    plot: distances
+    options: {curves: {distances: '$\|X^k - X^*\|_F$'}}
+  figure_3_2:
+    label: Figure 3.2
+    caption: Three frames of the video, of its best approximation of rank 5, and of its recovery.
+    experiments: [compressed_video]
+    methods: [FPCA]
+    plot: compressed_video
+    options: {frames: [4, 12, 18]}

@@ -1,0 +1,92 @@
+# Thesis, chapter 5. `tau` is the gradient step τ; the splitting methods take μ = τ(K − 1).
+experiments:
+  fermat_weber:
+    instance: points:gaussian_points
+    task: median
+    cases:
+      - {tau: &taus [0.001, 0.01, 0.1], n: 50, K: [50, 100, 200]}
+      - {tau: *taus, n: 100, K: [100, 200, 400]}
+      - {tau: *taus, n: 200, K: [200, 400, 800]}
+      - {tau: *taus, n: 300, K: [300, 600, 1200]}
+    tuning: [tau]
+    record: {target: 1.0e-6}
+    methods:
+      auto: {method: auto}
+      MSA: &section_5_4_1 {method: msa, smoothing: 1.0e-3, tol: 0, max_iter: 500}
+      FaMSA-s: {<<: *section_5_4_1, method: famsa-s}
+      Grad: {<<: *section_5_4_1, method: grad}
+      Nest: {<<: *section_5_4_1, method: nest}
+    smoke: {cases: [{tau: 0.1, n: 50, K: 50}], trials: {"*": 0, FaMSA-s: 1, Nest: 1}}
+
+  tv_deblurring:
+    instance: images:blurred
+    task: deblurring
+    data: cameraman
+    constants: &blur {size: 9, deviation: 0.56}
+    cases: [{tau: [0.05, 0.25, 0.5, 2.5]}]
+    tuning: [tau]
+    methods:
+      MSA: &section_5_4_2
+        {method: msa, tv: 0.001, wavelet: 0.035, smoothing: 1.0e-4, tol: 0, max_iter: 500}
+      FaMSA: {<<: *section_5_4_2, method: famsa}
+      FaMSA-s: {<<: *section_5_4_2, method: famsa-s}
+      Grad: {<<: *section_5_4_2, method: grad}
+    smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {FaMSA-s: 0, Grad: 0}}
+
+  tv_deblurred:
+    instance: images:blurred
+    task: deblurring
+    data: cameraman
+    constants: *blur
+    cases: [{tau: 2.5}]
+    tuning: [tau]
+    methods:
+      MSA: {<<: *section_5_4_2, max_iter: 200}
+    smoke: {cases: [{tau: 2.5, stride: 16}]}
+
+  mri:
+    instance: images:partial_fourier
+    task: deblurring
+    constants: {deviation: 2.0}
+    cases: [{size: 256, lines: 30}]
+    methods:
+      FaMSA-s: {method: famsa-s, tv: 0.5, wavelet: 0.1, tol: 0, max_iter: 300}
+    smoke: {cases: [{size: 24, lines: 10}]}
+
+items:
+  table_5_1:
+    label: Table 5.1
+    caption: >-
+      The Fermat-Weber problem, run to a relative error of 1e-6 or for 500 iterations. The optimum
+      is from L-BFGS. The time in brackets beside auto is Mosek's.
+    experiments: [fermat_weber]
+    measures: [iterations, error, time]
+  table_5_2:
+    label: Table 5.2
+    caption: Deblurring with total variation and wavelets, at iteration k. The step μ is twice tau.
+    experiments: [tv_deblurring]
+    checkpoints:
+      tau=0.05: [100, 200, 300, 400, 500]
+      tau=0.25: [25, 50, 75, 100, 125, 150, 175, 200, 225, 250, 275, 300, 500]
+      tau=0.5: [20, 40, 60, 80, 100, 120, 140, 160, 180, 200, 220, 240, 260, 280, 300, 500]
+      tau=2.5: [20, 40, 60, 80, 100, 120, 140, 160, 180, 200, 500]
+    measures: [objective_k, ISNR]
+  figure_5_1:
+    label: Figure 5.1
+    caption: The objective and the ISNR of deblurring with total variation and wavelets.
+    experiments: [tv_deblurring]
+    only: {tau: [0.05, 0.25, 0.5]}
+    plot: splitting
+  figure_5_2:
+    label: Figure 5.2
+    caption: Deblurring by 200 iterations of MSA with μ = 5.
+    experiments: [tv_deblurred]
+    plot: restoration
+    options: {observed: blurred}
+    measures: [final_ISNR]
+  mri:
+    label: Compressed-sensing MRI
+    caption: A phantom from noisy samples of its spectrum along radial lines, by equation 1.2.14.
+    experiments: [mri]
+    plot: restoration
+    options: {observed: zeros for the rest}

@@ -1,0 +1,68 @@
+# Ruicheng Ao's report on l1 minimization and low-rank recovery.
+experiments:
+  lad:
+    instance: regression:exact_system
+    task: lad
+    constants: {density: 0.1}
+    cases: [&lad_1 {m: 128, n: 256}, &lad_2 {m: 256, n: 512}, &lad_3 {m: 512, n: 1024},
+                       {m: 1024, n: 2048}]
+    record: {weight: 0.01}
+    methods:
+      HiGHS: {method: highs}
+      ALM-ISTA: {method: alm-ista, penalty: 1.0e-3}
+      ALM-FISTA: {method: alm-fista, penalty: 1.0e-3}
+      ADMM: {method: admm, penalty: 1.0e-3, dual_step: 1.618}
+    default: {cases: [*lad_1, *lad_2, *lad_3]}
+    smoke: {cases: [{m: 20, n: 30}], trials: {HiGHS: 0, ALM-ISTA: 0}}
+
+  # The report's loss has no factor ½, so its step of 0.1 is our 0.2. Its matrices are not published;
+  # ours have about their nuclear norms.
+  penalised_small:
+    instance: completion:random_entries
+    task: completion
+    stands_in: &unpublished seeded instances, since the report's are not published
+    cases: [{n: 40, p: 640, r: 3, mu: &mus [0.1, 0.01, 0.001]}]
+    tuning: [mu]
+    methods:
+      SDP: {method: sdp}
+      ISTA: &ista {method: ista, step: 0.2, tol: 1.0e-8}
+      FISTA: &fista {<<: *ista, method: fista}
+      ADMM: &admm {<<: *ista, method: admm}
+    smoke: {cases: [{n: 12, p: 100, r: 1, mu: 0.1}], trials: {SDP: 0, ISTA: 0}}
+
+  penalised_large:
+    instance: completion:random_entries
+    task: completion
+    stands_in: *unpublished
+    cases: [{n: 100, p: 3000, r: 2, mu: *mus}, {n: 200, p: 16000, r: 10, mu: *mus}]
+    tuning: [mu]
+    methods: {SDP: {method: nuclear}, ISTA: *ista, FISTA: *fista, ADMM: *admm}
+    smoke: {cases: []}
+
+items:
+  report_table_1:
+    label: Report, Table 1
+    caption: >-
+      The LAD lasso. Errors are from the planted solution, and the gap is our certified one. The
+      values in brackets beside HiGHS are Mosek's.
+    experiments: [lad]
+    measures: [time, objective_error, violation, optgap, error, l1]
+  report_table_2: &report_table_2
+    label: Report, Table 2
+    caption: >-
+      Penalised completion, with the report's objective. SDP is CVXPY, and the values in brackets
+      beside it are Mosek's.
+    experiments: [penalised_small]
+    measures: [time, report_objective, misfit, error, nuclear_norm]
+  report_table_3:
+    <<: *report_table_2
+    label: Report, Table 3
+    caption: As the report's Table 2, at 100 x 100. SDP is our own nuclear-norm solver.
+    experiments: [penalised_large]
+    only: {n: [100]}
+  report_table_4:
+    <<: *report_table_2
+    label: Report, Table 4
+    caption: As the report's Table 3, at 200 x 200.
+    experiments: [penalised_large]
+    only: {n: [200]}

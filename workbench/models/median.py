@@ -1,0 +1,39 @@
+"""The geometric median."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.checks.arrays import real_array
+from workbench.kernels.arrays import Array
+from workbench.kernels.distances import distances
+from workbench.methods.driver import Callback, Result, drive
+from workbench.methods.fermat_weber import from_points
+from workbench.methods.method import Request
+
+
+def geometric_median(
+    points: Any,
+    *,
+    method: str = "auto",
+    tol: float | None = None,
+    max_iter: int | None = None,
+    callback: Callback | None = None,
+    **options: Any,
+) -> Result[Array]:
+    """The point with the least sum of distances to the rows of `points` (Fermat–Weber).
+
+    The other arguments are those of `complete`.
+    """
+    rows = real_array("points", points, [2])
+    centre = rows.mean(axis=0)
+    problem = from_points(rows - centre)
+
+    def present(x: Array) -> Array:
+        """An optimum on one of the points comes back as that point, to the last bit."""
+        lengths = distances(problem.points, x)
+        return np.array(rows[lengths.argmin()] if lengths.min() == 0 else centre + x)
+
+    request = Request(method, tol, max_iter, callback, options)
+    steps, control = request.start("geometric_median", problem)
+    return drive(steps, control, problem.score, present)

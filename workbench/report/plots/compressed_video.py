@@ -1,0 +1,26 @@
+"""Frames of a video, of its best low-rank approximation and of its recovery (Figure 3.2)."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.report.evidence import Evidence
+from workbench.report.style import panels, show_picture
+
+
+def draw(evidence: Evidence, frames: list[int]) -> Figure:
+    record = evidence.finished.iloc[0]
+    instance = evidence.instance(record, without="matrix")
+    truth, rank = instance["truth"], int(instance["rank"])
+    u, values, vt = np.linalg.svd(truth, full_matrices=False)
+    versions = {
+        "original": truth,
+        f"best rank {rank}": (u[:, :rank] * values[:rank]) @ vt[:rank],
+        f"recovered by {record['method']}": record["estimate"],
+    }
+    figure, all_axes = panels(3 * len(frames), 3, aspect=0.7)
+    places = iter(all_axes)
+    for frame in frames:
+        for name, video in versions.items():
+            picture = video[:, frame - 1].reshape(instance["frame_shape"])
+            show_picture(next(places), picture, f"frame {frame}, {name}")
+    return figure

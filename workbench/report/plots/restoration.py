@@ -1,0 +1,29 @@
+"""A picture, what was observed of it, and each method's restoration."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.report.evidence import Evidence
+from workbench.report.style import panels, show_picture
+
+
+def draw(evidence: Evidence, observed: str) -> Figure:
+    """`observed` is the title of the damaged picture."""
+    instance = evidence.instance(evidence.finished.iloc[0])
+    truth = instance["truth"]
+
+    def titled(name: str, picture: np.ndarray) -> str:
+        return (
+            f"{name}\nPSNR {20 * np.log10(255 / np.sqrt(np.mean((picture - truth) ** 2))):.1f} dB"
+        )
+
+    pictures = [("original", truth)]
+    if "mask" in instance:
+        pictures.append((f"{instance['mask'].mean():.0%} of the spectrum", 255 * instance["mask"]))
+    pictures.append((titled(observed, instance["observed"]), instance["observed"]))
+    for _, record in evidence.finished.iterrows():
+        pictures.append((titled(record["method"], record["estimate"]), record["estimate"]))
+    figure, all_axes = panels(len(pictures), 4, aspect=1.0)
+    for axes, (title, picture) in zip(all_axes, pictures, strict=True):
+        show_picture(axes, picture, title)
+    return figure

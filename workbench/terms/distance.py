@@ -1,0 +1,23 @@
+"""The distance to a point."""
+
+from dataclasses import dataclass
+
+from workbench.kernels.arrays import Array
+from workbench.linalg.vectors import norm
+
+
+@dataclass(frozen=True)
+class Distance:
+    """‖x − point‖₂."""
+
+    point: Array
+
+    def value(self, x: Array) -> float:
+        return norm(x - self.point)
+
+    def prox(self, x: Array, step: float) -> Array:
+        return x - step * self.envelope_gradient(x, step)
+
+    def envelope_gradient(self, x: Array, sigma: float) -> Array:
+        """The maximiser in equation 5.4.2."""
+        return (x - self.point) / max(sigma, self.value(x))
