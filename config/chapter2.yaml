@@ -31,7 +31,8 @@ experiments:
     methods:
       FPCA: {method: fpca}
       SDP: {method: sdp}
-    default: {trials: {"*": 20, SDP: 3}}
+      auto: {method: auto}
+    default: {trials: {"*": 15, SDP: 3}}
     smoke: *one_small
 
   medium:
@@ -44,8 +45,9 @@ experiments:
     methods:
       FPCA: {method: fpca}
       SDP: {method: nuclear, max_iter: 2000}
-    default: {trials: {"*": 8, SDP: 3}}
-    smoke: {cases: [{n: 100, p: 3000, r: 1}], trials: 1}
+      auto: {method: auto}
+    default: {trials: {"*": 6, SDP: 2}}
+    smoke: {cases: [{n: 100, p: 3000, r: 1}], trials: {auto: 0}}
 
   easy:
     instance: completion:random_entries
@@ -64,10 +66,11 @@ experiments:
     methods:
       FPCA: {method: fpca, weight: 1.0e-4, tol: 1.0e-4, step: 2, inner_iter: 10}
       SVT: {method: svt}
+      auto: {method: auto}
     mem_mb: 3000
     minutes: 120
     default: {cases: [*easy_1, *easy_2, *easy_3, *easy_4, *easy_5], trials: 1}
-    smoke: {cases: [*easy_1], trials: 1}
+    smoke: {cases: [*easy_1], trials: {auto: 0}}
 
   hard_small:
     instance: completion:random_entries
@@ -77,7 +80,8 @@ experiments:
     methods:
       FPCA: {method: fpca}
       SVT: {method: svt}
-    smoke: {cases: [{n: 40, p: 800, r: 9}], trials: 1}
+      auto: {method: auto}
+    smoke: {cases: [{n: 40, p: 800, r: 9}], trials: {auto: 0}}
 
   hard_large:
     instance: completion:random_entries
@@ -89,6 +93,7 @@ experiments:
       # Not in the thesis: the step that section 2.7.2 states for the easy problems.
       FPCA-step2: {method: fpca, inner_iter: 20, step: 2}
       SVT: {method: svt}
+      auto: {method: auto}
     minutes: 120
     default: {cases: [{n: 1000, p: 200000, r: 50}], trials: {"*": 1, SVT: 0}}
     smoke: {cases: []}
@@ -126,7 +131,8 @@ experiments:
     tuning: [columns]
     methods:
       FPCA: {method: fpca}
-    smoke: {cases: [{series: Elutriation, r: 2, genes: 100, columns: 20}]}
+      auto: {method: auto}
+    smoke: {cases: [{series: Elutriation, r: 2, genes: 100, columns: 20}], trials: {auto: 0}}
 
   inpainting:
     instance: completion:inpainting
@@ -150,8 +156,9 @@ experiments:
     methods:
       FPCA: {method: fpca}
       Nuclear-norm: {method: nuclear, tol: 1.0e-5, max_iter: 1000}
+      auto: {method: auto}
     default: {trials: 2}
-    smoke: {cases: [{n: 12, p: [72, 108], r: [1, 4]}], trials: 1}
+    smoke: {cases: [{n: 12, p: [72, 108], r: [1, 4]}], trials: {auto: 0}}
 
 items:
   table_2_2:
@@ -161,7 +168,7 @@ items:
       recovered to a relative error under 1e-3. AT is their mean time in seconds; RA, RU and RL are
       their mean, largest and least errors. SDP is CVXPY with SCS, where the thesis has SDPT3.
     experiments: [small_exact, small]
-    methods: [FPC1, FPC2, FPC3, SDP]
+    methods: [FPC1, FPC2, FPC3, SDP, auto]
     only: {r: [1, 2, 3, 4, 5, 6]}
     measures: [FR, NS, AT, RA, RU, RL]
   table_2_3:
@@ -199,12 +206,12 @@ items:
   table_2_8:
     label: Table 2.8
     caption: FPC1 on joke ratings, with two ratings of each user held out.
-    experiments: [jester_fpc1]
+    experiments: [jester_fpc1, jester_auto]
     measures: [samples, SR, rank, sigma_max, sigma_min, NMAE, time]
   table_2_9:
     label: Table 2.9
     caption: FPCA on joke ratings. rank_tol and columns are the two settings of its approximate SVD.
-    experiments: [jester_fpca]
+    experiments: [jester_fpca, jester_auto]
     measures: [samples, SR, rank, sigma_max, sigma_min, NMAE, time]
   table_2_10:
     label: Table 2.10

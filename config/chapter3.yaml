@@ -13,6 +13,7 @@ experiments:
       IHTMS: &ihtms {<<: *iht, method: ihtms}
       FPCAr: &fpcar {<<: *ihtr, method: fpca}
       FPCA: &fpca {<<: *iht, method: fpca, rank_rule: gradient}
+      auto: {method: auto}
     default: {trials: 2}
     smoke: {cases: [{n: 12, p: 110, r: 3}], trials: {"*": 0, SDP: 1, IHT: 1, IHTMS: 1, FPCA: 1}}
 
@@ -43,12 +44,14 @@ experiments:
     one_instance: true
     record: {keep: [estimate]}
     methods:
-      IHTr: {<<: *ihtr, tol: 0.002}
-      IHT: {<<: *iht, tol: 0.002}
-      IHTMSr: {<<: *ihtmsr, tol: 0.002}
-      IHTMS: {<<: *ihtms, tol: 0.002}
-      FPCAr: {<<: *fpcar, tol: 0.002}
-      FPCA: {<<: *fpca, tol: 0.002}
+      # The video is not of low rank, so each new sketch moves X by more than the published
+      # tolerance. The limits on iterations are ours.
+      IHTr: {<<: [&loose {tol: 0.002, max_iter: 150}, *ihtr]}
+      IHT: {<<: [*loose, *iht]}
+      IHTMSr: {<<: [*loose, *ihtmsr]}
+      IHTMS: {<<: [*loose, *ihtms]}
+      FPCAr: {<<: [*loose, *fpcar], inner_iter: 8}
+      FPCA: {<<: [*loose, *fpca], inner_iter: 8}
     mem_mb: 4000
     minutes: 60
     default: {cases: [{height: 20, width: 24, frames: 20}], trials: 1, mem_mb: 1000}
@@ -61,7 +64,7 @@ items:
       Gaussian measurements: the methods that are given the rank, and the semidefinite program, here
       by our own nuclear-norm solver. AT and RA are the mean time and error of the NS recovered.
     experiments: [sensing]
-    methods: [SDP, IHTr, IHTMSr, FPCAr]
+    methods: [SDP, IHTr, IHTMSr, FPCAr, auto]
     measures: [FR, NS, AT, RA]
   table_3_3:
     <<: *table_3_2

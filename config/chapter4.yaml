@@ -18,7 +18,8 @@ experiments:
       ISTA: {<<: *section_4_4, method: ista}
       SALSA: {<<: *section_4_4, method: salsa}
       SADAL: {<<: *section_4_4, method: sadal}
-    smoke: {cases: [{wavelet: [0.01, 0.1], stride: 16}]}
+      auto: {method: auto, frame: undecimated, tol: 0, max_iter: 1000}
+    smoke: {cases: [{wavelet: [0.01, 0.1], stride: 16}], trials: {"*": 0, FALM-S: 1, FISTA: 1, SADAL: 1}}
 
   hall:
     instance: videos:clip
@@ -30,7 +31,8 @@ experiments:
       EADM: {method: ealm}
       IADM: {method: ialm, growth: 1.5}
       ALM: {method: alm}
-    smoke: {cases: [{video: hall, stride: 8, count: 12}]}
+      auto: {method: auto}
+    smoke: {cases: [{video: hall, stride: 8, count: 12}], trials: {EADM: 0, IADM: 0}}
 
   campus:
     instance: videos:clip
@@ -41,8 +43,8 @@ experiments:
     methods: *section_4_5
     mem_mb: 2000
     minutes: 60
-    default: {trials: {EADM: 0, IADM: 0}}
-    smoke: {cases: [{video: campus, stride: 8, count: 6}], trials: {EADM: 0, IADM: 0}}
+    default: {trials: {EADM: 0, IADM: 0, auto: 0}}
+    smoke: {cases: [{video: campus, stride: 8, count: 6}], trials: {"*": 0, ALM: 1}}
 
   corrupted:
     instance: corrupted:random_corrupted
@@ -50,8 +52,9 @@ experiments:
     cases: [{n: [500, 1000], seen: [0.9, 0.8], rr: [0.05, 0.1], spr: [0.05, 0.1]}]
     methods:
       ALM: {method: alm, tol: 1.0e-5, start: frobenius}
+      auto: {method: auto}
     default: {cases: [{n: 500, seen: [0.9, 0.8], rr: [0.05, 0.1], spr: [0.05, 0.1]}]}
-    smoke: {cases: [{n: 60, seen: 0.9, rr: 0.05, spr: 0.05}]}
+    smoke: {cases: [{n: 60, seen: 0.9, rr: 0.05, spr: 0.05}], trials: {auto: 0}}
 
   noisy_hall:
     instance: videos:clip
@@ -62,7 +65,8 @@ experiments:
     methods:
       NSA: {method: nsa, tol: 1.0e-4}
       ASALM: {method: asalm, tol: 1.0e-4}
-    smoke: {cases: [{video: hall, snr: 20, stride: 8, count: 12}]}
+      auto: {method: auto}
+    smoke: {cases: [{video: hall, snr: 20, stride: 8, count: 12}], trials: {"*": 0, NSA: 1}}
 
   masked_hall:
     instance: videos:clip
@@ -96,7 +100,8 @@ experiments:
     tuning: [weight]
     methods:
       ALM: {method: alm}
-    smoke: {cases: [{genes: 40, weight: 0.5}]}
+      auto: {method: auto}
+    smoke: {cases: [{genes: 40, weight: 0.5}], trials: {ALM: 0}}
 
 items:
   table_4_1: &table_4_1
@@ -105,7 +110,7 @@ items:
       Wavelet deblurring with ρ = 0.01: the objective at iteration k, and the time and iterations
       to bring it under 1.04e5.
     experiments: [wavelet_deblurring]
-    methods: &thesis_methods [FALM, FISTA, ALM, ISTA, SALSA, SADAL]
+    methods: [FALM, FISTA, ALM, ISTA, SALSA, SADAL, auto]
     only: {wavelet: [0.01]}
     measures: [objective_10, objective_50, objective_100, objective_200, objective_500,
                objective_800, objective_1000, target_time, target_iterations]
@@ -118,14 +123,14 @@ items:
     label: Figure 4.1
     caption: The objective of wavelet deblurring with ρ = 0.1.
     experiments: [wavelet_deblurring]
-    methods: *thesis_methods
+    methods: [FALM, FISTA, ALM, ISTA, SALSA, SADAL]
     only: {wavelet: [0.1]}
     plot: objectives
   table_4_3:
     label: Table 4.3
     caption: >-
       Exact ADM, inexact ADM and ALM on surveillance video. Each stops on feasibility, so their
-      objectives differ.
+      objectives differ; auto stops on the gap.
     experiments: [hall, campus]
     measures: [m, n, SVDs, time, objective]
   figure_4_2:
@@ -158,6 +163,7 @@ items:
     label: ALM paper, Figure 4.1
     caption: Figure 4.1 with the skipping variants.
     experiments: [wavelet_deblurring]
+    methods: [FALM-S, FALM, FISTA, ALM-S, ALM, ISTA, SALSA, SADAL]
     only: {wavelet: [0.1]}
     plot: objectives
   poster_spcp:

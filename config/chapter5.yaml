@@ -31,7 +31,8 @@ experiments:
       FaMSA: {<<: *section_5_4_2, method: famsa}
       FaMSA-s: {<<: *section_5_4_2, method: famsa-s}
       Grad: {<<: *section_5_4_2, method: grad}
-    smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {FaMSA-s: 0, Grad: 0}}
+      auto: {method: auto, tv: 0.001, wavelet: 0.035, tol: 0, max_iter: 500}
+    smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {FaMSA-s: 0, Grad: 0, auto: 0}}
 
   tv_deblurred:
     instance: images:blurred
@@ -75,6 +76,7 @@ items:
     label: Figure 5.1
     caption: The objective and the ISNR of deblurring with total variation and wavelets.
     experiments: [tv_deblurring]
+    methods: [MSA, FaMSA, FaMSA-s, Grad]
     only: {tau: [0.05, 0.25, 0.5]}
     plot: splitting
   figure_5_2:

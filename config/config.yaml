@@ -14,4 +14,4 @@ require_data: false
 frames: {}
 
 # What the `benchmarks` target runs.
-benchmarks: [fpca, fista, rpca]
+benchmarks: [fpca, fista, completion, rpca, precision, denoising, lad, lasso, scaling, ceilings]

@@ -52,3 +52,4 @@ measures:
   report_objective: {heading: objective, field: report_objective, band: objective, format: ".4g"}
   misfit: {field: misfit, band: error}
   nuclear_norm: {heading: nuclear norm, field: nuclear_norm, band: magnitude, format: ".4g"}
+  median_error: {heading: median error, field: error, reduce: median}

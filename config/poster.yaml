@@ -6,8 +6,8 @@ experiments:
     cases: [{n: 500, p: 33000, r: 10}]
     record: {keep: [curves]}
     methods:
-      LB: {method: lb}
-      ALB: {method: alb}
+      LB: {method: lb, max_iter: 1000}
+      ALB: {method: alb, max_iter: 1000}
     smoke: {cases: [{n: 20, p: 300, r: 1}], trials: {LB: 0}}
 
   denoising:

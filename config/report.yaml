@@ -12,8 +12,9 @@ experiments:
       ALM-ISTA: {method: alm-ista, penalty: 1.0e-3}
       ALM-FISTA: {method: alm-fista, penalty: 1.0e-3}
       ADMM: {method: admm, penalty: 1.0e-3, dual_step: 1.618}
+      auto: {method: auto}
     default: {cases: [*lad_1, *lad_2, *lad_3]}
-    smoke: {cases: [{m: 20, n: 30}], trials: {HiGHS: 0, ALM-ISTA: 0}}
+    smoke: {cases: [{m: 20, n: 30}], trials: {"*": 0, ADMM: 1, auto: 1}}
 
   # The report's loss has no factor ½, so its step of 0.1 is our 0.2. Its matrices are not published;
   # ours have about their nuclear norms.
@@ -28,7 +29,8 @@ experiments:
       ISTA: &ista {method: ista, step: 0.2, tol: 1.0e-8}
       FISTA: &fista {<<: *ista, method: fista}
       ADMM: &admm {<<: *ista, method: admm}
-    smoke: {cases: [{n: 12, p: 100, r: 1, mu: 0.1}], trials: {SDP: 0, ISTA: 0}}
+      auto: {method: auto}
+    smoke: {cases: [{n: 12, p: 100, r: 1, mu: 0.1}], trials: {"*": 0, FISTA: 1}}
 
   penalised_large:
     instance: completion:random_entries

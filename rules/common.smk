@@ -27,6 +27,7 @@ configfile: CONFIG / "chapter4.yaml"
 configfile: CONFIG / "chapter5.yaml"
 configfile: CONFIG / "poster.yaml"
 configfile: CONFIG / "report.yaml"
+configfile: CONFIG / "auto.yaml"
 
 
 try:

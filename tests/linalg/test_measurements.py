@@ -46,10 +46,10 @@ def test_spectral_norm(shape):
 
 
 def test_partial_svd_follows_a_changing_matrix():
-    dense = low_rank((420, 380), 12) * (RNG.random((420, 380)) < 0.3)
+    dense = low_rank((900, 800), 12) * (RNG.random((900, 800)) < 0.05)
     values = np.linalg.svd(dense, compute_uv=False)
     partial = PartialSvd(1e-9, RNG, 1)
-    for kept in (1, 12, 3, 30, 200):
+    for kept in (1, 12, 3, 300):
         threshold = (values[kept - 1] + values[kept]) / 2
         tall = scipy.sparse.csr_array(dense)
         result = partial.shrink(tall, tall.T.tocsr(), threshold)

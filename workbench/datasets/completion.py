@@ -74,3 +74,29 @@ def _observe(left: NDArray[Any], right: NDArray[Any], places: NDArray[Any]) -> A
     places = np.sort(places)
     observed = {"places": places, "values": (left @ right.T).take(places)}
     return observed | {"shape": np.array([len(left), len(right)]), "left": left, "right": right}
+
+
+def determined_entries(
+    rng: Generator, n: int, p: int, r: int, condition: float | None = None
+) -> Arrays:
+    """Like `random_entries`, with at least r entries in each row and column.
+
+    With a condition number, the singular values fall geometrically and the vectors are random.
+    """
+    left, right = rng.standard_normal((2, n, r))
+    if condition:
+        left, right = np.linalg.qr(left)[0] * np.geomspace(condition, 1, r), np.linalg.qr(right)[0]
+    places = rng.choice(n * n, p, replace=False)
+    while True:
+        # Whole redraws would take too long when short lines are common. An entry moves into each.
+        rows, columns = (
+            np.flatnonzero(np.bincount(at, minlength=n) < r) for at in divmod(places, n)
+        )
+        if len(rows) + len(columns) == 0:
+            return _observe(left, right, places)
+        wanted = np.append(
+            rows * n + rng.integers(n, size=len(rows)),
+            columns + n * rng.integers(n, size=len(columns)),
+        )
+        wanted = np.setdiff1d(wanted, places)
+        places[rng.choice(p, len(wanted), replace=False)] = wanted

@@ -16,6 +16,7 @@ from workbench.methods import catalog
 
 Spec = dict[str, Any]
 
+_MODEL_ARGUMENTS = {"mu", "rank", "tv", "wavelet", "weight"}
 DATA_FILE = "results/work/data/{dataset}.npz"
 INSTANCE_FILE = "results/work/{scale}/instances/{experiment}.npz"
 RUN_FILE = "results/work/{scale}/runs/{experiment}/{method}.npz"
@@ -95,12 +96,18 @@ class Plan:
             experiment["methods"][method],
         )
         home, _ = catalog.locate(constant(task, "MODEL"), settings["method"])
+        # The default method has no options. Only the model's own arguments apply to it.
+        unused = (
+            set(experiment["tuning"]) - _MODEL_ARGUMENTS if settings["method"] == "auto" else set()
+        )
         cases = [
             {
                 "label": label(case),
                 "parameters": case,
                 "instance": label(problem),
-                "tuning": {key: case[key] for key in case if key not in problem},
+                "tuning": {
+                    key: case[key] for key in case if key not in problem and key not in unused
+                },
             }
             for case, problem in zip(experiment["cases"], self._problems(experiment), strict=True)
         ]

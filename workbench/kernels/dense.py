@@ -39,7 +39,7 @@ def _cross_in_parts(shares: Array, a: Array, b: Array) -> None:
 @kernel
 def cross(a: Array, b: Array, threads: int) -> Array:
     """``a.T @ b``."""
-    parts = min(part_count(a.size * b.shape[1] // 8, threads), max(1, len(a) // a.shape[1]))
+    parts = min(part_count(a.size * b.shape[1] // 8, threads), max(1, 4 * len(a) // a.shape[1]))
     shares = np.empty((parts, a.shape[1], b.shape[1]))
     if parts > 1:
         _cross_in_parts(shares, a, b)

@@ -1,9 +1,11 @@
 """Gradient steps on least squares, for the fixed-point iteration (2.2.1) on a dense matrix."""
 
 import numpy as np
+from numba import intp, prange
 
 from workbench.kernels.arrays import Array, Indices
-from workbench.kernels.jit import kernel
+from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.threads import part_count, share
 
 
 @kernel
@@ -65,10 +67,28 @@ def wide_product(matrix: Array, x: Array) -> Array:
 
 
 @kernel
-def wide_transposed_product(matrix: Array, y: Array) -> Array:
-    """Aᵀy in float64, for a matrix stored in float32."""
-    out = np.zeros(matrix.shape[1])
-    for i in range(len(y)):
+def _add_rows(shares: Array, matrix: Array, y: Array, part: int) -> None:
+    (first, last), out = share(len(y), part, len(shares)), shares[part]
+    for i in range(first, last - 1, 2):
         for j in range(len(out)):
-            out[j] += matrix[i, j] * y[i]
-    return out
+            out[j] += matrix[i, j] * y[i] + matrix[i + 1, j] * y[i + 1]
+    if (last - first) % 2:
+        for j in range(len(out)):
+            out[j] += matrix[last - 1, j] * y[last - 1]
+
+
+@parallel_kernel
+def _add_rows_in_parts(shares: Array, matrix: Array, y: Array) -> None:
+    for part in prange(len(shares)):
+        _add_rows(shares, matrix, y, intp(part))
+
+
+@kernel
+def transposed_product(matrix: Array, y: Array, threads: int) -> Array:
+    """Aᵀy in float64, for a matrix in either precision."""
+    shares = np.zeros((part_count(matrix.size, threads), matrix.shape[1]))
+    if len(shares) > 1:
+        _add_rows_in_parts(shares, matrix, y)
+    else:
+        _add_rows(shares, matrix, y, intp(0))
+    return shares.sum(axis=0)

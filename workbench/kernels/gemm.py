@@ -1,4 +1,4 @@
-"""Matrix products on one thread, in float64 or float32.
+"""Matrix products on one thread, in float64 or float32, and a Cholesky solve.
 
 Ours are thin, with a second factor that fits in the cache. There BLAS spends a third of its time
 repacking the factors, so on processors with 32 wide registers a tile is multiplied in place.
@@ -25,17 +25,18 @@ _TILE_ROWS, _TILE_REGISTERS = 8, 3
 _CACHE_BYTES = 2**20
 
 
-def _blas(name: str, argument_count: int) -> types.ExternalFunction:
+def _blas(name: str, argument_count: int, library: str = "blas") -> types.ExternalFunction:
     # Linked by name: a kernel that held the routine's address could not be cached.
-    address = get_cython_function_address("scipy.linalg.cython_blas", name)
+    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
     binding.add_symbol(f"workbench_{name}", address)
     return types.ExternalFunction(f"workbench_{name}", types.void(*[types.intp] * argument_count))
 
 
 _dgemm, _dsyrk = _blas("dgemm", 13), _blas("dsyrk", 10)
 _sgemm, _ssyrk = _blas("sgemm", 13), _blas("ssyrk", 10)
+_dposv = _blas("dposv", 8, "lapack")
 # Fortran takes every argument by address, these constants too.
-_LETTERS = np.frombuffer(b"NTU", dtype=np.uint8)
+_LETTERS = np.frombuffer(b"NTUL", dtype=np.uint8)
 _DOUBLES, _SINGLES = np.array([0, 1], np.float64), np.array([0, 1], np.float32)
 
 
@@ -83,6 +84,16 @@ def gram_into(out: Array, a: Array, flip: bool) -> None:
     for i in range(len(out)):
         for j in range(i):
             out[j, i] = out[i, j]
+
+
+@kernel
+def cholesky_solve(matrix: Array, vector: Array) -> bool:
+    """Overwrite both, the vector with the solution. False if the matrix is not positive definite."""
+    sizes = np.empty(3, np.int32)
+    sizes[0], sizes[1] = len(vector), 1
+    size, letter, _ = _addresses(sizes, matrix)
+    _dposv(letter + 3, size, size + 4, matrix.ctypes.data, size, vector.ctypes.data, size, size + 8)
+    return bool(sizes[2] == 0)
 
 
 @kernel

@@ -4,6 +4,7 @@ import numpy as np
 from numba import intp, prange
 
 from workbench.kernels.arrays import Array
+from workbench.kernels.borrowing import borrowed
 from workbench.kernels.jit import kernel, parallel_kernel
 from workbench.kernels.threads import part_count, share
 
@@ -71,6 +72,7 @@ def _split_rows(
     low: Array, details: Array, picture: Array, shift: int, part: int, parts: int
 ) -> None:
     """One level of the frame: sums and differences of the corners of a square that wraps around."""
+    low, details, picture = borrowed((low, details, picture))
     height, width = picture.shape
     across, (first, last) = shift % width, share(height, part, parts)
     for i in range(first, last):
@@ -96,6 +98,7 @@ def _merge_rows(
     picture: Array, low: Array, details: Array, shift: int, part: int, parts: int
 ) -> None:
     """The adjoint of `_split_rows`."""
+    low, details, picture = borrowed((low, details, picture))
     height, width = picture.shape
     across, (first, last) = shift % width, share(height, part, parts)
     sums, steps = np.empty(width), np.empty(width)

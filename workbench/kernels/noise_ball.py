@@ -52,10 +52,19 @@ def clipping_level(values: Array, offset: float, noise: float, guess: float) -> 
 
 
 @kernel
-def left_over(out: Array, data: Array, low: Array, pull: Array) -> None:
-    """M − L + pull on the seen entries, and zero on the others."""
+def left_over(out: Array, data: Array, low: Array, pull: Array, scale: float) -> None:
+    """M − L + scale pull on the seen entries, and zero on the others."""
     for i in range(len(data)):
-        out[i] = data[i] - low[i] + pull[i] if data[i] == data[i] else 0.0
+        out[i] = data[i] - low[i] + scale * pull[i] if data[i] == data[i] else 0.0
+
+
+@kernel
+def seen_product(data: Array, other: Array) -> float:
+    """The inner product over the seen entries."""
+    total = 0.0
+    for i in range(len(data)):
+        total += data[i] * other[i] if data[i] == data[i] else 0.0
+    return total
 
 
 @kernel

@@ -29,6 +29,7 @@ class Update(NamedTuple):
     dual_step: float = 1.0  # 0 keeps the multiplier, as exact ADM's inner iterations do
     smoothing: float = 0.0
     momentum: float = 0.0
+    overshoot: float = 0.0  # over-relaxation of ADM's step in Z
 
 
 @kernel
@@ -45,7 +46,8 @@ def _adm_block(sums: Array, data: Array, z: Array, sparse: Array, low: Array, u:
         changed += (target - clipped - sparse[i]) ** 2
         rest += abs(left_over) if seen else 0.0
         size += abs(target - clipped) if seen else 0.0
-        sparse[i], z[i] = target - clipped, low[i] + clipped
+        sparse[i] = target - clipped
+        z[i] = low[i] + clipped + u.overshoot * (low[i] + clipped - z[i])
     _add_sums(sums, infeasible, changed, rest, size)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numba import intp, prange
 
 from workbench.kernels.arrays import Array
+from workbench.kernels.borrowing import borrowed
 from workbench.kernels.entrywise import clip
 from workbench.kernels.jit import kernel, parallel_kernel
 from workbench.kernels.threads import part_count, share
@@ -80,7 +81,7 @@ def project(p: Array, bound: float, isotropic: bool) -> None:
 def _ascend_rows(
     turns: Array, edges: Array, fields: tuple[Array, ...], scalars: tuple[float, ...], part: int
 ) -> None:
-    (b, p, q), (weight, momentum, isotropic) = fields, scalars
+    (b, p, q), (weight, momentum, isotropic) = borrowed(fields), scalars
     first, last = share(len(b), part, len(turns))
     row, next_row, turn = edges[part].copy(), edges[part].copy(), 0.0
     for i in range(first, last):

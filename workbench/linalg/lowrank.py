@@ -49,9 +49,10 @@ class LowRank:
         return u[:, : len(values)], values, self.right @ vt[: len(values)].T
 
 
-def pad(factor: Array) -> Array:
+def pad(factor: Array, keep_precision: bool = False) -> Array:
     """A copy of a factor in the layout that the kernels read: aligned rows of whole registers."""
-    count = factor.shape[1]
-    out = aligned_zeros(len(factor), max(1, -(-count // WIDTH)) * WIDTH)
+    dtype, count = factor.dtype if keep_precision else np.dtype(float), factor.shape[1]
+    registers = max(1, -(-count * dtype.itemsize // (8 * WIDTH)))
+    out = aligned_zeros(len(factor), registers * WIDTH).view(dtype)
     out[:, :count] = factor
     return out

@@ -9,7 +9,7 @@ import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from workbench.kernels.arrays import EPSILON, Array
-from workbench.kernels.descent import least_squares_gradient, wide_product, wide_transposed_product
+from workbench.kernels.descent import least_squares_gradient, transposed_product, wide_product
 from workbench.linalg.operator import Operator
 from workbench.linalg.svd import operator_norm
 
@@ -37,7 +37,7 @@ class Matrix(Operator):
 
     def adjoint(self, y: Array) -> Array:
         if self._is_single:
-            return wide_transposed_product(self.entries, y.ravel())
+            return transposed_product(self.entries, y.ravel(), 1)
         return np.asarray(self._transposed @ y.ravel(), dtype=float)
 
     def misfit_gradient(self, b: Array) -> Callable[[Array], Array]:

@@ -1,5 +1,6 @@
 """Spectral norms, and the part of a singular value decomposition that lies above a threshold."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -17,6 +18,7 @@ from workbench.linalg.lowrank import LowRank, pad
 _DENSE_COLUMNS = 300
 # Vectors carried beyond the wanted ones, to open a gap for the subspace iteration.
 _SPARE_VECTORS = 5
+_DENSE_CALLS = 10
 
 
 def spectral_norm(matrix: Array | scipy.sparse.csr_array, threads: int = 1) -> float:
@@ -79,6 +81,7 @@ class PartialSvd:
     def __init__(self, accuracy: float, rng: np.random.Generator, threads: int) -> None:
         self._accuracy, self._rng, self._threads = accuracy, rng, threads
         self._basis: Array | None = None
+        self._rest = 0  # calls left before iterating is tried again
 
     def shrink(
         self, tall: scipy.sparse.csr_array, wide: scipy.sparse.csr_array, threshold: float
@@ -86,9 +89,16 @@ class PartialSvd:
         """Shrink `tall`; `wide` is its transpose, also stored by rows."""
         columns = tall.shape[1]
         basis = np.empty((columns, 0)) if self._basis is None else self._basis
-        wanted = max(basis.shape[1], 1 + _SPARE_VECTORS)
-        for attempt in range(100):
-            if columns <= _DENSE_COLUMNS or 4 * wanted > columns:
+        wanted = max(basis.shape[1], 1) + _SPARE_VECTORS
+        # Rough operation counts. Values that crowd the threshold can make iterating the dearer way.
+        budget = (
+            0
+            if columns <= _DENSE_COLUMNS or self._rest
+            else columns**2 * (tall.shape[0] + 8 * columns)
+        )
+        for attempt in itertools.count():
+            budget -= wanted * (60 * tall.nnz + 60 * wanted * columns)
+            if budget < 0 or 4 * wanted > columns:
                 break
             fresh = self._rng.standard_normal((columns, wanted - basis.shape[1]))
             basis = scipy.linalg.qr(np.hstack([basis, fresh]), mode="economic")[0]
@@ -106,12 +116,14 @@ class PartialSvd:
                 # The first value left out must be known well enough to be under the threshold.
                 and errors[kept] <= max(threshold**2 - squares[kept], 1e-3 * threshold**2) / 2
             ):
-                self._basis = basis[:, : kept + 2 * _SPARE_VECTORS]
+                self._basis = basis[:, : kept + _SPARE_VECTORS]
                 scales = 1 - threshold / np.sqrt(squares[:kept])
                 return LowRank(pad(image[:, :kept] * scales), pad(basis[:, :kept]))
             basis = self._filter(tall, wide, basis, back, squares)
-        self._basis = np.zeros((columns, wanted)) if 4 * wanted > columns else None
-        return shrink(tall.toarray(), threshold, self._accuracy, self._threads)
+        self._rest = (self._rest or _DENSE_CALLS) - 1
+        result = shrink(tall.toarray(), threshold, self._accuracy, self._threads)
+        self._basis = result.right[:, result.right.any(axis=0)]
+        return result
 
     def _times(self, matrix: scipy.sparse.csr_array, block: Array) -> Array:
         product = sparse_product(

@@ -1,13 +1,75 @@
-"""The default method for the lasso."""
+"""The default method for the lasso: coordinate descent on a growing set of columns."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
+import scipy.sparse
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.coordinates import solve_on_gram
+from workbench.kernels.dense import cross
+from workbench.kernels.descent import transposed_product
+from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.proximal_gradient import fista
 from workbench.methods.regression import Lasso
 
+_FIRST_COLUMNS = 64
+# The Gram matrix of more columns than this is too dear, and FISTA takes over.
+_MOST_COLUMNS = 4000
+
 
 @method(tol=1e-8, max_iter=100_000, stops_on_gap=True)
 def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
-    return fista.algorithm(problem, control, restart=True)
+    """An iteration brings in the columns that violate optimality most, and solves on their Gram matrix."""
+    operator, x = problem.operator, problem.start
+    assert isinstance(operator, Matrix)
+    if operator.is_dense or scipy.sparse.issparse(operator.entries):
+        for step in _working_sets(problem, operator, control):
+            yield step
+            x = step.x
+    yield from fista.algorithm(replace(problem, start=x), control, restart=True)
+
+
+def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[Step]:
+    entries, threads = (
+        matrix.entries if matrix.is_dense else matrix.entries.tocsc(),
+        control.threads,
+    )
+
+    def correlate(y: Array) -> Array:
+        return transposed_product(entries, y, threads) if matrix.is_dense else matrix.adjoint(y)
+
+    x, misfit, chosen = problem.start, problem.b, np.empty(0, np.intp)
+    products, level = np.empty((0, 0)), np.inf
+    while True:
+        slopes = correlate(misfit)
+        sizes = np.abs(slopes)
+        yield Step(x, score=problem.certify(x, misfit, float(sizes.max())))
+        # A small weight is reached by way of larger ones, whose solutions are sparser.
+        level = max(problem.weight, min(level, sizes.max()) / 4)
+        kept = np.flatnonzero((x[chosen] != 0) | (sizes[chosen] > 0.9 * level))
+        chosen, products = chosen[kept], products[np.ix_(kept, kept)]
+        sizes[chosen] = 0
+        new = np.flatnonzero(sizes > level)
+        new = np.sort(new[np.argsort(-sizes[new])[: max(_FIRST_COLUMNS, np.count_nonzero(x))]])
+        if len(chosen) + len(new) > _MOST_COLUMNS:
+            return
+        chosen = np.append(chosen, new)
+        if matrix.is_dense:
+            columns = entries.take(chosen, axis=1).astype(float, copy=False)
+            border = cross(columns, columns[:, len(kept) :].copy(), threads)
+        else:
+            columns = entries[:, chosen]
+            border = (columns.T @ columns[:, len(kept) :]).toarray()
+        products = np.hstack([np.vstack([products, border[: len(kept)].T]), border])
+
+        # While columns still come in, a rough solution will do.
+        violation = sizes.max() / level - 1
+        accuracy = max(control.tol / 20, violation / 100 if level == problem.weight else 1e-2)
+        part, x = x[chosen], np.zeros(len(x))
+        weights = np.full(len(chosen), level)
+        solve_on_gram(np.ascontiguousarray(products), weights, part, slopes[chosen], accuracy, 1000)
+        x[chosen], misfit = part, problem.b - columns @ part

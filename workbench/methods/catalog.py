@@ -52,12 +52,12 @@ METHODS = {
     "geometric_median": {"auto": "fermat_weber:weiszfeld"} | _MANY_TERMS,
     "tv_denoise": {"auto": "denoising:dual_fista", "adal": "denoising:adal"},
     "basis_pursuit": {
-        "auto": "primal_dual:restarted_pdhg",
+        "auto": "interior_point:choose",
         "lb": "linearized_bregman:lb",
         "alb": "linearized_bregman:alb",
     },
     "lad_lasso": {
-        "auto": "primal_dual:restarted_pdhg",
+        "auto": "interior_point:choose",
         "alm-ista": "lad_lagrangian:alm_ista",
         "alm-fista": "lad_lagrangian:alm_fista",
         "bregman": "lad_lagrangian:bregman",
@@ -74,7 +74,7 @@ METHODS = {
         "asalm": "stable_pursuit:asalm",
     },
     "sparse_precision": {
-        "auto": "covariance:sadal",
+        "auto": "auto_precision:graphical_lasso",
         "alm": "covariance:sadal",
         "sadal": "covariance:sadal",
     },

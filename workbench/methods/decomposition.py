@@ -66,6 +66,7 @@ class Pursuit:
         self.z, self.sparse = z, np.zeros(z.shape)
         self._gram = gram(z, control.threads)
         self._left_memory = np.empty(0)
+        self.rest = 0.0  # ‖M − L‖₁ over the seen entries
 
     @property
     def spectral_norm(self) -> float:
@@ -86,7 +87,7 @@ class Pursuit:
         sums, grams = sweep((problem.data, self.z, self.sparse, left), thin, update, self._threads)
         self._gram = add_shares(grams)
 
-        infeasible, changed, _, size = sums.sum(axis=0)
+        infeasible, changed, self.rest, size = sums.sum(axis=0)
         parts = Parts(LowRank(left, right), values - cut, self.sparse)
         score = Score(float(parts.singular_values.sum() + problem.weight * size))
         details = {"rank": len(values), "step": update.threshold}

@@ -27,11 +27,13 @@ class Lasso(Composite):
         return cls([LeastSquares(operator, b), L1(weight)], start, operator, b, weight)
 
     def score(self, step: Step) -> Score:
-        """The dual point is the misfit, scaled until ‖Aᵀy‖∞ ≤ weight."""
-        loss, penalty = self.terms
-        y = self.b - self.operator.forward(step.x)
-        objective = penalty.value(step.x) + dot(y, y) / 2
-        largest = max(max(block.max(), -block.min()) for _, block in loss.gradient_blocks(step.x))
-        scale = self.weight / max(self.weight, float(largest))
+        blocks = self.terms[0].gradient_blocks(step.x)
+        largest = max(max(block.max(), -block.min()) for _, block in blocks)
+        return self.certify(step.x, self.b - self.operator.forward(step.x), float(largest))
+
+    def certify(self, x: Array, y: Array, largest: float) -> Score:
+        """The dual point is the misfit y, scaled until ‖Aᵀy‖∞, now `largest`, is at most the weight."""
+        objective = self.terms[1].value(x) + dot(y, y) / 2
+        scale = self.weight / max(self.weight, largest)
         lower = scale * dot(self.b, y) - scale**2 * dot(y, y) / 2
         return Score(objective, relative_gap(objective, lower))

@@ -47,7 +47,7 @@ def nsa(
         parts, low = _shrink(z, t, sparse, control)
         moved, _ = distance_and_norm(low, previous)
         del previous
-        noise_ball.left_over(z.ravel(), problem.data.ravel(), low.ravel(), pull.ravel())
+        noise_ball.left_over(z.ravel(), problem.data.ravel(), low.ravel(), pull.ravel(), 1.0)
         offset = problem.weight * t
         if problem.noise:
             level = noise_ball.clipping_level(z.ravel(), offset, problem.noise, level)

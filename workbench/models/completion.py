@@ -9,6 +9,7 @@ from workbench.checks.arrays import linear_system
 from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number, whole_number
 from workbench.kernels.arrays import Array
+from workbench.linalg.balanced import Fit
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
 from workbench.methods.driver import Callback, Result, drive, solved
@@ -22,7 +23,7 @@ _PREDICTION_BLOCK = 65_536
 
 @dataclass(frozen=True)
 class Factors:
-    """The matrix ``(left * singular_values) @ right.T``.
+    """The matrix ``(left * singular_values) @ right.T``, plus an offset for each row and each column.
 
     A row of NaN in a factor stands for a row or column about which nothing is known.
     """
@@ -30,6 +31,9 @@ class Factors:
     left: Array
     singular_values: Array
     right: Array
+    row_offsets: Array
+    column_offsets: Array
+    held_out_error: float | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -43,7 +47,11 @@ class Factors:
         """The whole matrix."""
         m, n = self.shape
         require_memory(8 * m * n, f"the {m} x {n} matrix (predict gives single entries)")
-        return (self.left * self.singular_values) @ self.right.T
+        matrix = (self.left * self.singular_values) @ self.right.T
+        if self.row_offsets.any() or self.column_offsets.any():
+            matrix += self.row_offsets[:, None]
+            matrix += self.column_offsets
+        return matrix
 
     def predict(self, rows: Any, cols: Any) -> Array:
         """The entries at the given positions, which broadcast as in NumPy's indexing."""
@@ -58,7 +66,7 @@ class Factors:
             block = slice(start, start + _PREDICTION_BLOCK)
             left, right = self.left[rows.flat[block]], self.right[cols.flat[block]]
             values.flat[block] = (left * right) @ self.singular_values
-        return values[()]
+        return values + self.row_offsets[rows] + self.column_offsets[cols]
 
 
 def _positions(name: str, given: Any, count: int) -> Array:
@@ -76,7 +84,13 @@ class LowRankResult(Result[Factors]):
 
     @property
     def rank(self) -> int:
+        """The rank of the matrix without its offsets."""
         return self.x.rank
+
+    @property
+    def held_out_error(self) -> float | None:
+        """The root mean square error on entries that a fit did not see, if any were held out."""
+        return self.x.held_out_error
 
     def to_array(self) -> Array:
         """The whole matrix, with the model's values at the observed places too."""
@@ -116,14 +130,23 @@ def complete(
     A row or column with no observed entry is named in a warning and comes back as NaN.
     """
     entries = observed_entries(data)
-    empty_rows = np.diff(entries.indptr) == 0
-    empty_columns = np.bincount(entries.indices, minlength=entries.shape[1]) == 0
-    warn_of_lines(data, empty_rows, empty_columns, "no observed entry, so left missing")
-    transposed = entries.shape[0] <= entries.shape[1]
-    tall = entries.T.tocsr() if transposed else entries
-    problem = _problem(Sampling(tall.indptr, tall.indices, tall.shape), tall.data, rank, weight)
+    in_rows = np.diff(entries.indptr)
+    in_columns = np.bincount(entries.indices, minlength=entries.shape[1])
+    warn_of_lines(data, in_rows == 0, in_columns == 0, "no observed entry, so left missing")
+    sampling, b = Sampling(entries.indptr, entries.indices, entries.shape), entries.data
+    # The published methods draw a square matrix's columns, which the kernels hold as rows.
+    transposed = entries.shape[0] < entries.shape[1] + (method != "auto")
+    if transposed:
+        sampling, order = sampling.transposition
+        b = b[order]
     request = Request(method, tol, max_iter, callback, options, seed)
-    return _solve("complete", problem, request, transposed, empty_rows, empty_columns)
+    problem = _problem(sampling, b, rank, weight)
+    result = _solve("complete", problem, request, transposed, in_rows == 0, in_columns == 0)
+    if method == "auto" and not weight:
+        few = [(counts > 0) & (counts < result.rank) for counts in (in_rows, in_columns)]
+        fault = f"fewer entries than the rank, {result.rank}, so not determined by them"
+        warn_of_lines(data, few[0], few[1], fault)
+    return result
 
 
 def recover(
@@ -178,14 +201,18 @@ def _solve(
     empty_rows: Array,
     empty_columns: Array,
 ) -> LowRankResult:
-    def present(x: LowRank) -> Factors:
+    def present(x: LowRank | Fit) -> Factors:
         left, values, right = x.svd()
         if len(values) == 0:  # one column of zeros, to carry the NaN of empty rows
             left, values, right = np.zeros((len(left), 1)), np.zeros(1), np.zeros((len(right), 1))
+        offsets, error = [np.zeros(len(left)), np.zeros(len(right))], None
+        if isinstance(x, Fit) and x.row_offsets is not None and x.column_offsets is not None:
+            offsets = [x.unit * x.row_offsets, x.unit * x.column_offsets]
+            error = None if x.held_out_error is None else x.unit * x.held_out_error
         if transposed:
-            left, right = right, left
+            left, right, offsets = right, left, offsets[::-1]
         left[empty_rows], right[empty_columns] = np.nan, np.nan
-        return Factors(left, values, right)
+        return Factors(left, values, right, offsets[0], offsets[1], error)
 
     steps, control = request.start(model, problem, rank=problem.rank, weight=problem.weight)
     if not problem.b.any():

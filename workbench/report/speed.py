@@ -1,9 +1,14 @@
-"""The table of benchmark results."""
+"""The benchmarks' tables and figures."""
 
+from pathlib import Path
 from typing import Any
 
-from workbench.io.atomic import write_text
+import matplotlib
+from matplotlib.figure import Figure
+
+from workbench.io.atomic import atomic_path, write_text
 from workbench.io.bundle import read_header
+from workbench.report.style import STYLE, line_style, panels
 from workbench.report.tables import csv_text, markdown_table
 
 _HEADINGS = [
@@ -16,16 +21,81 @@ _HEADINGS = [
     "our error",
     "peer's error",
 ]
+_MARKERS = "os^D"
 
 
-def write_speed_report(spec: dict[str, Any], csv_path: str, markdown_path: str) -> None:
+def write_speed_report(
+    spec: dict[str, Any], csv_path: str, markdown_path: str, *figures: str
+) -> None:
     headers = [read_header(path) for path in spec["results"]]
-    grid = [[*_HEADINGS, "error measure", "remark"]]
-    for race in (race for header in headers for race in header["races"]):
-        ours, theirs = race["ours"], race["theirs"]
-        times = [ours["seconds"], theirs["seconds"], theirs["seconds"] / ours["seconds"]]
-        line = [race["problem"], race["peer"], *(f"{time:.3g}" for time in times)]
-        line += [f"{race['target'] or ''}", f"{ours['error']:.7g}", f"{theirs['error']:.7g}"]
-        grid.append([*line, race["measure"], race["remark"]])
+    races, growths, measurements = (
+        [entry for header in headers for entry in header.get(kind, [])]
+        for kind in ("Race", "Growth", "Measurement")
+    )
+    grid = [[*_HEADINGS, "error measure", "remark"], *map(_race_line, races)]
     write_text(csv_path, csv_text(grid))
-    write_text(markdown_path, f"Measured on {headers[0]['machine']}.\n\n{markdown_table(grid)}")
+    others = [["measurement", "value", "reference", "share", "unit; the reference"]]
+    for entry in measurements:
+        value, reference = entry["value"], entry["reference"]
+        others.append(
+            [
+                entry["what"],
+                f"{value:.3g}",
+                f"{reference:.3g}",
+                f"{value / reference:.0%}",
+                entry["unit"],
+            ]
+        )
+    machine = f"Measured on {headers[0]['machine']}."
+    write_text(markdown_path, f"{machine}\n\n{markdown_table(grid)}\n{markdown_table(others)}")
+    with matplotlib.rc_context(STYLE):
+        drawn = {"error": _error_against_time(races), "size": _cost_against_size(growths)}
+        for path in figures:
+            with atomic_path(path) as partial:
+                drawn["size" if "size" in Path(path).name else "error"].savefig(partial)
+
+
+def _race_line(race: dict[str, Any]) -> list[str]:
+    ours, theirs = race["ours"], race["theirs"]
+    times = [ours["seconds"], theirs["seconds"], theirs["seconds"] / ours["seconds"]]
+    errors = [
+        f"{e:.7g}" if race["measure"] == "objective" else f"{e:.1e}"
+        for e in (ours["error"], theirs["error"])
+    ]
+    line = [race["problem"], race["peer"], *(f"{time:.3g}" for time in times)]
+    return [*line, f"{race['target'] or ''}", *errors, race["measure"], race["remark"]]
+
+
+def _error_against_time(races: list[dict[str, Any]]) -> Figure:
+    traced = [race for race in races if race["curves"]]
+    figure, all_axes = panels(max(1, len(traced)), 2, aspect=0.5)
+    for axes, race in zip(all_axes, traced, strict=False):
+        # A peer that cannot be stopped early is one point.
+        curves = {race["peer"]: [(race["theirs"]["seconds"], race["theirs"]["error"])]}
+        for index, (name, curve) in enumerate(({"ours": []} | curves | race["curves"]).items()):
+            seconds, errors = [t for t, _ in curve], [max(e, 1e-16) for _, e in curve]
+            axes.loglog(
+                seconds, errors, marker=_MARKERS[index], ms=3, label=name, **line_style(index)
+            )
+        axes.set_title(race["problem"], size=7.5)
+        axes.set_xlabel("seconds", size=8)
+        axes.set_ylabel(race["measure"], size=7)
+        axes.tick_params(which="minor", labelbottom=False, labelleft=False)
+        axes.legend(fontsize=7)
+    return figure
+
+
+def _cost_against_size(growths: list[dict[str, Any]]) -> Figure:
+    figure, (axes,) = panels(1, 1, aspect=0.7)
+    for index, growth in enumerate(growths):
+        sizes, seconds = zip(*growth["curve"], strict=True)
+        axes.loglog(
+            sizes, seconds, marker=_MARKERS[index % 4], label=growth["name"], **line_style(index)
+        )
+    if growths:
+        axes.axline(
+            (sizes[0], seconds[0] / 2), (2 * sizes[0], seconds[0]), c="0.6", lw=0.8, label="linear"
+        )
+        axes.legend()
+    axes.set(xlabel="numbers in the input", ylabel="seconds")
+    return figure

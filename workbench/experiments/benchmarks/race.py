@@ -5,7 +5,7 @@ import platform
 import time
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,13 @@ from threadpoolctl import threadpool_info
 
 from workbench.io.bundle import read_arrays, write_bundle
 from workbench.kernels.threads import thread_count
+from workbench.methods.driver import Result
 
 # Idle BLAS and OpenMP threads spin for a while, and would slow whoever runs next.
 _SETTLING_SECONDS = 0.25
+
+# Pairs of seconds and error, or of size and seconds.
+Curve = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,21 @@ class Race:
     ours: Timing
     theirs: Timing
     remark: str = ""
+    curves: dict[str, Curve] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Growth:
+    name: str
+    curve: Curve
+
+
+@dataclass(frozen=True)
+class Measurement:
+    what: str
+    value: float
+    reference: float
+    unit: str
 
 
 def in_turns(
@@ -54,13 +73,51 @@ def in_turns(
     return [Timing(t, float(error(x))) for t, x in zip(seconds, solutions, strict=True)]
 
 
+def least_effort(
+    solve: Callable[[int], Any],
+    error: Callable[[Any], float],
+    accuracy: float,
+    start: int,
+    most: int,
+) -> int | None:
+    """Nearly the fewest iterations that reach an accuracy, or None if `most` do not."""
+    low, high = 0, start
+    while not error(solve(high)) <= accuracy:
+        low, high = high, 2 * high
+        if high > most:
+            return None
+    while high - low > max(1, high // 16):
+        middle = (low + high) // 2
+        low, high = (low, middle) if error(solve(middle)) <= accuracy else (middle, high)
+    return high
+
+
+def trace(solve: Callable[[int], Any], error: Callable[[Any], float], efforts: list[int]) -> Curve:
+    """The time and the error of whole runs with so many iterations."""
+    time.sleep(_SETTLING_SECONDS)
+    curve = []
+    for effort in efforts:
+        started = time.perf_counter()
+        solution = solve(effort)
+        curve.append((time.perf_counter() - started, error(solution)))
+    return curve
+
+
+def history_curve(result: Result[Any], excess: Callable[[float], float]) -> Curve:
+    """The time and the objective's excess along one run."""
+    return [(line["time"], excess(line["objective"])) for line in result.history]
+
+
 def run_benchmark(spec: dict[str, Any], output: str) -> None:
     with warnings.catch_warnings(action="ignore"):
         data = map(read_arrays, spec["data"])
-        races = list(map(asdict, import_module(spec["module"]).run(spec["quick"], *data)))
+        results: dict[str, Any] = {}
+        for result in import_module(spec["module"]).run(spec["quick"], *data):
+            results.setdefault(type(result).__name__, []).append(asdict(result))
+            print(result, flush=True)
     blas = {pool.get("architecture") for pool in threadpool_info()} - {None}
     machine = f"{_processor()}, {thread_count()} threads, BLAS kernels {'/'.join(sorted(blas))}"
-    write_bundle(output, {"races": races, "machine": machine})
+    write_bundle(output, results | {"machine": machine})
 
 
 def _processor() -> str:

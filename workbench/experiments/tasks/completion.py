@@ -17,6 +17,8 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, keep: Sequence[st
     m, n = (int(size) for size in instance["shape"])
     data = scipy.sparse.coo_array((instance["values"], divmod(instance["places"], n)), (m, n))
     settings, errors = dict(settings), []
+    if settings.get("rank") == "known":
+        settings["rank"] = instance["left"].shape[1]
     if "mu" in settings:  # the report's loss has no factor ½
         settings["weight"] = settings.pop("mu") / 2
     if "curves" in keep:
@@ -63,3 +65,5 @@ def warm_up(method: str) -> None:
     rng = np.random.default_rng(0)
     data = np.where(rng.random((12, 12)) < 0.8, np.outer(*rng.normal(size=(2, 12))), np.nan)
     complete(data, method=method, max_iter=50)
+    if method == "auto":  # noisy data takes other kernels
+        complete(data + rng.normal(size=data.shape))

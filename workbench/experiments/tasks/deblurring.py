@@ -40,3 +40,5 @@ def warm_up(method: str) -> None:
     many_terms = "msa" in method or method in ("auto", "grad", "nest")
     model: dict[str, Any] = {"tv": 0.1} if many_terms else {"frame": "undecimated"}
     deblur(image, np.ones((3, 3)) / 9, wavelet=0.1, method=method, max_iter=3, **model)
+    if method == "auto":
+        warm_up("fista")

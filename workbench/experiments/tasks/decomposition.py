@@ -22,4 +22,6 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int) -> Record:
 
 def warm_up(method: str) -> None:
     noise = 0.1 if method in ("nsa", "asalm") else 0.0
-    rpca(np.random.default_rng(0).random((12, 8)), noise=noise, method=method, max_iter=3)
+    rpca(np.random.default_rng(0).random((12, 8)), noise=noise, method=method, max_iter=12)
+    if method == "auto":
+        warm_up("nsa")

@@ -42,6 +42,6 @@ def with_gradient_step(settings: dict[str, Any], term_count: int) -> dict[str, A
     """Turn chapter 5's `tau` into each method's own step: τ, or μ = τ(K − 1) when it splits."""
     settings = dict(settings)
     tau = settings.pop("tau", None)
-    if tau and settings["method"] != "auto":
+    if tau:
         settings["step"] = tau * (term_count - 1 if "msa" in settings["method"] else 1)
     return settings

@@ -1,0 +1,167 @@
+"""Half a sweep of alternating least squares: one small ridge regression for each row.
+
+Eight rows are solved at once, one in each vector lane, so that the Cholesky factorizations
+vectorise fully at any rank.
+"""
+
+import numpy as np
+from numba import intp, prange
+
+from workbench.kernels.arrays import Array, Indices
+from workbench.kernels.borrowing import borrowed
+from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.simd import WIDTH, aligned_empty, load, splat, store, where_less
+from workbench.kernels.threads import part_count
+
+# A long row's entries are taken this many at a time, so that their factors stay in the cache.
+_RUN = 64
+
+
+@kernel
+def _add_gram(gram: Array, design: Array, columns: Indices, first: int, last: int) -> None:
+    """Add the lower tiles of Σ vvᵀ, over the design's rows v that the entries name."""
+    width = design.shape[1]
+    flat = design.reshape(design.size)
+    for a in range(0, width, WIDTH):
+        for b in range(0, a + 1, WIDTH):
+            s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
+            for e in range(np.uintp(first), np.uintp(last)):
+                start = columns[e] * width
+                row, at = load(design, start + b), start + a
+                s0 += splat(flat[np.uintp(at)]) * row
+                s1 += splat(flat[np.uintp(at + 1)]) * row
+                s2 += splat(flat[np.uintp(at + 2)]) * row
+                s3 += splat(flat[np.uintp(at + 3)]) * row
+                s4 += splat(flat[np.uintp(at + 4)]) * row
+                s5 += splat(flat[np.uintp(at + 5)]) * row
+                s6 += splat(flat[np.uintp(at + 6)]) * row
+                s7 += splat(flat[np.uintp(at + 7)]) * row
+            at = a * width + b
+            for sums in (s0, s1, s2, s3, s4, s5, s6, s7):
+                store(gram, at, load(gram, at) + sums)
+                at += width
+
+
+@kernel
+def _normal_equations(
+    work: Array, entries: tuple[Array, ...], other: tuple[Array, ...], i: int
+) -> None:
+    """Row i's Gram matrix, then a row for its right side and one for the summed variances."""
+    (starts, columns, values), (design, variances, shifts) = entries, other
+    width = design.shape[1]
+    work.fill(0.0)
+    for first in range(starts[i], starts[i + 1], _RUN):
+        last = min(first + _RUN, starts[i + 1])
+        for k in range(0, width, WIDTH):
+            right, spread = load(work, width * width + k), load(work, (width + 1) * width + k)
+            for e in range(np.uintp(first), np.uintp(last)):
+                j = np.uintp(columns[e])
+                right += splat(values[e] - shifts[j]) * load(design, intp(j) * width + k)
+                spread += load(variances, intp(j) * width + k)
+            store(work, width * width + k, right)
+            store(work, (width + 1) * width + k, spread)
+        _add_gram(work, design, columns, first, last)
+
+
+@kernel
+def _solve_lanes(system: Array, count: int) -> None:
+    """Solve by LDLᵀ. Row `count` holds the right side and gets the solution.
+
+    The next row gets the diagonal of the inverse. Entry (a, b) is register ``a * count + b``.
+    """
+    stride, zero, one = count * WIDTH, splat(0.0), splat(1.0)
+    solution, inverse, scratch = count * stride, (count + 1) * stride, (count + 2) * stride
+    for a in range(count + 1):  # the right side is eliminated as one more row
+        row = a * stride
+        for b in range(min(a + 1, count)):
+            even, odd = load(system, row + b * WIDTH), zero
+            original, scaled = even, b * stride
+            for c in range(0, (b - 1) * WIDTH, 2 * WIDTH):
+                even -= load(system, scratch + c) * load(system, scaled + c)
+                odd += load(system, scratch + c + WIDTH) * load(system, scaled + c + WIDTH)
+            if b % 2:
+                c = (b - 1) * WIDTH
+                odd += load(system, scratch + c) * load(system, scaled + c)
+            entry = even - odd
+            if b < a:
+                store(system, scratch + b * WIDTH, entry)
+                store(system, row + b * WIDTH, entry * load(system, scaled + b * WIDTH))
+            else:  # the diagonal keeps 1/D; a pivot lost to rounding drops its unknown
+                lost = splat(1e-14) * original
+                store(system, row + b * WIDTH, where_less(lost, entry, one / entry, zero))
+    for a in range(count - 1, 0, -1):
+        known = load(system, solution + a * WIDTH)
+        for b in range(0, a * WIDTH, WIDTH):
+            store(
+                system,
+                solution + b,
+                load(system, solution + b) - load(system, a * stride + b) * known,
+            )
+    for b in range(count):
+        total = load(system, b * stride + b * WIDTH)
+        store(system, scratch + b * WIDTH, one)
+        for a in range(b + 1, count):
+            entry = zero
+            for c in range(b * WIDTH, a * WIDTH, WIDTH):
+                entry -= load(system, a * stride + c) * load(system, scratch + c)
+            store(system, scratch + a * WIDTH, entry)
+            total += entry * entry * load(system, a * stride + a * WIDTH)
+        store(system, inverse + b * WIDTH, total)
+
+
+@kernel
+def _solve_part(
+    out: Array,
+    entries: tuple[Array, ...],
+    other: tuple[Array, ...],
+    ridge: Array,
+    part: int,
+    parts: int,
+) -> None:
+    count, width, rows = len(ridge), other[0].shape[1], out.shape[1]
+    work, system = aligned_empty(width + 2, width), aligned_empty((count + 3) * count, WIDTH)
+    system.fill(1.0)
+    entries, other = borrowed(entries), borrowed(other)
+    # Groups are dealt out in turn, which balances the threads when the rows come sorted by length.
+    for first in range(part * WIDTH, rows, parts * WIDTH):
+        lanes = min(WIDTH, rows - first)
+        for lane in range(lanes):
+            _normal_equations(work, entries, other, first + lane)
+            for a in range(count):
+                for b in range(a):
+                    system[a * count + b, lane] = work[a, b]
+                system[a * count + a, lane] = work[a, a] + work[width + 1, a] + ridge[a]
+                system[count * count + a, lane] = work[width, a]
+        _solve_lanes(system, count)
+        for lane in range(lanes):
+            for a in range(count):
+                out[0, first + lane, a] = system[count * count + a, lane]
+                out[1, first + lane, a] = system[(count + 1) * count + a, lane]
+
+
+@parallel_kernel
+def _solve_in_parts(
+    out: Array, entries: tuple[Array, ...], other: tuple[Array, ...], ridge: Array, parts: int
+) -> None:
+    for part in prange(parts):
+        _solve_part(out, entries, other, ridge, intp(part), parts)
+
+
+@kernel
+def solve_rows(
+    entries: tuple[Array, ...], other: tuple[Array, ...], ridge: Array, threads: int
+) -> Array:
+    """For each row, the u that minimises Σ (y − shift − ⟨u, v⟩)² + ⟨variance, u²⟩, plus ⟨ridge, u²⟩.
+
+    `entries` is (starts, columns, y) by rows. `other` is (v, variance, shift), by column. Returns
+    the solutions, and the diagonals of the inverses of their normal matrices, padded as v is.
+    """
+    rows, width = len(entries[0]) - 1, other[0].shape[1]
+    out = aligned_empty(2 * rows, width).reshape(2, rows, width)
+    out.fill(0.0)
+    parts = part_count(len(entries[1]) * width * width // 4, threads)
+    if parts > 1:
+        _solve_in_parts(out, entries, other, ridge, parts)
+    else:
+        _solve_part(out, entries, other, ridge, intp(0), parts)
+    return out

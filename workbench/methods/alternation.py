@@ -1,0 +1,192 @@
+"""Alternating least squares under a log-determinant penalty: the engine of the default completion.
+
+The factors are kept balanced, UᵀU = VᵀV = diag(s). Component k then gets the ridge σ²m/(sₖ + ε),
+where ε is the size of a singular value that noise of deviation σ could fake. Strong components are
+barely shrunk, weak ones are held back, and lowering σ lets them in one by one.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.refinement import refine_rows
+from workbench.kernels.ridge import solve_rows
+from workbench.linalg.balanced import Fit, balancing
+from workbench.linalg.lowrank import LowRank, pad
+from workbench.linalg.measurements import Sampling
+
+# ε, in units of the largest singular value of the noise.
+_SOFTNESS = 1.5
+# A component that dies is held at this share of ε. It then follows the largest thing left in the
+# misfit, as a power iteration would, and comes back when that grows.
+_DORMANT = 1e-2
+_REFINEMENT_STEPS = 2
+
+
+@dataclass
+class Side:
+    """The entries of each row, or of each column, and what is fitted to them."""
+
+    entries: tuple[Array, Array, Array]
+    factor: Array
+    variances: Array  # of the factor's entries and, in one more column, of the offsets
+    offsets: Array
+
+    @classmethod
+    def of(cls, sampling: Sampling, values: Array) -> "Side":
+        count = sampling.shape[0]
+        entries = sampling.starts, sampling.columns, values
+        return cls(entries, np.zeros((count, 0)), np.zeros((count, 0)), np.zeros(count))
+
+
+class Alternation:
+    """The state of a fit to entries whose root mean square is about 1."""
+
+    def __init__(
+        self, sampling: Sampling, b: Array, rng: np.random.Generator, threads: int
+    ) -> None:
+        self._sampling, self._b, self._rng, self._threads = sampling, b, rng, threads
+        transposed, order = sampling.transposition
+        self.rows, self.columns = Side.of(sampling, b), Side.of(transposed, b[order])
+        self._values = {np.dtype(float): (b, self.columns.entries[2])}
+        self.strengths, self._last_right = np.empty(0), self.columns.factor
+        self.mean, self.noise = 0.0, 1.0
+
+    @property
+    def width(self) -> int:
+        return len(self.strengths)
+
+    @property
+    def awake(self) -> int:
+        """How many components are not dormant."""
+        return int(np.sum(self.strengths > self._dormant))
+
+    @property
+    def _dormant(self) -> float:
+        return _DORMANT * _SOFTNESS * self.edge(self.noise)
+
+    def edge(self, noise: float) -> float:
+        """The largest singular value that noise of this deviation fakes in the whole matrix."""
+        m, n = self._sampling.shape
+        return noise * (math.sqrt(m) + math.sqrt(n)) * math.sqrt(m * n / len(self._b))
+
+    def freedom(self, rank: int) -> float:
+        """The degrees of freedom of a rank, over the number of entries."""
+        return rank * (sum(self._sampling.shape) - rank) / len(self._b)
+
+    def resize(self, width: int) -> None:
+        """Drop the weakest components, or add random ones of no strength."""
+        extra = max(0, width - self.width)
+        for side in (self.rows, self.columns):
+            count, dtype = len(side.factor), side.factor.dtype
+            fresh = np.zeros((count, extra), dtype)
+            if side is self.columns:
+                fresh += self._rng.standard_normal(fresh.shape) * math.sqrt(
+                    self.edge(self.noise) / count
+                )
+            side.factor = np.hstack([side.factor[:, :width], fresh])
+            side.variances = np.zeros((count, 0))
+        self.strengths = np.append(self.strengths[:width], np.zeros(extra))
+        self._last_right = self.columns.factor
+
+    def use_precision(self, dtype: type) -> None:
+        if np.dtype(dtype) not in self._values:
+            self._values[np.dtype(dtype)] = tuple(
+                v.astype(dtype) for v in self._values[np.dtype(float)]
+            )
+        for side, values in zip(
+            (self.rows, self.columns), self._values[np.dtype(dtype)], strict=True
+        ):
+            side.entries, side.factor = (*side.entries[:2], values), side.factor.astype(dtype)
+        self._last_right = self._last_right.astype(dtype)
+
+    def fit(self, rank: int | None = None) -> Fit:
+        return Fit(self.rows.factor[:, :rank], self.columns.factor[:, :rank])
+
+    def misfit(self) -> Array:
+        product = LowRank(pad(self.rows.factor), pad(self.columns.factor))
+        return self._b - self._sampling.forward(product, self._threads)
+
+    def refine(self, momentum: float) -> float:
+        """A rough sweep. Returns the root mean square misfit halfway through it."""
+        rows, columns, before = self.rows, self.columns, self._look_ahead(momentum)
+        left, right = (
+            pad(rows.factor, keep_precision=True),
+            pad(columns.factor, keep_precision=True),
+        )
+        for side, factor, design in ((rows, left, right), (columns, right, left)):
+            ridge = np.ones(design.shape[1], design.dtype)
+            ridge[: self.width] = self._ridge(side) + 1e-20
+            other = design, np.einsum("ij,ij->j", design, design) / len(design), ridge
+            squares = refine_rows(factor, side.entries, other, _REFINEMENT_STEPS, self._threads)
+        rows.factor, columns.factor = left[:, : self.width], right[:, : self.width]
+        self._balance(before)
+        return math.sqrt(squares / len(self._b))
+
+    def solve(self, momentum: float, ridge: float | None = None) -> None:
+        """An exact sweep. One `ridge` for all makes the penalty that times the nuclear norm."""
+        before = self._look_ahead(momentum)
+        for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
+            design = pad(other.factor)
+            ridges = self._ridge(side) if ridge is None else np.full(self.width, ridge)
+            known = design, np.zeros(design.shape), other.offsets
+            side.factor = solve_rows(side.entries, known, ridges, self._threads)[0, :, : self.width]
+        self._balance(before)
+
+    def solve_with_doubt(self) -> float:
+        """An exact sweep of variational Bayes, with offsets.
+
+        Each side is fitted to the other's means and variances. That holds back what few entries
+        support, and lets components that explain only noise die. Returns the root mean square misfit.
+        """
+        width, before = self.width, self.columns.factor
+        for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
+            design = pad(np.column_stack([other.factor, np.ones(len(other.factor))]))
+            doubts = np.zeros(design.shape)
+            doubts[:, : other.variances[:, :-1].shape[1]] = other.variances[:, :-1]
+            # The offsets' prior variance is learnt from the offsets themselves.
+            doubt = side.variances[:, -1].mean() if side.variances.size else self.noise**2
+            ridges = np.append(
+                self._ridge(side), self.noise**2 / (np.mean(side.offsets**2) + doubt)
+            )
+            known = design, doubts, other.offsets + self.mean
+            means, inverses = solve_rows(side.entries, known, ridges, self._threads)
+            side.factor, side.offsets = means[:, :width], means[:, width].copy()
+            side.variances = self.noise**2 * inverses[:, : width + 1]
+        by_row = np.repeat(self.rows.offsets + self.mean, np.diff(self._sampling.starts))
+        misfit = self.misfit() - by_row - self.columns.offsets[self._sampling.columns]
+        self.mean += float(misfit.mean())
+        mixing = self._balance(before) ** 2
+        self.columns.variances[:, :width] = self.columns.variances[:, :width] @ (
+            mixing / mixing.sum(0)
+        )
+        return float(misfit.std())
+
+    def adopt(self, other: "Alternation") -> None:
+        """Go on from a fit to other entries of the same matrix."""
+        self.rows = replace(other.rows, entries=self.rows.entries)
+        self.columns = replace(other.columns, entries=self.columns.entries)
+        self.strengths, self.mean, self.noise = other.strengths, other.mean, other.noise
+
+    def _ridge(self, side: Side) -> Array:
+        return (
+            self.noise**2 * len(side.factor) / (self.strengths + _SOFTNESS * self.edge(self.noise))
+        )
+
+    def _look_ahead(self, momentum: float) -> Array:
+        right = self.columns.factor
+        if momentum:
+            self.columns.factor = right + momentum * (right - self._last_right)
+        return right
+
+    def _balance(self, before: Array) -> Array:
+        rows, columns = self.rows, self.columns
+        self.strengths, to_left, to_right = balancing(rows.factor, columns.factor)
+        lift = np.sqrt(np.maximum(1, self._dormant / self.strengths))
+        dtype = rows.factor.dtype
+        rows.factor = rows.factor @ (to_left / lift).astype(dtype)
+        columns.factor = columns.factor @ (to_right * lift).astype(dtype)
+        self._last_right = np.where(lift > 1, columns.factor, before @ to_right.astype(dtype))
+        return to_right

@@ -1,0 +1,79 @@
+"""Looking for a matrix of low rank that fits the entries exactly.
+
+A fit with fewer degrees of freedom than there are entries does not happen by chance, so one that
+is found needs no held-out check. Each search yields its fits with their root mean square misfit,
+and ends when it makes no more progress.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.linalg.balanced import Fit
+from workbench.methods.alternation import Alternation
+
+Search = Iterator[tuple[Fit, float]]
+
+_FIRST_WIDTH = 16
+# Down to this misfit, float32 is accurate enough, and twice as quick.
+_SINGLE_PRECISION = 2e-5
+# The ratio of neighbouring singular values that counts as the end of the rank.
+_GAP = 3
+
+
+def quick_search(state: Alternation, rank: int | None, largest: int) -> Search:
+    """For plentiful entries: rough sweeps, with σ following the misfit down.
+
+    Without a rank, the width doubles while that helps, and is cut at a gap in the spectrum.
+    """
+    state.resize(rank or min(_FIRST_WIDTH, largest))
+    state.use_precision(np.float32)
+    patience = 3 + int(math.log(len(state.rows.factor)))  # a random start needs about log n sweeps
+    levels, age, level_at_growth = [1.0], 0, 1.0
+    while len(levels) <= patience or levels[-1] < 0.9 * levels[-1 - patience]:
+        misfit = state.refine(0.25 if age > 1 else 0.0)
+        levels.append(_noise_level(state, misfit))
+        kept = rank or _rank_at_gap(state, levels[-1])
+        yield state.fit(kept), misfit
+        state.noise, age = 2 * levels[-1], age + 1
+        if misfit < _SINGLE_PRECISION and state.rows.factor.dtype != float:
+            state.use_precision(np.float64)
+        if rank or age < 2:
+            continue
+        if kept < state.width:
+            state.resize(kept)
+            age = 0
+        elif 0.4 * levels[-3] < levels[-1] < 0.98 * level_at_growth and state.width < largest:
+            state.resize(min(largest, max(2 * state.width, state.width + 8)))
+            age, level_at_growth = 0, levels[-1]
+
+
+def _noise_level(state: Alternation, misfit: float) -> float:
+    """The noise that would leave this misfit, once the fit has absorbed its share."""
+    return misfit / math.sqrt(max(0.01, 1 - state.freedom(state.width)))
+
+
+def _rank_at_gap(state: Alternation, noise: float) -> int:
+    """The components before the widest gap that has only what the misfit could fake after it."""
+    values = state.strengths
+    ratios = np.where(values[1:] < 2 * state.edge(noise), values[:-1] / values[1:], 0)
+    ratios[values[:-1] < state.edge(noise)] = 0
+    return int(ratios.argmax()) + 1 if np.any(ratios > _GAP) else state.width
+
+
+def slow_search(state: Alternation, rank: int | None, largest: int, decay: float) -> Search:
+    """For scarce entries: exact sweeps with much momentum, while σ falls by `decay` each time."""
+    state.resize(rank or largest)
+    misfits = [1.0]
+    # Once σ is far under the misfit, the penalty no longer guides, and only progress counts.
+    while (
+        state.noise > misfits[-1] / 100 or misfits[-1] < 0.8 * misfits[max(0, len(misfits) - 100)]
+    ):
+        state.solve(momentum=0.9)
+        misfits.append(math.sqrt(np.mean(state.misfit() ** 2)))
+        level = _noise_level(state, misfits[-1])
+        state.noise = max(1e-15, min(decay * state.noise, max(3 * level, state.noise / 2)))
+        if not rank and level < 1e-3 and (kept := _rank_at_gap(state, 10 * level)) < state.width:
+            state.resize(kept)
+        yield state.fit(), misfits[-1]

@@ -1,0 +1,131 @@
+"""Mehrotra's interior point method for the LAD lasso and basis pursuit, on a dense matrix.
+
+Both minimise Σ costᵢ|zᵢ| subject to Bz = b. For basis pursuit B is A. For the LAD lasso B is
+[A, I], and z holds x and then the misfit.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import scipy.linalg
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.dense import gram
+from workbench.linalg.vectors import dot
+from workbench.methods.driver import Control, Step
+from workbench.methods.l1_fitting import BasisPursuit, LadLasso
+from workbench.methods.method import Method, method
+from workbench.methods.primal_dual import restarted_pdhg
+
+# Past these sizes the dense factorizations cost more than a matrix-free method.
+_LONGEST_SHORT_SIDE, _MOST_ENTRIES = 4000, 10**8
+_TO_THE_BOUNDARY = 0.995
+_SIGNS = np.array([[1.0], [-1.0]])
+
+
+def choose(problem: BasisPursuit | LadLasso) -> Method:
+    shape = problem.matrix.shape
+    fits = min(shape) <= _LONGEST_SHORT_SIDE and math.prod(shape) <= _MOST_ENTRIES
+    if isinstance(problem, BasisPursuit):
+        fits = fits and not problem.noise and shape[0] <= _LONGEST_SHORT_SIDE
+    return interior_point if fits else restarted_pdhg
+
+
+def _solver(matrix: Array) -> Callable[[Array], Array]:
+    """Solves with a semidefinite matrix, whose diagonal is lifted as little as Cholesky needs."""
+    diagonal = matrix.diagonal().copy()
+    for lift in 10.0 ** np.arange(-15, 1):
+        np.fill_diagonal(matrix, diagonal * (1 + lift) + (diagonal == 0))
+        factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=True, clean=False)
+        if not failed:
+            break
+    return lambda y: np.asarray(scipy.linalg.lapack.dpotrs(factor, y, lower=True)[0])
+
+
+class _System:
+    """The products with B, and the solves with B diag(d) Bᵀ through A's short side."""
+
+    def __init__(self, a: Array, has_misfit: bool, threads: int) -> None:
+        self.a, self._has_misfit, self._threads = a, has_misfit, threads
+        self._by_columns = has_misfit and a.shape[0] > a.shape[1]
+        self._long = a if self._by_columns else np.ascontiguousarray(a.T)
+        self._scaled = np.empty(self._long.shape)
+
+    def forward(self, z: Array) -> Array:
+        n = self.a.shape[1]
+        return np.asarray(self.a @ z[:n] + (z[n:] if self._has_misfit else 0))
+
+    def adjoint(self, y: Array) -> Array:
+        return np.append(y @ self.a, y) if self._has_misfit else y @ self.a
+
+    def normal_solver(self, d: Array) -> Callable[[Array], Array]:
+        of_x, of_misfit = np.split(d, [self.a.shape[1]])
+        scales, added = (1 / of_misfit, 1 / of_x) if self._by_columns else (of_x, of_misfit)
+        np.multiply(self._long, np.sqrt(scales)[:, None], out=self._scaled)
+        matrix = gram(self._scaled, self._threads)
+        if self._has_misfit:
+            matrix[np.diag_indices_from(matrix)] += added
+        solve = _solver(matrix)
+        if not self._by_columns:
+            return solve
+
+        def by_woodbury(r: Array) -> Array:
+            return np.asarray(scales * (r - self.a @ solve((scales * r) @ self.a)))
+
+        # The subtraction above cancels near the optimum. One refinement mends that.
+        return lambda r: (y := by_woodbury(r)) + by_woodbury(r - self.forward(d * self.adjoint(y)))
+
+
+def _longest_step(values: Array, moves: Array) -> float:
+    return 1 / max(1e-300, float(np.max(-moves / values)))
+
+
+@method(tol=1e-8, max_iter=200, stops_on_gap=True, takes=("noise",))
+def interior_point(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
+    """z is the difference of two positive rows. At the end x is moved to exact zeros."""
+    a, b, (m, n) = problem.matrix.to_array(), problem.b, problem.matrix.shape
+    costs = (
+        np.repeat([problem.weight, 1.0], [n, m]) if isinstance(problem, LadLasso) else np.ones(n)
+    )
+    system, y = _System(a, len(costs) > n, control.threads), np.zeros(m)
+    z = system.adjoint(system.normal_solver(costs**-2)(b)) / costs**2
+    parts = np.maximum(_SIGNS * z, 0) + np.mean(costs * np.abs(z)) / costs
+    slacks = np.array([costs, costs])
+    while True:
+        products, spread = parts * slacks, (parts / slacks).sum(axis=0)
+        solve, missing = system.normal_solver(spread), b - system.forward(parts[0] - parts[1])
+        wanted = -products
+        for is_predictor in (True, False):
+            direct = wanted / slacks
+            y_move = solve(missing - system.forward(direct[0] - direct[1]))
+            slack_moves = -_SIGNS * system.adjoint(y_move)
+            moves = direct - parts / slacks * slack_moves
+            primal = min(1.0, _TO_THE_BOUNDARY * _longest_step(parts, moves))
+            dual = min(1.0, _TO_THE_BOUNDARY * _longest_step(slacks, slack_moves))
+            if is_predictor:
+                reached = dot(parts + primal * moves, slacks + dual * slack_moves) / products.sum()
+                wanted = reached**3 * products.mean() - products - moves * slack_moves
+        parts, slacks, y = parts + primal * moves, slacks + dual * slack_moves, y + dual * y_move
+
+        z, share = parts[0] - parts[1], dot(parts, slacks) / dot(costs, parts.sum(axis=0))
+        step = Step(z[:n], dual=y, end="max_iter" if share < 1e-17 else None)
+        if share < 10 * control.tol:
+            # A coordinate is in use if it is larger, in its own units, than its dual slack.
+            used = costs * np.abs(z) / np.max(costs * np.abs(z)) > slacks.min(axis=0) / costs * 1e-2
+            vertex = Step(_on_support(a, b, z[:n] * used[:n], ~used[n:]), dual=y)
+            if (problem.score(vertex).gap or 0) <= control.tol:
+                step = vertex
+        yield step
+
+
+def _on_support(a: Array, b: Array, x: Array, exact_rows: Array) -> Array:
+    """x moved, on its support, to fit the rows that have no misfit. No flags means all rows."""
+    rows = np.flatnonzero(exact_rows) if len(exact_rows) else np.arange(len(b))
+    support = np.flatnonzero(x)
+    if len(support) and len(rows):
+        block = a[np.ix_(rows, support)]
+        solve = _solver(block.T @ block)
+        for _ in range(2):
+            x[support] += solve((b[rows] - block @ x[support]) @ block)
+    return x
