@@ -40,5 +40,4 @@ rule solve:
     params:
         spec=lambda wildcards: as_json(plan.run_spec(wildcards.experiment, wildcards.method)),
     shell:
-        # glibc would hand each iteration's freed arrays back to the system, and fault them in again.
-        "MALLOC_TOP_PAD_=134217728 " + JOB
+        JOB

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from workbench.models.completion import complete as complete
     from workbench.models.completion import recover as recover
     from workbench.models.composite import minimize as minimize
+    from workbench.models.factors import load_completion as load_completion
     from workbench.models.imaging import deblur as deblur
     from workbench.models.imaging import tv_denoise as tv_denoise
     from workbench.models.median import geometric_median as geometric_median
@@ -43,6 +44,7 @@ _HOMES = {
     "geometric_median": "models.median",
     "lad_lasso": "models.regression",
     "lasso": "models.regression",
+    "load_completion": "models.factors",
     "minimize": "models.composite",
     "recover": "models.completion",
     "rpca": "models.robust",

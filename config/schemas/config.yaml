@@ -14,7 +14,10 @@ properties:
   datasets:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
-    additionalProperties: {$ref: "#/$defs/dataset"}
+    additionalProperties:
+      if: {required: [file]}
+      then: {$ref: "#/$defs/own_dataset"}
+      else: {$ref: "#/$defs/dataset"}
   measures:
     type: object
     additionalProperties: {$ref: "#/$defs/measure"}
@@ -33,6 +36,26 @@ $defs:
   text: {type: string}
   count: {type: integer, minimum: 1}
 
+  own_dataset:
+    type: object
+    additionalProperties: false
+    required: [title, file]
+    properties:
+      title: {$ref: "#/$defs/text"}
+      file: {$ref: "#/$defs/text"}
+      credit: {$ref: "#/$defs/text"}
+      reading:
+        type: object
+        additionalProperties: false
+        properties:
+          missing: {type: array}
+          header: {type: boolean}
+          labels: {type: boolean}
+          triplets: {type: boolean}
+          delimiter: {$ref: "#/$defs/text"}
+          decimal: {enum: [".", ","]}
+          encoding: {$ref: "#/$defs/text"}
+          part: {$ref: "#/$defs/text"}
   dataset:
     type: object
     additionalProperties: false

@@ -106,3 +106,13 @@ def test_linearized_bregman_solves_its_own_problem_and_acceleration_pays():
     assert relative_error(plain.to_array(), x.value) < 1e-3
     assert relative_error(fast.to_array(), x.value) < 1e-3
     assert fast.iterations < plain.iterations
+
+
+@pytest.mark.parametrize("outliers", [0, 20])
+@pytest.mark.parametrize("weight", [1e-4, 1.0])
+def test_tall_lad_with_an_exact_fit_and_columns_in_many_units(weight, outliers):
+    rng = np.random.default_rng(1)
+    matrix = rng.normal(size=(300, 10)) * np.geomspace(0.1, 1e5, 10)
+    truth = (rng.random(10) < 0.5) / np.geomspace(0.1, 1e5, 10)
+    b = matrix @ truth + 50 * (np.arange(300) < outliers)
+    np.testing.assert_allclose(wb.lad_lasso(matrix, b, weight).x, truth, rtol=1e-6, atol=1e-8)

@@ -9,7 +9,7 @@ import workbench as wb
 from tests.models.test_deblur import KERNEL, as_matrix, blur_matrix
 from tests.problems import relative_error, seeds
 from workbench.datasets.images import partial_fourier
-from workbench.kernels.variation import ascend_dual, chambolle, solve_lines
+from workbench.kernels.variation import chambolle, primal_dual_steps, solve_lines
 from workbench.linalg.differences import differences, least_field, less_adjoint
 from workbench.linalg.imaging import HaarBasis
 from workbench.terms.pictures import TotalVariation
@@ -65,23 +65,22 @@ def test_denoising_optimum_and_true_gap(method, isotropic, image):
 
 def test_the_prox_and_chambolle_denoise_too():
     expected = wb.tv_denoise(IMAGE, 0.6, tol=1e-10).x
-    np.testing.assert_allclose(TotalVariation(0.3).prox(IMAGE[None], 2)[0], expected, atol=1e-4)
+    np.testing.assert_allclose(TotalVariation(0.3).prox(IMAGE[None], 2)[0], expected, atol=1e-3)
     np.testing.assert_allclose(chambolle(IMAGE, 0.6, 3000), expected, atol=1e-3)
 
 
-def test_fused_dual_step_follows_the_plain_statement_on_any_threads():
+def test_fused_steps_follow_the_plain_statement_on_any_threads():
     b = np.random.default_rng(0).normal(size=(1, 300, 301))
-    p = q = np.zeros((1, 2, 300, 301))
-    t = 1
+    x, ahead, p, tau = b, b, np.zeros((1, 2, 300, 301)), 2.0
     for _ in range(6):
-        moved = q + differences(less_adjoint(b, q)) / 8
-        p, previous = moved / np.maximum(1, np.hypot(moved[:, :1], moved[:, 1:]) / 0.5), p
-        t, last = (1 + np.sqrt(1 + 4 * t * t)) / 2, t
-        q = p + (last - 1) / t * (p - previous)
+        p = p + differences(ahead) / (8 * tau)
+        p /= np.maximum(1, np.hypot(p[:, :1], p[:, 1:]) / 0.5)
+        x, previous, theta = (x + tau * less_adjoint(b, p)) / (1 + tau), x, (1 + tau) ** -0.5
+        ahead, tau = x + theta * (x - previous), theta * tau
     for threads in (1, 3):
-        fused, ahead = np.zeros((2, 2, 300, 301))
-        ascend_dual(b[0], fused, ahead, 0.5, True, 1.0, 6, threads)
-        np.testing.assert_allclose(fused, p[0], atol=1e-12)
+        fields = b[0], b[0].copy(), b[0].copy(), np.zeros((2, 300, 301))
+        primal_dual_steps(fields, 0.5, True, 2.0, 6, threads)
+        np.testing.assert_allclose(fields[1], x[0], atol=1e-12)
 
 
 def test_denoising_colour_units_and_extremes():

@@ -16,7 +16,7 @@ class Checkout:
 
     def __init__(self, folder):
         self.folder = folder
-        for name in ("workbench", "rules", "config", "profiles"):
+        for name in ("workbench", "rules", "config", "profiles", "examples"):
             shutil.copytree(ROOT / name, folder / name)
         shutil.copy(ROOT / "Snakefile", folder)
 

@@ -12,6 +12,8 @@ from workbench.kernels.arrays import Array
 
 # Squares and sums of squares of the data must neither overflow nor vanish.
 _LARGEST, _SMALLEST = 1e100, 1e-100
+# From this many numbers on, one compiled pass beats NumPy's two.
+_LARGE = 100_000
 
 
 def is_frame(value: Any) -> bool:
@@ -66,8 +68,13 @@ def check_values(name: str, array: Array, *, gaps: bool = False) -> None:
     """Refuse infinities, NaN unless it marks `gaps`, and sizes that float64 cannot square."""
     if array.size == 0:
         return
-    low, high = (np.fmin, np.fmax) if gaps else (np.minimum, np.maximum)
-    size = np.maximum(abs(float(low.reduce(array, None))), abs(float(high.reduce(array, None))))
+    if array.size > _LARGE and array.dtype == float and array.flags.forc:
+        from workbench.kernels.entrywise import largest_size
+
+        size = largest_size(array.ravel("K"), gaps)
+    else:
+        low, high = (np.fmin, np.fmax) if gaps else (np.minimum, np.maximum)
+        size = np.maximum(abs(float(low.reduce(array, None))), abs(float(high.reduce(array, None))))
     if size == np.inf or (np.isnan(size) and not gaps):
         faulty = np.isinf(array) if gaps else ~np.isfinite(array)
         place = tuple(int(i) for i in np.unravel_index(faulty.argmax(), array.shape))

@@ -29,13 +29,20 @@ def ratings(rng: Generator, data: Arrays, users: int, items: int | None = None) 
     table = table[rng.choice(len(table), min(users, len(table)), replace=False)]
     order = np.where(np.isnan(table), np.inf, rng.random(table.shape)).argsort(axis=1)
     held = (order[:, :2] + table.shape[1] * np.arange(len(table))[:, None]).ravel()
+    return _hold_out(table, held, data["bounds"])
+
+
+def held_out(rng: Generator, data: Arrays, hidden: float) -> Arrays:
+    """A table with a share of its entries hidden at random."""
+    seen = np.flatnonzero(~np.isnan(data["ratings"]))
+    held = rng.choice(seen, max(1, round(hidden * len(seen))), replace=False)
+    return _hold_out(data["ratings"], held, data["bounds"])
+
+
+def _hold_out(table: NDArray[Any], held: NDArray[Any], bounds: NDArray[Any]) -> Arrays:
     places = np.setdiff1d(np.flatnonzero(~np.isnan(table)), held)
     observed = {"shape": np.array(table.shape), "places": places, "values": table.take(places)}
-    return observed | {
-        "held_places": held,
-        "held_values": table.take(held),
-        "bounds": data["bounds"],
-    }
+    return observed | {"held_places": held, "held_values": table.take(held), "bounds": bounds}
 
 
 def yeast_series(data: Arrays, series: str) -> NDArray[Any]:

@@ -1,27 +1,36 @@
 """Stores a data set in one form, whichever source it came from, with a record of that source."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 from workbench.datasets import acquire, readers, stand_ins
 from workbench.datasets.seeds import generator
 from workbench.io.bundle import write_bundle
+from workbench.io.video import frame_files
 
-_FRAME_SUFFIXES = {".bmp", ".jpeg", ".jpg", ".png", ".tif", ".tiff"}
 
-
-def own_frames(folder: str) -> list[Path]:
-    """The pictures in a user's folder, in the order of the numbers in their names."""
-    found = Path(folder).expanduser().glob("[!.]*")
-    paths = [path for path in found if path.suffix.lower() in _FRAME_SUFFIXES]
-    if len(paths) < 2:
-        raise acquire.DataError(f"{folder} is not a folder of video frames")
-    return sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(20), p.name))
+def own_files(name: str) -> list[Path]:
+    """A user's file, or the frames in a user's folder."""
+    path = Path(name).expanduser()
+    if not path.exists():
+        raise acquire.DataError(f"the data {name} does not exist")
+    return frame_files(path) if path.is_dir() else [path]
 
 
 def prepare(spec: dict[str, Any], output: str) -> None:
     """Write the first source that can be had."""
+    if "file" in spec:
+        paths, path = own_files(spec["file"]), Path(spec["file"]).expanduser()
+        header = {
+            "name": spec["name"],
+            "kind": "own",
+            "title": spec["title"],
+            "sha256": acquire.digest(paths),
+        }
+        arrays = readers.own_file(path, spec.get("reading", {}))
+        return write_bundle(
+            output, header | {"credit": spec.get("credit"), "advice": None}, arrays.items()
+        )
     name, sources = spec["name"], spec["sources"]
     first = sources[0]
     advice = (
@@ -30,7 +39,7 @@ def prepare(spec: dict[str, Any], output: str) -> None:
     )
     header = {"name": name, "availability": spec["availability"], "advice": advice}
     if spec["frames"]:
-        paths = own_frames(spec["frames"])
+        paths = own_files(spec["frames"])
         source = spec["own_frames"] | {"kind": "original"}
         return _write(output, header | {"advice": None}, source, paths)
     for source in sources:

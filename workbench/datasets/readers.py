@@ -106,3 +106,18 @@ def encoded_video(paths: list[Path]) -> Arrays:
     with av.open(str(paths[0])) as video:
         frames = [frame.to_ndarray(format="rgb24") for frame in video.decode(video=0)]
     return {"frames": np.stack(frames)}
+
+
+def own_file(path: Path, reading: dict[str, Any]) -> Arrays:
+    """A user's video, picture or table, in the form of the built-in data of its kind."""
+    from workbench.io import images, video
+    from workbench.io.tables import Reading, read_table
+
+    if video.is_video(path):
+        return {"frames": video.read_clip(path).frames}
+    if path.suffix.lower() in images.SUFFIXES:
+        return {"image": np.atleast_3d(images.read_picture(path).pixels).mean(axis=2)}
+    missing = tuple(map(str, reading.get("missing", [])))
+    flags: dict[str, Any] = {"triplets": None} | reading | {"missing": missing}
+    values = read_table(path, Reading(**flags)).dense()
+    return {"ratings": values, "bounds": np.array([np.nanmin(values), np.nanmax(values)])}

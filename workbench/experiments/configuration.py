@@ -28,6 +28,8 @@ def check_config(config: dict[str, Any], schema_path: Path) -> None:
         raise ValueError(f"config {place}: {fault.message}")
 
     plan = Plan(config)
+    for name in config["datasets"]:
+        plan.data_spec(name)
     for name, written in config["experiments"].items():
         place, experiment = f"experiments.{name}", plan.experiment(name)
         _require_known(place, "data set", filter(None, [experiment["data"]]), config["datasets"])

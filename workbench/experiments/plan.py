@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.datasets import acquire
-from workbench.datasets.prepare import own_frames
+from workbench.datasets.prepare import own_files
 from workbench.experiments.fingerprint import constant, fingerprint
 from workbench.io.bundle import read_header
 from workbench.methods import catalog
@@ -61,16 +61,19 @@ class Plan:
 
     def data_spec(self, name: str) -> Spec:
         dataset = self.config["datasets"][name]
+        code = fingerprint("workbench.datasets.prepare")
+        if "file" in dataset:
+            state = [acquire.signature(own_files(dataset["file"]))]
+            return dataset | {"name": name, "availability": state, "code": code}
         frames = self.config["frames"].get(name)
         state = acquire.availability(dataset["sources"])
         required = self.config["require_data"]
         stored = Path(DATA_FILE.format(dataset=name))
         if frames:
-            state = [acquire.signature(own_frames(frames))]
+            state = [acquire.signature(own_files(frames))]
         elif stored.is_file() and (header := read_header(stored))["advice"] is None:
             # The best source is in hand: a change of folder or network cannot improve on it.
             state = header["availability"]
-        code = fingerprint("workbench.datasets.prepare")
         settings = {"name": name, "frames": frames, "availability": state, "required": required}
         return dataset | settings | {"code": code}
 
@@ -96,10 +99,9 @@ class Plan:
             experiment["methods"][method],
         )
         home, _ = catalog.locate(constant(task, "MODEL"), settings["method"])
-        # The default method has no options. Only the model's own arguments apply to it.
-        unused = (
-            set(experiment["tuning"]) - _MODEL_ARGUMENTS if settings["method"] == "auto" else set()
-        )
+        # A case's settings of the published methods do not concern the default, or a user's solver.
+        published = settings["method"] != "auto" and ":" not in settings["method"]
+        unused = set(experiment["tuning"]) - _MODEL_ARGUMENTS if not published else set()
         cases = [
             {
                 "label": label(case),
@@ -130,6 +132,7 @@ class Plan:
             for experiment in self.config["experiments"].values()
             if experiment["task"] == task
             for settings in experiment["methods"].values()
+            if ":" not in settings["method"]
         }
         return {"task": f"workbench.experiments.tasks.{task}", "methods": sorted(methods)}
 
@@ -140,12 +143,16 @@ class Plan:
             RUN_FILE.format(scale=scale, experiment=experiment, method=method)
             for experiment in item.get("experiments", [])
             for method in self.runs(experiment)
-            if method in item.get("methods", [method])
+            if method in item.get("methods", [method]) or self._is_own(experiment, method)
         ]
         data = [DATA_FILE.format(dataset=dataset) for dataset in item.get("data", [])]
         measures = {key: self.config["measures"][key] for key in item.get("measures", [])}
         files = {"runs": runs, "data": data, "measures": measures}
         return item | files | {"name": name, "scale": scale}
+
+    def _is_own(self, experiment: str, method: str) -> bool:
+        """A user's solver joins every table and figure of its experiment."""
+        return ":" in self.config["experiments"][experiment]["methods"][method]["method"]
 
     @staticmethod
     def _problems(experiment: Spec) -> list[Spec]:

@@ -32,7 +32,8 @@ def solve(spec: dict[str, Any], output: str) -> None:
     records: list[dict[str, Any]] = []
     arrays = {}
     warnings.simplefilter("ignore")  # each record has the run's status
-    task.warm_up(spec["settings"]["method"])
+    if ":" not in spec["settings"]["method"]:
+        task.warm_up(spec["settings"]["method"])
     for case in spec["cases"]:
         for trial in range(spec["trials"]):
             if trial == 0 or not spec["one_instance"]:

@@ -27,7 +27,7 @@ def write_bundle(
         archive.writestr(_HEADER, json.dumps(versioned, default=lambda number: number.item()))
 
 
-def read_header(path: str | Path) -> dict[str, Any]:
+def read_header(path: str | Path, kind: str | None = None) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(path) as archive:
             header: dict[str, Any] = json.loads(archive.read(_HEADER))
@@ -36,16 +36,21 @@ def read_header(path: str | Path) -> dict[str, Any]:
         raise ValueError(f"{path} is damaged, or is not a file that workbench wrote") from None
     if version > FORMAT_VERSION:
         raise ValueError(f"{path} has format version {version}; upgrade workbench to read it")
+    if kind is not None and header.get("kind") != kind:
+        raise ValueError(f"{path} holds no saved {kind}")
     return header
 
 
 def read_arrays(path: str | Path, group: str = "", without: str = "") -> dict[str, NDArray[Any]]:
     """The arrays whose names start with `group`, by the rest of their names, less one."""
     read_header(path)
-    with np.load(path, allow_pickle=False) as archive:
-        names = [
-            name
-            for name in archive.files
-            if name.startswith(group) and name not in (_HEADER, group + without)
-        ]
-        return {name.removeprefix(group): archive[name] for name in names}
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            names = [name for name in archive.files if name.startswith(group)]
+            return {
+                name.removeprefix(group): archive[name]
+                for name in names
+                if name not in (_HEADER, group + without)
+            }
+    except zipfile.BadZipFile as error:
+        raise ValueError(f"{path} is damaged: {error}") from None

@@ -1,4 +1,4 @@
-"""Coordinate descent on ½xᵀGx − cᵀx + Σ weightⱼ|xⱼ|, and the graphical lasso that is built on it."""
+"""Coordinate descent on ½xᵀGx − cᵀx + Σ weightⱼ|xⱼ|, and the graphical lasso built on it."""
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def _newton(gram: Array, weights: Array, x: Array, slopes: Array) -> None:
     # Along the line the objective is a parabola that bends up wherever a coordinate crosses zero.
     length, stopped = 0.0, -1
     while True:
-        a = np.argmin(kinks)
+        a = int(np.argmin(kinks))
         if slope <= curvature * kinks[a] or kinks[a] == np.inf:
             if curvature > 0 and slope > curvature * length:
                 length, stopped = slope / curvature, -1
@@ -75,7 +75,7 @@ def _newton(gram: Array, weights: Array, x: Array, slopes: Array) -> None:
 def solve_on_gram(
     gram: Array, weights: Array, x: Array, slopes: Array, tol: float, most: int
 ) -> None:
-    """Sweep until no move is over `tol`. When the sweeps have cost as much as a Newton step, take one."""
+    """Sweep until no move is over `tol`, with a Newton step when the sweeps have cost as much."""
     since_newton = 0
     for _ in range(most):
         largest, flips = _sweep(gram, weights, x, slopes)
@@ -111,7 +111,7 @@ def graphical_sweep(w: Array, betas: Array, covariance: Array, weights: Array, t
                     worst = max(worst, abs(target[k] - fitted[k]) / bounds[k] - 1)
             if attempt > 0 and worst <= tol:
                 break
-            # From a cold start nearly all violate. The worst go first, and explain most of the rest.
+            # From a cold start nearly all violate. The worst go first, and explain most others.
             bar = 1 + (worst / 2 if worst > 0.5 else 0.0)
             for k in range(n):
                 if beta[k] != 0 or (k != j and abs(target[k] - fitted[k]) > bar * bounds[k]):

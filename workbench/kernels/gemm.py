@@ -81,14 +81,15 @@ def gram_into(out: Array, a: Array, flip: bool) -> None:
         else:
             _ssyrk(*arguments)
         _keep_alive(sizes)
-    for i in range(len(out)):
-        for j in range(i):
-            out[j, i] = out[i, j]
+    for band in range(0, len(out), 8):  # by bands, so that each cache line is written whole
+        for j in range(min(band + 8, len(out))):
+            for i in range(max(band, j + 1), min(band + 8, len(out))):
+                out[j, i] = out[i, j]
 
 
 @kernel
 def cholesky_solve(matrix: Array, vector: Array) -> bool:
-    """Overwrite both, the vector with the solution. False if the matrix is not positive definite."""
+    """Overwrite both, the vector with the solution. False unless the matrix is definite."""
     sizes = np.empty(3, np.int32)
     sizes[0], sizes[1] = len(vector), 1
     size, letter, _ = _addresses(sizes, matrix)

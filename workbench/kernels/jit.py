@@ -91,5 +91,5 @@ def _cache_folder(source: Path) -> Path | None:
 def _sources(source: Path) -> frozenset[Path]:
     imported = _KERNEL_IMPORT.findall(source.read_bytes())
     return frozenset([source]).union(
-        *(_sources(source.with_name(f"{name.decode()}.py")) for name in imported)
+        *(_sources(Path(__file__).with_name(f"{name.decode()}.py")) for name in imported)
     )

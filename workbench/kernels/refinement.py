@@ -4,13 +4,26 @@ A step costs rank operations for each entry, where an exact solve costs rank squ
 float64 or float32.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
-from numba import intp, prange
+from numba import intp, prange, types
+from numba.extending import intrinsic
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.borrowing import borrowed
 from workbench.kernels.jit import kernel, parallel_kernel
-from workbench.kernels.simd import aligned_zeros, lane_count, load, splat, store, total, totals
+from workbench.kernels.simd import (
+    aligned_zeros,
+    lane_count,
+    load,
+    shuffle,
+    splat,
+    store,
+    total,
+    totals,
+)
 from workbench.kernels.threads import part_count
 
 _GROUP = 16
@@ -55,29 +68,85 @@ def _misfit(
     return squares
 
 
+@intrinsic
+def _turned(typing: Any, lanes: Any, forwards: Any) -> tuple[Any, Callable[..., Any]]:
+    """The register with each lane taking its next lane's number, or its previous one's."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        orders = ([(k + shift) % lanes.count for k in range(lanes.count)] for shift in (1, -1))
+        return builder.select(values[1], *(shuffle(builder, values[0], order) for order in orders))
+
+    return lanes(lanes, types.boolean), lower
+
+
+@kernel
+def _small_gram(gram: Array, design: Array, columns: Indices, targets: Array) -> Any:
+    """VᵀV, as its nine cyclic diagonals, then Vᵀtargets and ‖targets‖², for 16 columns.
+
+    Turning a register costs less than broadcasting each of its numbers.
+    """
+    d0 = d1 = d2 = d3 = d4 = d5 = d6 = d7 = d8 = pull = splat(design.dtype.type(0))
+    size = design.dtype.type(0)
+    for e in range(len(columns)):
+        row = load(design, columns[e] * 16)
+        t1 = _turned(row, True)
+        t2 = _turned(t1, True)
+        t3 = _turned(t2, True)
+        t4 = _turned(t3, True)
+        t5 = _turned(t4, True)
+        t6 = _turned(t5, True)
+        t7 = _turned(t6, True)
+        d0, d1, d2 = d0 + row * row, d1 + row * t1, d2 + row * t2
+        d3, d4, d5 = d3 + row * t3, d4 + row * t4, d5 + row * t5
+        d6, d7, d8 = d6 + row * t6, d7 + row * t7, d8 + row * _turned(t7, True)
+        pull, size = pull + splat(targets[e]) * row, size + targets[e] ** 2
+    for index, diagonal in enumerate((d0, d1, d2, d3, d4, d5, d6, d7, d8)):
+        store(gram, 16 * index, diagonal)
+    return pull, size
+
+
+@kernel
+def _small_product(gram: Array, u: Any) -> Any:
+    """The diagonals above the main one act on u turned forwards, and by symmetry backwards too."""
+    above, below, turned = load(gram, 0) * u, u - u, u
+    for index in range(1, 8):
+        turned = _turned(turned, True)
+        above += load(gram, 16 * index) * turned
+        below = _turned(below + load(gram, 16 * (8 - index)) * u, False)
+    return above + below + load(gram, 16 * 8) * _turned(turned, True)
+
+
 @kernel
 def _refine_part(
     sums: Array,
     factor: Array,
     entries: tuple[Array, ...],
     other: tuple[Array, ...],
-    steps: int,
+    plan: tuple[int, int],
     part: int,
 ) -> None:
     (starts, columns, values), (design, energies, ridge) = borrowed(entries), borrowed(other)
-    factor = borrowed(factor)
+    factor, (steps, measures) = borrowed(factor), plan
     width, lanes, real = design.shape[1], lane_count(design), design.dtype.type
-    memory = aligned_zeros(4, width * design.itemsize // 8).view(design.dtype)
+    memory = aligned_zeros(13, width * design.itemsize // 8).view(design.dtype)
     work = borrowed(memory)
-    descent, direction, image, scales = work[0], work[1], work[2], work[3]
+    descent, direction, image, scales, gram = work[0], work[1], work[2], work[3], work[4:]
+    # Where a row is one register, its Gram matrix costs less than a single step on the entries.
+    small = width == lanes == 16
     for first in range(part * _GROUP, len(factor), len(sums) * _GROUP):
         for i in range(first, min(first + _GROUP, len(factor))):
-            u, named, targets = (
-                factor[i],
-                columns[starts[i] : starts[i + 1]],
-                values[starts[i] : starts[i + 1]],
-            )
-            squares = _misfit(descent, u, design, named, targets, steps > 0)
+            u, named = factor[i], columns[starts[i] : starts[i + 1]]
+            targets = values[starts[i] : starts[i + 1]]
+            if small:
+                pull, size = _small_gram(gram, design, named, targets)
+                downhill = pull - _small_product(gram, load(u, 0))
+                squares = size - total(load(u, 0) * (pull + downhill))
+                if measures and squares < 1e-5 * size:  # it has cancelled
+                    squares = _misfit(descent, u, design, named, targets, not small)
+                store(descent, 0, downhill)
+            else:
+                squares = _misfit(descent, u, design, named, targets, not small)
+            sums[part, 0] += squares
             for k in range(0, width, lanes):
                 diagonal = splat(real(len(named))) * load(energies, k) + load(ridge, k)
                 store(scales, k, splat(real(1)) / diagonal)
@@ -95,38 +164,50 @@ def _refine_part(
                     new = load(descent, k) * load(scales, k) + carried
                     store(direction, k, new)
                     bends += load(ridge, k) * new * new
-                bend = _misfit(image, direction, design, named, targets[:0], step + 1 < steps)
+                if small:
+                    store(image, 0, splat(real(0)) - _small_product(gram, load(direction, 0)))
+                    bend = max(real(0), -total(load(image, 0) * load(direction, 0)))
+                else:
+                    bend = _misfit(image, direction, design, named, targets[:0], step + 1 < steps)
                 length, previous = real(size / (bend + total(bends))), size
                 for k in range(0, width, lanes):
                     along = splat(length) * load(direction, k)
                     store(u, k, load(u, k) + along)
                     turned = splat(length) * load(image, k) - load(ridge, k) * along
                     store(descent, k, load(descent, k) + turned)
-            sums[part, 0] += squares
     memory[0, 0] = 0  # the last mention, which keeps it alive
 
 
 @parallel_kernel
 def _refine_in_parts(
-    sums: Array, factor: Array, entries: tuple[Array, ...], other: tuple[Array, ...], steps: int
+    sums: Array,
+    factor: Array,
+    entries: tuple[Array, ...],
+    other: tuple[Array, ...],
+    plan: tuple[int, int],
 ) -> None:
     for part in prange(len(sums)):
-        _refine_part(sums, factor, entries, other, steps, intp(part))
+        _refine_part(sums, factor, entries, other, plan, intp(part))
 
 
 @kernel
 def refine_rows(
-    factor: Array, entries: tuple[Array, ...], other: tuple[Array, ...], steps: int, threads: int
+    factor: Array,
+    entries: tuple[Array, ...],
+    other: tuple[Array, ...],
+    steps: int,
+    measures: bool,
+    threads: int,
 ) -> float:
     """Move each row u of the factor towards the minimiser of Σ (y − ⟨u, v⟩)² + ⟨ridge, u²⟩.
 
     `entries` is (starts, columns, y) by rows. `other` is (v by column, the mean of v², ridge); the
-    last two precondition the steps. Returns the sum of the squared misfits before the move.
+    last two precondition the steps. If it `measures`, it returns the squared misfit before the move.
     """
     # A cache line for each thread's sum, so that the threads do not fight over one.
     sums = np.zeros((part_count(len(entries[1]) * factor.shape[1], threads), 16))
     if len(sums) > 1:
-        _refine_in_parts(sums, factor, entries, other, steps)
+        _refine_in_parts(sums, factor, entries, other, (steps, intp(measures)))
     else:
-        _refine_part(sums, factor, entries, other, steps, intp(0))
+        _refine_part(sums, factor, entries, other, (steps, intp(measures)), intp(0))
     return float(sums.sum())

@@ -151,7 +151,7 @@ def _solve_in_parts(
 def solve_rows(
     entries: tuple[Array, ...], other: tuple[Array, ...], ridge: Array, threads: int
 ) -> Array:
-    """For each row, the u that minimises Σ (y − shift − ⟨u, v⟩)² + ⟨variance, u²⟩, plus ⟨ridge, u²⟩.
+    """For each row, minimise ⟨ridge, u²⟩ + Σ [(y − shift − ⟨u, v⟩)² + ⟨variance, u²⟩] over u.
 
     `entries` is (starts, columns, y) by rows. `other` is (v, variance, shift), by column. Returns
     the solutions, and the diagonals of the inverses of their normal matrices, padded as v is.

@@ -63,7 +63,7 @@ def _address(context: Any, builder: Any, array: Any, values: Any) -> Any:
     return builder.bitcast(builder.gep(start, [values[1]]), register.as_pointer())
 
 
-def _shuffle(builder: Any, register: Any, order: list[int], second: Any = None) -> Any:
+def shuffle(builder: Any, register: Any, order: list[int], second: Any = None) -> Any:
     mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
     return builder.shuffle_vector(register, second or register, mask)
 
@@ -106,7 +106,7 @@ def splat(typing: Any, number: Any) -> _Typing:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
         first = builder.insert_element(empty, values[0], ir.IntType(32)(0))
-        return _shuffle(builder, first, [0] * lanes.count)
+        return shuffle(builder, first, [0] * lanes.count)
 
     return lanes(number), lower
 
@@ -119,8 +119,8 @@ def total(typing: Any, lanes: Any) -> _Typing:
         register, count = values[0], lanes.count
         while count > 1:
             order, count = list(range(count)), count // 2
-            low = _shuffle(builder, register, order[:count])
-            register = builder.fadd(low, _shuffle(builder, register, order[count:]))
+            low = shuffle(builder, register, order[:count])
+            register = builder.fadd(low, shuffle(builder, register, order[count:]))
         return builder.extract_element(register, ir.IntType(32)(0))
 
     return lanes.dtype(lanes), lower
@@ -134,7 +134,7 @@ def totals(typing: Any, a: Any, b: Any, c: Any, d: Any) -> _Typing:
         # Joins two registers, and adds the two halves of each run of lanes.
         lanes = range(2 * first.type.count)
         masks = [[k for k in lanes if (k % run < run // 2) == low] for low in (True, False)]
-        return builder.fadd(*(_shuffle(builder, first, mask, second) for mask in masks))
+        return builder.fadd(*(shuffle(builder, first, mask, second) for mask in masks))
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         run = a.count

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 
 import numba
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from workbench.kernels.jit import kernel
@@ -14,6 +15,10 @@ from workbench.kernels.jit import kernel
 # Below about this many multiply-adds, waking a thread costs more than it saves.
 _WORK_PER_THREAD = 200_000
 _IMPORTING_PROCESS = os.getpid()
+
+# glibc hands freed blocks back to the system, and the next iteration faults them in again, until it
+# has once seen a larger block freed. This block is never touched, so it costs nothing.
+np.empty(31 * 2**20, np.uint8)
 
 
 def thread_count() -> int:

@@ -5,13 +5,16 @@ shape (2, height, width), with zeros at those edges too.
 """
 
 import numpy as np
-from numba import intp, prange
+from numba import float64, intp, prange
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.borrowing import borrowed
 from workbench.kernels.entrywise import clip
 from workbench.kernels.jit import kernel, parallel_kernel
 from workbench.kernels.threads import part_count, share
+
+# The primal step τ that the accelerated method starts from. It has no unit.
+FIRST_STEP = 2.0
 
 
 @kernel
@@ -78,58 +81,115 @@ def project(p: Array, bound: float, isotropic: bool) -> None:
 
 
 @kernel
-def _ascend_rows(
-    turns: Array, edges: Array, fields: tuple[Array, ...], scalars: tuple[float, ...], part: int
-) -> None:
-    (b, p, q), (weight, momentum, isotropic) = borrowed(fields), scalars
-    first, last = share(len(b), part, len(turns))
-    row, next_row, turn = edges[part].copy(), edges[part].copy(), 0.0
-    for i in range(first, last):
-        if i + 1 < last:
-            _primal_row(next_row, b, q, i + 1)
-        below = next_row if i + 1 < last else edges[part + 1]
-        p0, p1, q0, q1 = p[0, i], p[1, i], q[0, i], q[1, i]
-        for j in range(len(p0)):
-            down, across = q0[j] + (below[j] - row[j]) / 8, q1[j] + (row[j + 1] - row[j]) / 8
-            down, across = _projected(down, across, weight, isotropic > 0)
-            turn += (q0[j] - down) * (down - p0[j]) + (q1[j] - across) * (across - p1[j])
-            q0[j], q1[j] = down + momentum * (down - p0[j]), across + momentum * (across - p1[j])
-            p0[j], p1[j] = down, across
-        row, next_row = next_row, row
-    turns[part] = turn
-
-
-@parallel_kernel
-def _ascend_in_parts(
-    turns: Array, edges: Array, fields: tuple[Array, ...], scalars: tuple[float, ...]
-) -> None:
-    for part in prange(len(turns)):
-        _ascend_rows(turns, edges, fields, scalars, intp(part))
+def _dual_row(p: Array, ahead: Array, i: int, sigma: float, weight: float, isotropic: bool) -> None:
+    row, below, down, across = ahead[i], ahead[min(i + 1, len(ahead) - 1)], p[0, i], p[1, i]
+    last = len(row) - 1
+    for j in range(last):
+        moved = down[j] + sigma * (below[j] - row[j]), across[j] + sigma * (row[j + 1] - row[j])
+        down[j], across[j] = _projected(moved[0], moved[1], weight, isotropic)
+    down[last] = clip(down[last] + sigma * (below[last] - row[last]), weight)
 
 
 @kernel
-def ascend_dual(
-    b: Array, p: Array, q: Array, weight: float, isotropic: bool, t: float, count: int, threads: int
-) -> float:
-    """Run FISTA with restarts on the dual of denoising, each iteration in one pass and in place.
+def _advance_rows(
+    fields: tuple[Array, ...], scalars: Array, isotropic: bool, part: int, parts: int
+) -> None:
+    (b, x, ahead, p), (sigma, weight, gain, theta) = borrowed(fields), scalars
+    first, last = share(len(b), part, parts)
+    target = np.empty(b.shape[1] + 1, b.dtype)
+    for i in range(first, last):
+        if i < last - 1:
+            _dual_row(p, ahead, i, sigma, weight, isotropic)
+        _primal_row(target, b, p, i)
+        row, row_ahead = x[i], ahead[i]
+        for j in range(len(row)):
+            move = gain * (target[j] - row[j])
+            row[j] += move
+            row_ahead[j] = row[j] + theta * move
 
-    p is the iterate, q the extrapolated point and t the momentum's weight, which is returned.
+
+@parallel_kernel
+def _advance_in_parts(
+    fields: tuple[Array, ...], scalars: Array, isotropic: bool, parts: int
+) -> None:
+    for part in prange(parts):
+        _advance_rows(fields, scalars, isotropic, intp(part), parts)
+
+
+@kernel
+def primal_dual_steps(
+    fields: tuple[Array, ...], weight: float, isotropic: bool, tau: float, count: int, threads: int
+) -> float:
+    """Chambolle and Pock's accelerated steps, each in one pass and in place, in either precision.
+
+    `fields` is (b, x, the extrapolated x, p). Returns the next primal step τ.
     """
-    parts = min(part_count(8 * b.size, threads), len(b))
-    turns, edges = np.empty(parts), np.empty((parts + 1, b.shape[1] + 1))
+    b, _, ahead, p = fields
+    parts, scalars = min(part_count(8 * b.size, threads), len(b)), np.empty(4, b.dtype)
     for _ in range(count):
-        # The rows where parts meet are made first, from values that the pass will overwrite.
-        for part in range(parts + 1):
-            _primal_row(edges[part], b, q, min(len(b) * part // parts, len(b) - 1))
-        t, last = (1 + np.sqrt(1 + 4 * t * t)) / 2, t
-        scalars = weight, (last - 1) / t, 1.0 if isotropic else 0.0
+        theta = 1 / np.sqrt(1 + tau)
+        scalars[0], scalars[1], scalars[2], scalars[3] = (
+            1 / (8 * tau),
+            weight,
+            tau / (1 + tau),
+            theta,
+        )
+        # Each part's last row of p goes first: it needs a row that the next part overwrites.
+        for part in range(1, parts + 1):
+            _dual_row(p, ahead, len(b) * part // parts - 1, scalars[0], scalars[1], isotropic)
         if parts > 1:
-            _ascend_in_parts(turns, edges, (b, p, q), scalars)
+            _advance_in_parts(fields, scalars, isotropic, parts)
         else:
-            _ascend_rows(turns, edges, (b, p, q), scalars, intp(0))
-        if turns.sum() > 0:
-            t = 1.0
-    return t
+            _advance_rows(fields, scalars, isotropic, intp(0), parts)
+        tau *= theta
+    return tau
+
+
+@kernel
+def _bound_rows(
+    sums: Array, fields: tuple[Array, ...], unit: float, isotropic: bool, part: int
+) -> None:
+    b, x, p = borrowed(fields)
+    (first, last), end = share(len(b), part, len(sums)), b.shape[1] - 1
+    sizes = misfits = products = squares = 0.0
+    for i in range(first, last):
+        row, below, seen = x[i], x[min(i + 1, len(b) - 1)], b[i]
+        for j in range(end):
+            down, across = (
+                float64(below[j]) - float64(row[j]),
+                float64(row[j + 1]) - float64(row[j]),
+            )
+            sizes += np.sqrt(down**2 + across**2) if isotropic else abs(down) + abs(across)
+        sizes += abs(float64(below[end]) - float64(row[end]))
+        own, above, sideways = p[0, i], p[0, i - 1], p[1, i]
+        for j in range(end + 1):
+            pull = float64(above[j]) - float64(own[j]) - float64(sideways[j])
+            pull += float64(sideways[np.uintp(j - 1)]) if j > 0 else 0.0
+            misfits += (unit * row[j] - seen[j]) ** 2
+            products += seen[j] * pull
+            squares += pull**2
+    out = sums[part]
+    out[0], out[1], out[2], out[3] = unit * sizes, misfits, unit * products, unit**2 * squares
+
+
+@parallel_kernel
+def _bound_in_parts(sums: Array, fields: tuple[Array, ...], unit: float, isotropic: bool) -> None:
+    for part in prange(len(sums)):
+        _bound_rows(sums, fields, unit, isotropic, intp(part))
+
+
+@kernel
+def gap_terms(fields: tuple[Array, ...], unit: float, isotropic: bool, threads: int) -> Array:
+    """TV(x), ‖x − b‖², ⟨b, Dᵀp⟩ and ‖Dᵀp‖² in float64, one row for each thread.
+
+    `fields` is (b, x, p), with x and p in the given unit.
+    """
+    sums = np.empty((min(part_count(8 * fields[0].size, threads), len(fields[0])), 4))
+    if len(sums) > 1:
+        _bound_in_parts(sums, fields, unit, isotropic)
+    else:
+        _bound_rows(sums, fields, unit, isotropic, intp(0))
+    return sums
 
 
 @kernel

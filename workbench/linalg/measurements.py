@@ -22,7 +22,10 @@ class Sampling:
     norm = 1.0
 
     def __init__(self, starts: Indices, columns: Indices, shape: tuple[int, int]) -> None:
-        self.starts, self.columns = starts.astype(np.int32), columns.astype(np.int32)
+        self.starts, self.columns = (
+            np.require(starts, np.int32, ["C", "W"]),
+            np.require(columns, np.int32, ["C", "W"]),
+        )
         self.shape, self.count = shape, len(columns)
 
     @cached_property
@@ -34,7 +37,7 @@ class Sampling:
     @cached_property
     def transposition(self) -> tuple["Sampling", Indices]:
         """The same entries in the transposed matrix, and the place of each of them here."""
-        flipped = self.sparse_adjoint(np.arange(self.count)).T.tocsr()
+        flipped = self.sparse_adjoint(np.arange(self.count, dtype=np.int32)).T.tocsr()
         return Sampling(flipped.indptr, flipped.indices, flipped.shape), flipped.data
 
     def in_strips(self, row_bytes: int) -> tuple[Indices, Indices, Indices]:

@@ -33,6 +33,7 @@ class Side:
     factor: Array
     variances: Array  # of the factor's entries and, in one more column, of the offsets
     offsets: Array
+    has_offsets: bool = True
 
     @classmethod
     def of(cls, sampling: Sampling, values: Array) -> "Side":
@@ -48,15 +49,22 @@ class Alternation:
         self, sampling: Sampling, b: Array, rng: np.random.Generator, threads: int
     ) -> None:
         self._sampling, self._b, self._rng, self._threads = sampling, b, rng, threads
-        transposed, order = sampling.transposition
-        self.rows, self.columns = Side.of(sampling, b), Side.of(transposed, b[order])
-        self._values = {np.dtype(float): (b, self.columns.entries[2])}
+        flipped = sampling.sparse_adjoint(b).T.tocsr()
+        self.rows = Side.of(sampling, b)
+        self.columns = Side.of(
+            Sampling(flipped.indptr, flipped.indices, flipped.shape), flipped.data
+        )
+        self._values = {np.dtype(float): [b, self.columns.entries[2]]}
         self.strengths, self._last_right = np.empty(0), self.columns.factor
-        self.mean, self.noise = 0.0, 1.0
+        self.mean, self._has_mean, self.noise = 0.0, True, 1.0
 
     @property
     def width(self) -> int:
         return len(self.strengths)
+
+    @property
+    def entries_in_a_row(self) -> float:
+        return len(self._b) / self._sampling.shape[0]
 
     @property
     def awake(self) -> int:
@@ -87,15 +95,15 @@ class Alternation:
                     self.edge(self.noise) / count
                 )
             side.factor = np.hstack([side.factor[:, :width], fresh])
-            side.variances = np.zeros((count, 0))
+            if side.variances.size:
+                kept = side.variances[:, : min(width, self.width)]
+                side.variances = np.hstack([kept, np.zeros((count, extra)), side.variances[:, -1:]])
         self.strengths = np.append(self.strengths[:width], np.zeros(extra))
         self._last_right = self.columns.factor
 
     def use_precision(self, dtype: type) -> None:
         if np.dtype(dtype) not in self._values:
-            self._values[np.dtype(dtype)] = tuple(
-                v.astype(dtype) for v in self._values[np.dtype(float)]
-            )
+            self._values[np.dtype(dtype)] = [v.astype(dtype) for v in self._values[np.dtype(float)]]
         for side, values in zip(
             (self.rows, self.columns), self._values[np.dtype(dtype)], strict=True
         ):
@@ -120,7 +128,9 @@ class Alternation:
             ridge = np.ones(design.shape[1], design.dtype)
             ridge[: self.width] = self._ridge(side) + 1e-20
             other = design, np.einsum("ij,ij->j", design, design) / len(design), ridge
-            squares = refine_rows(factor, side.entries, other, _REFINEMENT_STEPS, self._threads)
+            squares = refine_rows(
+                factor, side.entries, other, _REFINEMENT_STEPS, side is columns, self._threads
+            )
         rows.factor, columns.factor = left[:, : self.width], right[:, : self.width]
         self._balance(before)
         return math.sqrt(squares / len(self._b))
@@ -139,7 +149,7 @@ class Alternation:
         """An exact sweep of variational Bayes, with offsets.
 
         Each side is fitted to the other's means and variances. That holds back what few entries
-        support, and lets components that explain only noise die. Returns the root mean square misfit.
+        support, and lets components that explain only noise die. Returns the misfit's deviation.
         """
         width, before = self.width, self.columns.factor
         for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
@@ -153,16 +163,24 @@ class Alternation:
             )
             known = design, doubts, other.offsets + self.mean
             means, inverses = solve_rows(side.entries, known, ridges, self._threads)
-            side.factor, side.offsets = means[:, :width], means[:, width].copy()
+            side.factor, side.offsets = means[:, :width], means[:, width] * side.has_offsets
             side.variances = self.noise**2 * inverses[:, : width + 1]
         by_row = np.repeat(self.rows.offsets + self.mean, np.diff(self._sampling.starts))
         misfit = self.misfit() - by_row - self.columns.offsets[self._sampling.columns]
-        self.mean += float(misfit.mean())
+        self.mean += float(misfit.mean()) * self._has_mean
         mixing = self._balance(before) ** 2
         self.columns.variances[:, :width] = self.columns.variances[:, :width] @ (
             mixing / mixing.sum(0)
         )
         return float(misfit.std())
+
+    def drop_idle_offsets(self) -> None:
+        """Offsets, and a mean, that their own uncertainty explains are set to zero for good."""
+        for side in (self.rows, self.columns):
+            side.has_offsets = bool(np.mean(side.offsets**2) > side.variances[:, -1].mean())
+        offsets = self.rows.has_offsets or self.columns.has_offsets
+        self._has_mean = offsets or abs(self.mean) > 3 * self.noise / math.sqrt(len(self._b))
+        self.mean *= self._has_mean
 
     def adopt(self, other: "Alternation") -> None:
         """Go on from a fit to other entries of the same matrix."""

@@ -1,7 +1,7 @@
 """The default methods for a low-rank problem."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from workbench.linalg.measurements import Sampling
 from workbench.linalg.vectors import norm
 from workbench.methods.alternation import Alternation
 from workbench.methods.driver import Control, Score, Step
-from workbench.methods.exact_completion import Search, quick_search, slow_search
+from workbench.methods.exact_completion import Search, leanest, quick_search, slow_search
 from workbench.methods.fpca import fpca
 from workbench.methods.method import Method, method
 from workbench.methods.noisy_completion import validated_fits
@@ -27,6 +27,7 @@ _PLENTIFUL = 0.6
 _ROUNDING = 1e-6
 # With the rank unknown, the slow search is tried if entries times the squared rank is under this.
 _SLOW_SEARCH_WORK = 3e7
+_DECAY, _SLOWER_DECAY = 0.97, 0.99
 
 
 def choose(problem: Recovery) -> Method:
@@ -59,10 +60,14 @@ def factors(problem: Recovery, control: Control) -> Iterator[Step]:
             replace(fit, unit=unit), score=score, details=details, end="converged" if last else None
         )
 
-    for search in _searches(problem, sampling, b, control):
+    for state, search in _searches(problem, sampling, b, control):
         for fit, misfit in search:
-            yield step(fit, misfit, misfit < control.tol)
-        if misfit < _ROUNDING:
+            if misfit < control.tol:
+                break
+            yield step(fit, misfit, False)
+        if misfit < max(control.tol, _ROUNDING):
+            if not problem.rank:
+                fit, misfit = leanest(state, fit, misfit, max(control.tol, 2 * misfit))
             yield step(fit, misfit, True)
     for fit, misfit, last in validated_fits(sampling, b, problem.rank, control):
         yield step(fit, misfit, last)
@@ -70,7 +75,7 @@ def factors(problem: Recovery, control: Control) -> Iterator[Step]:
 
 def _searches(
     problem: Recovery, sampling: Sampling, b: np.ndarray, control: Control
-) -> Iterator[Search]:
+) -> Iterator[tuple[Alternation, Search]]:
     """The searches for an exact fit that are worth their cost, the cheapest first."""
     rank, (m, n) = problem.rank, problem.shape
     ranks = np.arange(1, n + 1)
@@ -79,16 +84,17 @@ def _searches(
     if rank == n or n == 1:
         largest = n * (len(b) == m * n)  # nothing is missing, and the rank is no constraint
 
-    def start() -> Alternation:
-        return Alternation(sampling, b, control.rng, control.threads)
+    def start(search: Callable[..., Search], *settings: float) -> tuple[Alternation, Search]:
+        state = Alternation(sampling, b, control.rng, control.threads)
+        return state, search(state, rank, *settings)
 
     if (rank or 1) <= plentiful:
-        yield quick_search(start(), rank, plentiful)
+        yield start(quick_search, plentiful)
     cheap = len(b) * (rank or largest) ** 2 < _SLOW_SEARCH_WORK
     if (rank or 1) <= largest and (cheap or (rank and freedoms[rank - 1] > _PLENTIFUL / 2)):
-        yield slow_search(start(), rank, largest, decay=0.97)
+        yield start(slow_search, largest, _DECAY)
         if rank and freedoms[rank - 1] > _PLENTIFUL:
-            yield slow_search(start(), rank, largest, decay=0.99)
+            yield start(slow_search, largest, _SLOWER_DECAY)
 
 
 @method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight",))

@@ -1,4 +1,4 @@
-"""The default method for robust PCA: over-relaxed ADMM that balances its own step, to a true gap."""
+"""The default method for robust PCA: over-relaxed ADMM with a balanced step, to a true gap."""
 
 import itertools
 import math

@@ -50,7 +50,7 @@ METHODS = {
     "lasso": {"auto": "auto_lasso:lasso"} | _TWO_TERMS,
     "deblur": {"auto": "auto_deblur:choose"} | _TWO_TERMS | _MANY_TERMS,
     "geometric_median": {"auto": "fermat_weber:weiszfeld"} | _MANY_TERMS,
-    "tv_denoise": {"auto": "denoising:dual_fista", "adal": "denoising:adal"},
+    "tv_denoise": {"auto": "denoising:primal_dual", "adal": "denoising:adal"},
     "basis_pursuit": {
         "auto": "interior_point:choose",
         "lb": "linearized_bregman:lb",

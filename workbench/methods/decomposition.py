@@ -73,7 +73,7 @@ class Pursuit:
         return root_of_largest(self._gram)
 
     def advance(self, update: Update, shrink: bool = True) -> tuple[Step, float]:
-        """Shrink Z for L, or take L = 0, and make the pass. Also gives S's relative change."""
+        """Shrink Z for L, or take L = 0, and make the pass. Also gives S's change."""
         (m, n), problem = self.z.shape, self._problem
         values, right = np.empty(0), np.zeros((n, 0))
         cut = update.threshold + update.smoothing

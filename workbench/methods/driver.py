@@ -9,6 +9,8 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
@@ -80,6 +82,7 @@ class Control:
     rng: np.random.Generator
     callback: Callback | None = None
     stops_on_gap: bool = False
+    stride: int = 1
     threads: int = 1
     batch: int = 1  # the most iterations that the next yield may cover
 
@@ -116,6 +119,21 @@ class Result(Generic[Solution]):
         )
 
 
+_watcher: ContextVar[Callable[[dict[str, Any], float], None] | None] = ContextVar(
+    "watcher", default=None
+)
+
+
+@contextmanager
+def watching(watcher: Callable[[dict[str, Any], float], None]) -> Iterator[None]:
+    """Show each line of history, with the tolerance. Unlike a callback, this slows no run down."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
 def solved(x: Any, objective: float = 0.0) -> Iterator[Step]:
     """The steps of a problem whose answer is known at once."""
     yield Step(x, score=Score(objective, 0.0), end="converged")
@@ -149,6 +167,8 @@ def drive(
             first = first or size
             record = {"iteration": done, "time": seconds, "objective": objective, "gap": gap}
             history.append(record | {"residual": step.residual} | step.details)
+            if watcher := _watcher.get():
+                watcher(history[-1], control.tol)
             stop = control.callback is not None and control.callback(
                 Progress(done, present(step.x), objective, gap, step.residual, seconds)
             )
@@ -161,7 +181,7 @@ def drive(
                 status = "stopped" if stop else "max_iter"
             if status is not None:
                 break
-            ahead = 1 if control.callback else max(1, int(spacing * done))
+            ahead = 1 if control.callback else max(control.stride, int(spacing * done))
             due = min(done + ahead, control.max_iter)
         result = Result(present(step.x), status, done, objective, gap, history)
     _warn_unless_finished(result, control, step.residual)

@@ -25,9 +25,11 @@ _GAP = 3
 def quick_search(state: Alternation, rank: int | None, largest: int) -> Search:
     """For plentiful entries: rough sweeps, with σ following the misfit down.
 
-    Without a rank, the width doubles while that helps, and is cut at a gap in the spectrum.
+    Without a rank, the width grows while that helps, and is cut at a gap in the spectrum.
     """
-    state.resize(rank or min(_FIRST_WIDTH, largest))
+    # Spare components are harmless only while a row has far more entries than there are components.
+    roomy = max(1, int(state.entries_in_a_row / 6))
+    state.resize(rank or min(_FIRST_WIDTH, roomy, largest))
     state.use_precision(np.float32)
     patience = 3 + int(math.log(len(state.rows.factor)))  # a random start needs about log n sweeps
     levels, age, level_at_growth = [1.0], 0, 1.0
@@ -41,12 +43,32 @@ def quick_search(state: Alternation, rank: int | None, largest: int) -> Search:
             state.use_precision(np.float64)
         if rank or age < 2:
             continue
+        has_room = state.width <= roomy > 4
+        stalled = levels[-1] > (0.4 if has_room and levels[-1] > 0.3 else 0.9) * levels[-3]
         if kept < state.width:
             state.resize(kept)
             age = 0
-        elif 0.4 * levels[-3] < levels[-1] < 0.98 * level_at_growth and state.width < largest:
-            state.resize(min(largest, max(2 * state.width, state.width + 8)))
+        elif stalled and levels[-1] < 0.98 * level_at_growth and state.width < largest:
+            state.resize(
+                min(largest, state.width + (state.width if has_room else 1 + state.width // 8))
+            )
             age, level_at_growth = 0, levels[-1]
+
+
+def leanest(state: Alternation, fit: Fit, misfit: float, tol: float) -> tuple[Fit, float]:
+    """An exact fit of lower rank than this one, if cutting it at its widest gap leads to one.
+
+    A spare component can live on rows or columns with few entries, where no misfit betrays it.
+    """
+    rank = fit.left.shape[1]
+    ratios = state.strengths[: rank - 1] / state.strengths[1:rank]
+    shortest = min(np.diff(side.entries[0]).min() for side in (state.rows, state.columns))
+    if shortest <= 2 * rank and np.any(ratios > _GAP):
+        lower = int(ratios.argmax()) + 1
+        for leaner, its_misfit in quick_search(state, lower, lower):
+            if its_misfit < tol:
+                return leanest(state, leaner, its_misfit, tol)
+    return fit, misfit
 
 
 def _noise_level(state: Alternation, misfit: float) -> float:

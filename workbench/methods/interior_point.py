@@ -59,22 +59,28 @@ class _System:
     def adjoint(self, y: Array) -> Array:
         return np.append(y @ self.a, y) if self._has_misfit else y @ self.a
 
-    def normal_solver(self, d: Array) -> Callable[[Array], Array]:
-        of_x, of_misfit = np.split(d, [self.a.shape[1]])
-        scales, added = (1 / of_misfit, 1 / of_x) if self._by_columns else (of_x, of_misfit)
+    def newton_solver(self, d: Array) -> Callable[[Array, Array], tuple[Array, Array]]:
+        """For `direct` and `missing`, the y and Bᵀy at which B(direct + d Bᵀy) = missing."""
+        n = self.a.shape[1]
+        scales, added = (1 / d[n:], 1 / d[:n]) if self._by_columns else (d[:n], d[n:])
         np.multiply(self._long, np.sqrt(scales)[:, None], out=self._scaled)
         matrix = gram(self._scaled, self._threads)
         if self._has_misfit:
             matrix[np.diag_indices_from(matrix)] += added
         solve = _solver(matrix)
-        if not self._by_columns:
-            return solve
 
-        def by_woodbury(r: Array) -> Array:
-            return np.asarray(scales * (r - self.a @ solve((scales * r) @ self.a)))
+        def by_rows(direct: Array, missing: Array) -> tuple[Array, Array]:
+            y = solve(missing - self.forward(direct))
+            return y, self.adjoint(y)
 
-        # The subtraction above cancels near the optimum. One refinement mends that.
-        return lambda r: (y := by_woodbury(r)) + by_woodbury(r - self.forward(d * self.adjoint(y)))
+        def by_columns(direct: Array, missing: Array) -> tuple[Array, Array]:
+            # The step in x is found first. Found from y, it would carry y's rounding times d.
+            rest = missing - direct[n:]
+            x = solve(added * direct[:n] + (scales * rest) @ self.a)
+            y = scales * (rest - self.a @ x)
+            return y, np.append(added * (x - direct[:n]), y)
+
+        return by_columns if self._by_columns else by_rows
 
 
 def _longest_step(values: Array, moves: Array) -> float:
@@ -89,17 +95,17 @@ def interior_point(problem: BasisPursuit | LadLasso, control: Control) -> Iterat
         np.repeat([problem.weight, 1.0], [n, m]) if isinstance(problem, LadLasso) else np.ones(n)
     )
     system, y = _System(a, len(costs) > n, control.threads), np.zeros(m)
-    z = system.adjoint(system.normal_solver(costs**-2)(b)) / costs**2
+    z = system.newton_solver(costs**-2)(0 * costs, b)[1] / costs**2
     parts = np.maximum(_SIGNS * z, 0) + np.mean(costs * np.abs(z)) / costs
     slacks = np.array([costs, costs])
     while True:
         products, spread = parts * slacks, (parts / slacks).sum(axis=0)
-        solve, missing = system.normal_solver(spread), b - system.forward(parts[0] - parts[1])
+        solve, missing = system.newton_solver(spread), b - system.forward(parts[0] - parts[1])
         wanted = -products
         for is_predictor in (True, False):
             direct = wanted / slacks
-            y_move = solve(missing - system.forward(direct[0] - direct[1]))
-            slack_moves = -_SIGNS * system.adjoint(y_move)
+            y_move, image = solve(direct[0] - direct[1], missing)
+            slack_moves = -_SIGNS * image
             moves = direct - parts / slacks * slack_moves
             primal = min(1.0, _TO_THE_BOUNDARY * _longest_step(parts, moves))
             dual = min(1.0, _TO_THE_BOUNDARY * _longest_step(slacks, slack_moves))

@@ -24,13 +24,22 @@ class Method:
     max_iter: int
     stops_on_gap: bool
     takes: tuple[str, ...]
+    stride: int
 
 
 def method(
-    *, tol: float, max_iter: int, stops_on_gap: bool = False, takes: tuple[str, ...] = ()
+    *,
+    tol: float,
+    max_iter: int,
+    stops_on_gap: bool = False,
+    takes: tuple[str, ...] = (),
+    stride: int = 1,
 ) -> Callable[[Algorithm], Method]:
-    """Declare a method. `takes` lists the model's optional arguments that it can honour."""
-    return lambda algorithm: Method(algorithm, tol, max_iter, stops_on_gap, takes)
+    """Declare a method. `takes` lists the model's optional arguments that it can honour.
+
+    `stride` is the fewest iterations between two scores, for iterations much cheaper than a score.
+    """
+    return lambda algorithm: Method(algorithm, tol, max_iter, stops_on_gap, takes, stride)
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,10 @@ class Request:
         """Check the settings and set the method going. `given` names the optional arguments."""
         chosen = catalog.load(model, self.method)
         if not isinstance(chosen, Method):  # a function that picks the method for a problem
+            if ":" in self.method:
+                raise ValueError(
+                    f"{self.method} is not a method; a plain function can only join a study"
+                )
             chosen = chosen(problem)
         for name, value in given.items():
             if value and name not in chosen.takes:
@@ -64,6 +77,7 @@ class Request:
             rng,
             self.callback,
             chosen.stops_on_gap,
+            chosen.stride,
         )
         return chosen.algorithm(problem, control, **self._options(chosen.algorithm)), control
 

@@ -1,4 +1,4 @@
-"""Fitting entries that no matrix of low rank matches, with the noise level chosen on held-out ones."""
+"""Fitting entries that no matrix of low rank matches, regularised on held-out ones."""
 
 import math
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _ENOUGH_HELD_OUT = 1000
 _DECAY, _SWEEPS_A_LEVEL, _LEVELS_PAST_THE_BEST = 0.85, 5, 2
 _FIRST_WIDTH = 7  # with the offsets' column, a whole register
 # The last fit has settled when a sweep moves it by this share of the noise.
-_SETTLED = 2e-3
+_SETTLED = 1e-2
 
 
 class _Fold:
@@ -34,18 +34,34 @@ class _Fold:
         self._rows = np.searchsorted(sampling.starts, held, side="right") - 1
         self._columns, self._truth = sampling.columns[held], b[held]
 
-    def errors(self) -> Array:
+    def squared_errors(self) -> Array:
+        """The mean squared error on the held-out entries at each rank, from 0 up."""
         rows, columns = self.state.rows, self.state.columns
-        products = np.einsum("ij,ij->i", rows.factor[self._rows], columns.factor[self._columns])
-        offsets = self.state.mean + rows.offsets[self._rows] + columns.offsets[self._columns]
-        return np.asarray(products + offsets - self._truth)
+        errors = (
+            self.state.mean
+            + rows.offsets[self._rows]
+            + columns.offsets[self._columns]
+            - self._truth
+        )
+        squares = [np.mean(errors**2)]
+        for left, right in zip(rows.factor.T, columns.factor.T, strict=True):
+            errors += left[self._rows] * right[self._columns]
+            squares.append(np.mean(errors**2))
+        return np.array(squares)
 
 
-def _fit(state: Alternation, rank: int | None, error: float | None = None) -> Fit:
-    product = state.fit(rank or state.awake)
-    return Fit(
-        product.left, product.right, state.rows.offsets, state.columns.offsets + state.mean, error
-    )
+def _fit(state: Alternation, rank: int, error: float | None = None) -> Fit:
+    product, offsets = state.fit(rank), (state.rows.offsets, state.columns.offsets + state.mean)
+    return Fit(product.left, product.right, *offsets, error)
+
+
+def _widen(folds: list[_Fold], rank: int | None, largest: int) -> None:
+    """Add components while all that there are stay awake."""
+    width = folds[0].state.width
+    if width < (rank or largest) and any(fold.state.awake == width for fold in folds):
+        wider = width + 8 * max(1, width // 16) if width else _FIRST_WIDTH
+        for fold in folds:
+            fold.state.resize(rank or min(largest, wider))
 
 
 def validated_fits(
@@ -59,45 +75,34 @@ def validated_fits(
     count = min(math.ceil(_ENOUGH_HELD_OUT / size), len(b) // size)
     chosen = control.rng.choice(len(b), (count, size), replace=False)
     folds = [_Fold(sampling, b, np.sort(held), control) for held in chosen]
-    largest = rank or sampling.shape[1]
     noise, least, since_best = float(b.std()) or 1.0, math.inf, 0
     while since_best < _LEVELS_PAST_THE_BEST and noise > 1e-12:
-        for state in (fold.state for fold in folds):
-            state.noise = noise
-            if state.awake == state.width < largest:
-                state.resize(
-                    rank
-                    or min(
-                        largest,
-                        state.width + max(8, state.width // 16 * 8)
-                        if state.width
-                        else _FIRST_WIDTH,
-                    )
-                )
+        for fold in folds:
+            fold.state.noise = noise
+        _widen(folds, rank, sampling.shape[1])
         for _ in range(_SWEEPS_A_LEVEL):
             misfits = [fold.state.solve_with_doubt() for fold in folds]
-            yield _fit(folds[0].state, rank), misfits[0], False
-        error = math.sqrt(np.mean([fold.errors() ** 2 for fold in folds]))
-        # A level under half the error is past where any signal can hide, so a tie counts as a rise.
-        since_best = (
-            0
-            if error < 0.999 * least or (error < 1.01 * least and noise > error / 2)
-            else since_best + 1
-        )
+            yield _fit(folds[0].state, rank or folds[0].state.awake), misfits[0], False
+        squares = np.mean([fold.squared_errors() for fold in folds], axis=0)
+        # The least rank that does as well as any, to within what so many entries can tell.
+        enough = squares <= squares.min() * (1 + max(1e-4, 4 / chosen.size))
+        found = rank or int(enough.argmax())
+        error = math.sqrt(squares[found])
+        # While σ is over half the error, signal may still hide under it, so a tie is no rise.
+        promising = error < 0.999 * least or (error < 1.01 * least and noise > error / 2)
+        since_best = 0 if promising else since_best + 1
         if error < least:
-            least, best = error, copy(folds[0].state)
+            least, best_rank, best = error, found, copy(folds[0].state)
             best.rows, best.columns = copy(best.rows), copy(best.columns)
         noise = min(_DECAY * noise, 1.2 * error)
 
     del folds
     state = Alternation(sampling, b, control.rng, control.threads)
     state.adopt(best)
-    last = math.inf
+    state.drop_idle_offsets()
+    state.resize(max(1, best_rank))
+    misfit = math.inf
     while True:
-        misfit = state.solve_with_doubt()
-        yield (
-            _fit(state, rank, least),
-            misfit,
-            abs(last**2 - misfit**2) < (_SETTLED * 5 * state.noise) ** 2,
-        )
-        last = misfit
+        misfit, last = state.solve_with_doubt(), misfit
+        settled = abs(last**2 - misfit**2) < (_SETTLED * state.noise) ** 2
+        yield _fit(state, best_rank, least), misfit, settled

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.linalg.matrices import Matrix
 from workbench.linalg.operator import Operator
 from workbench.linalg.vectors import dot
 from workbench.methods.composite import Composite
@@ -23,7 +24,9 @@ class Lasso(Composite):
 
     @classmethod
     def of(cls, operator: Operator, b: Array, weight: float) -> "Lasso":
-        start = np.zeros_like(operator.adjoint(b))
+        start = np.zeros(
+            operator.shape[1] if isinstance(operator, Matrix) else operator.adjoint(b).shape
+        )
         return cls([LeastSquares(operator, b), L1(weight)], start, operator, b, weight)
 
     def score(self, step: Step) -> Score:
@@ -32,7 +35,7 @@ class Lasso(Composite):
         return self.certify(step.x, self.b - self.operator.forward(step.x), float(largest))
 
     def certify(self, x: Array, y: Array, largest: float) -> Score:
-        """The dual point is the misfit y, scaled until ‖Aᵀy‖∞, now `largest`, is at most the weight."""
+        """The dual point is the misfit y, scaled to bring ‖Aᵀy‖∞ from `largest` to the weight."""
         objective = self.terms[1].value(x) + dot(y, y) / 2
         scale = self.weight / max(self.weight, largest)
         lower = scale * dot(self.b, y) - scale**2 * dot(y, y) / 2

@@ -94,4 +94,6 @@ def tv_denoise(
     steps, control = Request(method, tol, max_iter, callback, options).start("tv_denoise", problem)
     if penalty.weight == 0:
         return drive(solved(noisy), control, problem.score, present)
-    return drive(steps, control, problem.score, lambda x: present(x + means))
+    return drive(
+        steps, control, problem.score, lambda x: present(np.multiply(*x, dtype=float) + means)
+    )

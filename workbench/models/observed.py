@@ -1,5 +1,8 @@
 """The observed entries of a matrix with gaps, in whichever form they come."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -49,12 +52,26 @@ def _from_sparse(data: Any) -> scipy.sparse.csr_array:
     return scipy.sparse.csr_array((entries.data[seen], entries.indices[seen], starts), data.shape)
 
 
+_labels: ContextVar[tuple[list[str], list[str]] | None] = ContextVar("labels", default=None)
+
+
+@contextmanager
+def labelled(rows: list[str], columns: list[str]) -> Iterator[None]:
+    """Have warnings use these labels, which a sparse array cannot carry as a DataFrame does."""
+    token = _labels.set((rows, columns))
+    try:
+        yield
+    finally:
+        _labels.reset(token)
+
+
 def warn_of_lines(data: Any, rows: Any, columns: Any, fault: str) -> None:
     """Name the flagged rows and columns in one warning, by label if they have labels."""
     named = []
     for kind, flagged, axis in [("rows", rows, 0), ("columns", columns, 1)]:
         if flagged.any():
-            labels = data.axes[axis][flagged] if is_frame(data) else np.flatnonzero(flagged)
+            names = data.axes if is_frame(data) else _labels.get()
+            labels = [names[axis][k] if names else k for k in np.flatnonzero(flagged)]
             named.append(f"{kind} {name_some(labels)}")
     if named:
         warn(f"{fault}: {'; '.join(named)}")

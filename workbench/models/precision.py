@@ -1,5 +1,7 @@
 """Sparse precision matrices."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from workbench.terms.log_det import log_det
 
 # How far a correlation matrix may be from symmetric and semidefinite: about float32's rounding.
 _SLACK = 1e-5
+_COPIES = 12
 
 
 def sparse_precision(
@@ -67,7 +70,7 @@ def _checked_covariance(covariance: Any) -> Array:
             f"covariance must be square, but its shape is {matrix.shape}; "
             "for samples in rows, pass numpy.cov(samples, rowvar=False)"
         )
-    require_memory(12 * matrix.nbytes, f"a precision matrix of {len(matrix)} variables")
+    require_memory(_COPIES * matrix.nbytes, f"a precision matrix of {len(matrix)} variables")
     for index in np.flatnonzero(matrix.diagonal() < 0)[:1]:
         raise ValueError(f"covariance has a negative variance, at row {index}")
     deviations = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
@@ -80,3 +83,28 @@ def _checked_covariance(covariance: Any) -> Array:
             f"eigenvalue is {np.linalg.eigvalsh(correlation)[0]:.3g}"
         )
     return (matrix + matrix.T) / 2
+
+
+def precision_of_samples(
+    samples: Array, weight: float | None, **settings: Any
+) -> tuple[Result[Array], float]:
+    """The sparse precision matrix of samples in rows, and the weight that was used.
+
+    A given weight applies to their covariance. Without one, √(log p / n) applies to their
+    correlations, so that the variables' units do not matter.
+    """
+    count, variables = samples.shape
+    if count < 2:
+        raise ValueError(f"at least 2 samples are needed, and there is {count} sample")
+    require_memory(8 * _COPIES * variables**2, f"a precision matrix of {variables} variables")
+    covariance = np.atleast_2d(np.cov(samples, rowvar=False, bias=True))
+    covariance[np.ptp(samples, axis=0) == 0] = covariance[:, np.ptp(samples, axis=0) == 0] = 0
+    if weight is not None:
+        return sparse_precision(covariance, weight, **settings), weight
+    deviations = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1))
+    weight, scales = (
+        math.sqrt(math.log(max(2, variables)) / count),
+        np.outer(deviations, deviations),
+    )
+    result = sparse_precision(covariance / scales, weight, **settings)
+    return replace(result, x=result.x / scales), weight

@@ -101,6 +101,7 @@ def score_lines(evidence: Evidence, notes: list[dict[str, str]]) -> list[dict[st
                 fallback = _UNEXPLAINED if verdict == "differs" and not reason else ""
                 reason = f"{reason} {_note(facts, verdict, notes) or fallback}".strip()
             ours = {"published": cell.published, "ours": str(cell), "data": row.data}
+            ours["data"] = "stand-in" if row.data == "own" else row.data
             lines.append(line | ours | {"verdict": verdict, "note": reason})
     return lines
 

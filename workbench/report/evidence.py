@@ -8,7 +8,7 @@ import pandas as pd
 
 from workbench.io.bundle import read_arrays, read_header
 
-_BEST_FIRST = ["original", "stand-in", "synthetic"]
+_BEST_FIRST = ["original", "own", "stand-in", "synthetic"]
 # Table 2.3 counts a trial as improved when the error falls by this factor.
 _IMPROVEMENT = 1e4
 

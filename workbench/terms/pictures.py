@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.kernels.arrays import Array
-from workbench.kernels.variation import ascend_dual, chambolle, variation
+from workbench.kernels.variation import FIRST_STEP, chambolle, primal_dual_steps, variation
 from workbench.linalg.differences import differences, less_adjoint
 from workbench.linalg.imaging import HaarBasis
 from workbench.linalg.vectors import dot
@@ -26,14 +26,14 @@ class TotalVariation:
 
     def prox(self, x: Array, step: float) -> Array:
         """Denoising, to a relative gap of 1e-9 or for 500 iterations."""
-        p, q = np.zeros((2, len(x), 2, *x.shape[1:]))
-        times, weight = [1.0] * len(x), step * self.weight
+        u, ahead, p = x.copy(), x.copy(), np.zeros((len(x), 2, *x.shape[1:]))
+        tau = FIRST_STEP
         for _ in range(25):
-            for c, t in enumerate(times):
-                times[c] = ascend_dual(x[c], p[c], q[c], weight, self.isotropic, t, 20, 1)
-            u = less_adjoint(x, p)
-            penalty = step * self.value(u)
-            if penalty - dot(p, differences(u)) <= 1e-9 * penalty:
+            for fields in zip(x, u, ahead, p, strict=True):
+                next_tau = primal_dual_steps(fields, step * self.weight, self.isotropic, tau, 20, 1)
+            tau = next_tau
+            penalty, pull = step * self.value(u), u - less_adjoint(x, p)
+            if penalty - dot(p, differences(u)) + dot(pull, pull) / 2 <= 1e-9 * penalty:
                 break
         return u
 

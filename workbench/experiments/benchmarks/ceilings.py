@@ -15,7 +15,7 @@ from workbench.kernels.pursuit import Update, sweep
 from workbench.kernels.refinement import refine_rows
 from workbench.kernels.ridge import solve_rows
 from workbench.kernels.threads import kernel_threads
-from workbench.kernels.variation import ascend_dual
+from workbench.kernels.variation import primal_dual_steps
 from workbench.linalg.lowrank import pad
 
 DATA = ()
@@ -75,17 +75,20 @@ def run(quick: bool) -> Iterator[Measurement]:
         stored = matrix.indptr, matrix.indices, matrix.data.astype(np.float32)
         rate = _rate(
             10 * 48 * matrix.nnz,
-            lambda: refine_rows(0 * rough, stored, (rough, ones, ones), 2, threads),
+            lambda: refine_rows(0 * rough, stored, (rough, ones, ones), 2, True, threads),
         )
         yield Measurement(
             "Completion's rough half-sweep, rank 48, float32", rate, single_gemm, flops
         )
 
-        image, (p, q) = rng.random((n // 2, n // 2)), np.zeros((2, 2, n // 2, n // 2))
+        image = rng.random((n // 2, n // 2), np.float32)
+        fields = image, image.copy(), image.copy(), np.zeros((2, *image.shape), np.float32)
         rate = _rate(
-            10 * 9 * image.nbytes, lambda: ascend_dual(image, p, q, 0.1, True, 1.0, 10, threads)
+            10 * 9 * image.nbytes, lambda: primal_dual_steps(fields, 0.1, True, 1.0, 10, threads)
         )
-        yield Measurement("Isotropic TV's pass", rate, _bandwidth(5 * image.nbytes), traffic)
+        yield Measurement(
+            "Isotropic TV's pass, float32", rate, _bandwidth(5 * image.nbytes), traffic
+        )
 
         y = rng.random(len(square))
         rate = _rate(square.nbytes, lambda: transposed_product(square, y, threads))

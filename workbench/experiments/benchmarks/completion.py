@@ -24,8 +24,8 @@ def random_problem(n: int, count: int, rank: int) -> tuple[Any, Callable[[Factor
     values = sum(left[rows, k] * right[columns, k] for k in range(rank))
 
     def error(found: Factored) -> float:
-        first = np.linalg.qr(np.hstack([left, found[0]]), mode="r")
-        second = np.linalg.qr(np.hstack([right, -found[1]]), mode="r")
+        first: Any = np.linalg.qr(np.hstack([left, found[0]]), mode="r")
+        second: Any = np.linalg.qr(np.hstack([right, -found[1]]), mode="r")
         truth = first[:, :rank] @ second[:, :rank].T
         return float(np.linalg.norm(first @ second.T) / np.linalg.norm(truth))
 
@@ -59,13 +59,12 @@ def _races(n: int, count: int, rank: int, rounds: int) -> Iterator[Race]:
         )
         if sweeps := least_effort(solve, error, 1e-4, start=12, most=96):
             candidates.append(partial(solve, sweeps))
-    given, found, *peers = in_turns(
-        rounds,
-        error,
-        partial(_ours, data, rank, 3e-5),
-        partial(_ours, data, None, 3e-7),
-        *candidates,
-    )
+    # Likewise ours: the loosest tolerance that reaches the accuracy.
+    ours = []
+    for known, accuracy in [(rank, 1e-4), (None, 1e-6)]:
+        runs = [partial(_ours, data, known, share * accuracy) for share in (4, 2, 1, 0.5, 0.2)]
+        ours.append(next((run for run in runs if error(run()) <= accuracy), runs[-1]))
+    given, found, *peers = in_turns(rounds, error, *ours, *candidates)
     peer, best = min(zip(peers, candidates, strict=True), key=lambda pair: pair[0].seconds)
     curves: dict[str, Curve] = {
         "ours": trace(partial(_ours, data, rank, 0.0), error, [1, 2, 4, 7, 10, 15, 20, 30]),

@@ -8,7 +8,8 @@ import scipy.sparse
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import RECOVERED, Record, curve, relative_error, timed
-from workbench.models.completion import Factors, complete
+from workbench.models.completion import complete
+from workbench.models.factors import Factors
 
 MODEL = "complete"
 
@@ -41,6 +42,7 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, keep: Sequence[st
         # An item that nobody rated gets the middle of the scale.
         predicted = np.clip(np.nan_to_num(predicted, nan=(low + high) / 2), low, high)
         record["nmae"] = np.mean(np.abs(predicted - instance["held_values"])) / (high - low)
+        record["error"] = relative_error(predicted, instance["held_values"])
     else:
         error, rank = _error(result.x, instance), instance["left"].shape[1]
         record |= {"error": error, "recovered": error < RECOVERED}

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import Record, curve, timed, with_gradient_step
+from workbench.kernels.arrays import Array
 from workbench.methods.driver import Progress
 from workbench.models.imaging import deblur
 
@@ -20,12 +21,19 @@ def run(
     truth, observed, isnr = instance["truth"], instance["observed"], []
     damage = np.linalg.norm(observed - truth)
 
+    def improvement(x: Array) -> float:
+        return float(20 * np.log10(damage / np.linalg.norm(x - truth)))
+
     def score(now: Progress) -> None:
-        isnr.append(20 * np.log10(damage / np.linalg.norm(now.x - truth)))
+        isnr.append(improvement(now.x))
 
     settings = with_gradient_step(settings, term_count=3)
     result, record = timed(deblur, observed, instance["kernel"], callback=score, **settings)
-    record |= {"objectives": curve(result, "objective"), "isnrs": np.array(isnr), "isnr": isnr[-1]}
+    record |= {
+        "objectives": curve(result, "objective"),
+        "isnrs": np.array(isnr),
+        "isnr": improvement(result.x),
+    }
     record |= {"skips": result.history[-1].get("skips"), "estimate": result.x.astype(np.float32)}
     for weight, target in targets:
         reached = [line for line in result.history if line["objective"] < target]

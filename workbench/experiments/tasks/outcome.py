@@ -20,6 +20,15 @@ def timed(
     model: Callable[..., Outcome], *arguments: Any, **settings: Any
 ) -> tuple[Outcome, Record]:
     """Call a model. The time covers the whole call, less what a scoring callback took."""
+    if ":" in settings["method"]:
+        from workbench.experiments.tasks import own_solver
+
+        if function := own_solver.own_function(model.__name__, settings["method"]):
+            call = own_solver.prepare_call(function, arguments, settings)
+            started = time.perf_counter()
+            answer, seconds = call(), time.perf_counter() - started
+            result = own_solver.as_result(model.__name__, answer, arguments, seconds)
+            return result, {"status": result.status, "seconds": seconds}
     started = time.perf_counter()
     result = model(*arguments, **settings)
     seconds = (

@@ -1,0 +1,54 @@
+"""The `workbench` command. Each subcommand imports its solvers only when it runs."""
+
+import sys
+from collections.abc import Sequence
+
+import click
+
+import workbench
+from workbench.cli.completing import complete
+from workbench.cli.pictures import deblur, denoise, inpaint
+from workbench.cli.separating import rpca
+from workbench.cli.statistics import precision, regress
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(workbench.__version__, prog_name="workbench")
+def commands() -> None:
+    """Sparse and low-rank optimization for your own tables, pictures and videos.
+
+    \b
+    Examples:
+      workbench complete table.csv -o filled.csv
+      workbench rpca clip.mp4 -o out/ --scale 0.25
+      workbench denoise photo.png -o clean.png
+
+    The exit status is 0 for success, 2 for bad input, and 3 if a run did not converge.
+    """
+
+
+for _command in (complete, rpca, denoise, deblur, inpaint, precision, regress):
+    commands.add_command(_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Whatever the user can mend is reported in one line."""
+    try:
+        sys.exit(commands.main(arguments, "workbench", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        sys.exit(0)
+    except click.Abort:
+        sys.exit(INTERRUPTED)
+    except click.ClickException as error:
+        message = error.format_message()
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except MemoryError as error:
+        message = f"out of memory. {error}"
+    except ValueError as error:
+        message = str(error)
+    click.echo(f"error: {' '.join(message.split())}", err=True)
+    sys.exit(BAD_INPUT)

@@ -1,0 +1,89 @@
+"""The flags that several commands share."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+Command = Callable[..., Any]
+
+INPUT = click.Path(exists=True, dir_okay=False, path_type=Path)
+POSITIVE = click.FloatRange(0, min_open=True)
+
+
+def output(described: str) -> Callable[[Command], Command]:
+    return click.option(
+        "-o", "--output", type=click.Path(path_type=Path), required=True, help=described
+    )
+
+
+def with_options(command: Command, *options: Callable[[Command], Command]) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def reads_tables(command: Command) -> Command:
+    """Add the flags that describe a table's file. The command gets them as `reading`."""
+
+    @functools.wraps(command)
+    def gathered(**given: Any) -> Any:
+        from workbench.io.tables import Reading
+
+        flags = {
+            field.name: given.pop(field.name) for field in fields(Reading) if field.name in given
+        }
+        return command(reading=Reading(**flags), **given)
+
+    return with_options(
+        gathered,
+        click.option(
+            "--missing",
+            multiple=True,
+            metavar="TEXT",
+            help="A value that marks a gap, such as 99. May be repeated.",
+        ),
+        click.option(
+            "--header/--no-header", default=None, help="Whether the first row names the columns."
+        ),
+        click.option(
+            "--labels/--no-labels", default=None, help="Whether the first column names the rows."
+        ),
+        click.option(
+            "--delimiter", metavar="CHARACTER", help="What parts the cells, or 'tab' or 'space'."
+        ),
+        click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+        click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
+        click.option(
+            "--part",
+            metavar="NAME",
+            help="The sheet of a workbook, or the array of a .mat or .npz file.",
+        ),
+    )
+
+
+def solves(command: Command) -> Command:
+    """Add the solver's flags. The command gets them as `solver`."""
+
+    @functools.wraps(command)
+    def gathered(method: str, tol: float | None, max_iter: int | None, **given: Any) -> Any:
+        return command(solver={"method": method, "tol": tol, "max_iter": max_iter}, **given)
+
+    return with_options(
+        gathered,
+        click.option(
+            "--method",
+            default="auto",
+            metavar="NAME",
+            help="A published method, in place of the default.",
+        ),
+        click.option(
+            "--tol", type=click.FloatRange(0), metavar="NUMBER", help="The stopping tolerance."
+        ),
+        click.option(
+            "--max-iter", type=click.IntRange(1), metavar="COUNT", help="The most iterations."
+        ),
+    )

@@ -1,0 +1,258 @@
+"""workbench precision and regress."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from workbench.cli.options import INPUT, POSITIVE, output, reads_tables, solves
+from workbench.cli.session import Files, Outcome, summarised
+
+if TYPE_CHECKING:
+    from workbench.io.tables import Reading, Table
+
+
+@click.command()
+@click.argument("source", metavar="SAMPLES", type=INPUT)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    default=".",
+    help="The folder for precision.csv and edges.csv. The default is this one.",
+)
+@click.option(
+    "--weight",
+    type=click.FloatRange(0),
+    metavar="NUMBER",
+    help="On the covariance. The default is sqrt(log p / n), on the correlations.",
+)
+@click.option("--penalize-diagonal", is_flag=True, help="Put the weight on the diagonal too.")
+@reads_tables
+@solves
+@summarised
+def precision(
+    source: Path,
+    output: Path,
+    reading: "Reading",
+    solver: dict[str, Any],
+    files: Files,
+    **model: Any,
+) -> Outcome:
+    """Find which variables depend on each other directly: a sparse precision matrix.
+
+    Each row is a sample and each column a variable. The edges come strongest first.
+
+    \b
+    Examples:
+      workbench precision samples.csv
+      workbench precision samples.xlsx -o network/ --weight 0.2
+    """
+    import numpy as np
+
+    from workbench.checks.arrays import name_some
+    from workbench.io.table_writing import write_lines, write_table
+    from workbench.io.tables import Table, read_table
+    from workbench.models.precision import precision_of_samples
+
+    matrix_path, edges_path = (
+        files.claim(output / f"{name}.csv") for name in ("precision", "edges")
+    )
+    table = read_table(source, reading)
+    samples, names = table.dense(), table.names(1)
+    samples = samples[~np.isnan(samples).all(axis=1)]
+    varies = np.fmax.reduce(samples, initial=-np.inf) > np.fmin.reduce(samples, initial=np.inf)
+    if not varies.any():
+        raise ValueError(f"no column of {source} has two different values")
+    if not varies.all():
+        idle = [name for name, used in zip(names, varies, strict=True) if not used]
+        warnings.warn(
+            f"empty or constant, so left missing: columns {name_some(idle)}", stacklevel=1
+        )
+    samples = samples[:, varies]
+    if gaps := np.isnan(samples).sum():
+        warnings.warn(
+            f"{gaps} gaps took their column's mean; `workbench complete` fills them better",
+            stacklevel=1,
+        )
+        samples = np.where(np.isnan(samples), np.nanmean(samples, axis=0), samples)
+    result, weight = precision_of_samples(samples, **model, **solver)
+
+    matrix = np.full((len(names), len(names)), np.nan)
+    matrix[np.ix_(varies, varies)] = result.x
+    partial = -matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
+    pairs = sorted(
+        np.argwhere(np.abs(np.triu(partial, 1)) > 0).tolist(), key=lambda p: -abs(partial[*p])
+    )
+    edges = [[names[i], names[j], partial[i, j], matrix[i, j]] for i, j in pairs]
+    write_table(matrix_path, Table(matrix, names, names))
+    write_lines(edges_path, [["source", "target", "partial_correlation", "precision"], *edges])
+    facts = {"variables": len(result.x), "edges": len(edges), "weight": weight}
+    return Outcome(result, facts, {"nonzero entries": result.x != 0})
+
+
+@click.command()
+@click.argument("source", metavar="TABLE", type=INPUT)
+@click.argument("responses", metavar="[RESPONSES]", type=INPUT, required=False)
+@output("The table of coefficients.")
+@click.option(
+    "--target",
+    metavar="COLUMN",
+    help="The column to predict, by name or from 1. The default is the last.",
+)
+@click.option(
+    "--model",
+    type=click.Choice(["lasso", "lad-lasso", "basis-pursuit"]),
+    default="lasso",
+    help="The default is lasso.",
+)
+@click.option(
+    "--weight",
+    type=POSITIVE,
+    metavar="NUMBER",
+    help="On the l1 norm. The default is cross-validated.",
+)
+@click.option(
+    "--noise",
+    type=click.FloatRange(0),
+    default=0.0,
+    metavar="NUMBER",
+    help="For basis pursuit, the misfit's largest norm.",
+)
+@click.option("--intercept", is_flag=True, help="Fit a constant too, without a penalty.")
+@reads_tables
+@solves
+@summarised
+def regress(
+    source: Path,
+    responses: Path | None,
+    output: Path,
+    target: str | None,
+    intercept: bool,
+    reading: "Reading",
+    solver: dict[str, Any],
+    files: Files,
+    **model: Any,
+) -> Outcome:
+    """Predict one column from few of the others.
+
+    lasso fits squares, lad-lasso resists outliers, and basis-pursuit fits exactly or within --noise.
+    The responses may be a file of their own.
+
+    \b
+    Examples:
+      workbench regress houses.csv --target price --intercept -o coefficients.csv
+      workbench regress A.npy b.npy --model basis-pursuit -o x.npy
+    """
+    import numpy as np
+
+    from workbench.io.table_writing import table_format, write_table
+    from workbench.io.tables import ARRAY_SUFFIXES, Table
+
+    labelled = table_format(files.claim(output)) not in ARRAY_SUFFIXES
+    matrix, b, names = _system(source, responses, target, reading)
+    result, constant, weight = _fit(matrix, b, intercept, solver, **model)
+    x = result.x[: len(names)]
+    rows = [*names, *["(intercept)"] * intercept]
+    values = np.append(x, [constant] * intercept)[:, None]
+    write_table(
+        output, Table(values, rows, ["coefficient"], "variable") if labelled else Table(values)
+    )
+    facts = {"variables": len(x), "nonzeros": int(np.count_nonzero(x)), "weight": weight}
+    return Outcome(result, facts, bars={"coefficients": x})
+
+
+def _filled(table: "Table", path: Path) -> Any:
+    """A table's numbers. Unlike in completion, what a sparse file does not list is zero."""
+    import numpy as np
+    import scipy.sparse
+
+    values = table.dense()
+    if scipy.sparse.issparse(table.values):
+        return table.values.toarray()
+    for i, j in np.argwhere(np.isnan(values))[:1]:
+        place = f"row {table.names(0)[i]!r}, column {table.names(1)[j]!r}"
+        raise ValueError(
+            f"{path} has a gap at {place}; drop that row, or use `workbench complete` first"
+        )
+    return values
+
+
+def _system(
+    source: Path, responses: Path | None, target: str | None, reading: "Reading"
+) -> tuple[Any, Any, list[str]]:
+    import numpy as np
+
+    from workbench.checks.arrays import name_some
+    from workbench.io.tables import Reading, read_table
+
+    table = read_table(source, reading)
+    matrix, names = _filled(table, source), table.names(1)
+    if responses is not None:
+        other = read_table(
+            responses, Reading(reading.missing, decimal=reading.decimal, encoding=reading.encoding)
+        )
+        b = _filled(other, responses)
+        if target or 1 not in b.shape or b.size != len(matrix):
+            raise ValueError(
+                f"{responses} must be one column of {len(matrix)} numbers, without --target; "
+                f"its shape is {b.shape}"
+            )
+        if table.rows and other.rows and table.rows != other.rows:
+            raise ValueError(f"{source} and {responses} label their rows differently")
+        return matrix, b.ravel(), names
+    positions = {str(index + 1): index for index in range(len(names))} | {
+        n: k for k, n in enumerate(names)
+    }
+    if len(names) < 2 or (target is not None and target not in positions):
+        raise ValueError(
+            f"{source} needs a --target and one more column; it has {name_some(names)}"
+        )
+    column = positions[target] if target else len(names) - 1
+    return (
+        np.delete(matrix, column, axis=1),
+        matrix[:, column],
+        names[:column] + names[column + 1 :],
+    )
+
+
+def _fit(
+    matrix: Any,
+    b: Any,
+    intercept: bool,
+    solver: dict[str, Any],
+    model: str,
+    weight: float | None,
+    noise: float,
+) -> tuple[Any, float, float | None]:
+    """The result, the constant, and the weight that was used."""
+    import numpy as np
+
+    import workbench as wb
+    from workbench.models.tuning import cross_validated_weight
+
+    if weight if model == "basis-pursuit" else noise:
+        raise ValueError("--noise is for basis-pursuit, and --weight for the other two models")
+    robust = model == "lad-lasso"
+    means, centre = (
+        matrix.mean(axis=0) * intercept,
+        float(np.median(b) if robust else b.mean()) * intercept,
+    )
+    matrix, b = matrix - means, b - centre
+    if model == "basis-pursuit":
+        result = wb.basis_pursuit(matrix, b, noise=noise, **solver)
+        return result, centre - means @ result.x, None
+    largest = float(np.abs((np.sign(b) if robust else b) @ matrix).max())
+    # Centring is not enough for absolute errors. A column so large that its penalty vanishes is.
+    lift = 1e4 * (largest or 1.0)
+    if robust and intercept:
+        matrix = np.column_stack([matrix, np.full(len(b), lift)])
+    fit = wb.lad_lasso if robust else wb.lasso
+    weight = weight or cross_validated_weight(fit, matrix, b, largest, power=1 if robust else 2)
+    result = fit(matrix, b, weight, **solver)
+    return (
+        result,
+        centre - means @ result.x[: len(means)] + lift * result.x[len(means) :].sum(),
+        weight,
+    )

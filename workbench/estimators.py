@@ -1,0 +1,202 @@
+"""scikit-learn estimators. Given a DataFrame, each answers with one that has the same labels."""
+
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from workbench.io.bundle import read_arrays, read_header, write_bundle
+from workbench.kernels.arrays import Array
+from workbench.kernels.threads import thread_count
+from workbench.models.completion import complete
+from workbench.models.new_rows import RowModel, robust_projection
+from workbench.models.observed import warn_of_lines
+from workbench.models.precision import precision_of_samples
+from workbench.models.robust import rpca
+from workbench.terms.log_det import LogDetLoss
+
+__all__ = ["LowRankImputer", "RobustPCA", "SparsePrecision"]
+
+
+def _like(original: Any, values: Array) -> Any:
+    if isinstance(original, pd.DataFrame):
+        return pd.DataFrame(values, original.index, original.columns)
+    return values
+
+
+class _RowTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    def _checked(self, X: Any, reset: bool) -> Array:
+        if not reset:
+            check_is_fitted(self)
+        data = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan")
+        if not reset:
+            empty, none = np.isnan(data).all(axis=1), np.zeros(data.shape[1], bool)
+            warn_of_lines(X, empty, none, "no observed entry, so left missing")
+        return np.asarray(data)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+class LowRankImputer(_RowTransformer):
+    """Fills gaps from a low-rank model of the rows. Observed values are never changed.
+
+    The parameters are those of `workbench.complete`, with `random_state` for its seed.
+
+    Attributes:
+        rank_: The rank that was given or found.
+        held_out_error_: The root mean square error on held-out entries, or None for an exact fit.
+        n_iter_: The iterations of the fit.
+    """
+
+    def __init__(
+        self,
+        rank: int | None = None,
+        *,
+        weight: float | None = None,
+        method: str = "auto",
+        tol: float | None = None,
+        max_iter: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.rank, self.weight, self.method = rank, weight, method
+        self.tol, self.max_iter, self.random_state = tol, max_iter, random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data, settings = self._checked(X, reset=True), self.get_params()
+        seed = settings.pop("random_state")
+        seed = seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
+        result = complete(_like(X, data), seed=seed, **settings)
+        self.rank_, self.held_out_error_, self.n_iter_ = (
+            result.rank,
+            result.held_out_error,
+            result.iterations,
+        )
+        self._model = RowModel.of(result, data)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Fill the gaps of any rows with these columns, seen in `fit` or not."""
+        data = self._checked(X, reset=False)
+        return _like(X, self._model.fill(data, thread_count()))
+
+    def save(self, path: str | Path) -> None:
+        """Write the fitted imputer as a versioned archive of arrays, without pickle."""
+        check_is_fitted(self)
+        parameters = self.get_params()
+        if not isinstance(self.random_state, int | np.integer):
+            parameters["random_state"] = None
+        fitted = {name: getattr(self, name) for name in ("rank_", "held_out_error_", "n_iter_")}
+        header = {
+            "kind": "imputer",
+            "parameters": parameters,
+            "fitted": fitted,
+            "noise": self._model.noise,
+        }
+        header["features"] = list(getattr(self, "feature_names_in_", []))
+        write_bundle(path, header, [("mean", self._model.mean), ("loadings", self._model.loadings)])
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read what `save` wrote."""
+        header, arrays = read_header(path, kind="imputer"), read_arrays(path)
+        imputer = cls(**header["parameters"])
+        for name, value in header["fitted"].items():
+            setattr(imputer, name, value)
+        imputer.n_features_in_ = len(arrays["mean"])
+        if header["features"]:
+            imputer.feature_names_in_ = np.array(header["features"], dtype=object)
+        imputer._model = RowModel(arrays["mean"], arrays["loadings"], header["noise"])
+        return imputer
+
+
+class RobustPCA(_RowTransformer):
+    """Splits rows into a part of low rank and sparse errors. `transform` gives the first part.
+
+    The parameters are those of `workbench.rpca`.
+
+    Attributes:
+        low_rank_, sparse_: The two parts of the data of `fit`.
+        components_: An orthonormal basis of the low-rank part's rows, as rows.
+        singular_values_, n_components_, n_iter_: Its singular values and rank, and the iterations.
+    """
+
+    def __init__(
+        self,
+        weight: float | None = None,
+        *,
+        noise: float = 0.0,
+        method: str = "auto",
+        tol: float | None = None,
+        max_iter: int | None = None,
+    ) -> None:
+        self.weight, self.noise, self.method = weight, noise, method
+        self.tol, self.max_iter = tol, max_iter
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data = self._checked(X, reset=True)
+        result = rpca(_like(X, data), **self.get_params())
+        self.low_rank_, self.sparse_ = _like(X, result.low_rank), _like(X, result.sparse)
+        _, values, vt = np.linalg.svd(np.nan_to_num(result.low_rank), full_matrices=False)
+        self.components_, self.singular_values_ = vt[: result.rank], values[: result.rank]
+        self.n_components_, self.n_iter_ = result.rank, result.iterations
+        self._weight = self.weight or max(data.shape) ** -0.5
+        self._slack = (
+            float(np.nanmax(np.abs(data - result.low_rank - result.sparse))) if self.noise else 0.0
+        )
+        self._unknown = np.isnan(data).all(axis=0)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The low-rank part of any rows with these columns. X less that is the sparse part."""
+        data = np.where(getattr(self, "_unknown", False), np.nan, self._checked(X, reset=False))
+        low = robust_projection(
+            data, self.components_.T, self.singular_values_, self._weight, self._slack
+        )
+        return _like(X, np.where(self._unknown, np.nan, low))
+
+
+class SparsePrecision(BaseEstimator):
+    """A sparse inverse covariance matrix: the graphical lasso.
+
+    A `weight` applies to the samples' covariance, as scikit-learn's `alpha` does. Without one,
+    √(log p / n) applies to their correlations. The rest are those of `workbench.sparse_precision`.
+
+    Attributes:
+        precision_, covariance_: The estimate and its inverse.
+        location_, weight_, n_iter_: The samples' mean, the weight used and the iterations.
+    """
+
+    def __init__(
+        self,
+        weight: float | None = None,
+        *,
+        penalize_diagonal: bool = False,
+        method: str = "auto",
+        tol: float | None = None,
+        max_iter: int | None = None,
+    ) -> None:
+        self.weight, self.penalize_diagonal, self.method = weight, penalize_diagonal, method
+        self.tol, self.max_iter = tol, max_iter
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        samples = validate_data(self, X, dtype=float, ensure_min_samples=2)
+        result, self.weight_ = precision_of_samples(samples, **self.get_params())
+        matrices = [result.x, np.linalg.inv(result.x)]
+        if isinstance(X, pd.DataFrame):
+            matrices = [pd.DataFrame(matrix, X.columns, X.columns) for matrix in matrices]
+        self.precision_, self.covariance_ = matrices
+        self.location_, self.n_iter_ = samples.mean(axis=0), result.iterations
+        return self
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """The samples' mean log-likelihood under the fitted Gaussian."""
+        check_is_fitted(self)
+        centred = validate_data(self, X, reset=False, dtype=float) - self.location_
+        loss = LogDetLoss(centred.T @ centred / len(centred)).value(np.asarray(self.precision_))
+        return -(loss + centred.shape[1] * float(np.log(2 * np.pi))) / 2
