@@ -14,7 +14,7 @@ experiments:
       FPCAr: &fpcar {<<: *ihtr, method: fpca}
       FPCA: &fpca {<<: *iht, method: fpca, rank_rule: gradient}
       auto: {method: auto}
-    default: {trials: 2}
+    default: {trials: {"*": 2, FPCAr: 1, FPCA: 1, auto: 1}}
     smoke: {cases: [{n: 12, p: 110, r: 3}], trials: {"*": 0, SDP: 1, IHT: 1, IHTMS: 1, FPCA: 1}}
 
   wrong_rank:
@@ -95,7 +95,7 @@ items:
     measures: [rank, error, time]
   figure_3_1:
     label: Figure 3.1
-    caption: The error falls linearly, on a problem of rank 2.
+    caption: The error falls linearly, on a problem of rank 2. Each of FPCAr's stairs is one weight.
     experiments: [sensing_curves]
     plot: distances
     options: {curves: {distances: '$\|X^k - X^*\|_F$'}}

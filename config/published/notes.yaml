@@ -7,9 +7,9 @@
     does, and the Bregman rounds stop near 1e-10. With tol=1e-14 they reach the published 1e-15.
     The thesis's FPC2 takes up to six times as long as its FPC1, so its test was stricter.
 
-- item: table_2_2|table_2_4|table_2_5
+- item: table_2_2|table_2_4|table_2_5|table_3_*
   ours: none
-  note: Recovery is rare at this rank in the thesis too; see the count in the same row.
+  note: The count in the same row says whether that is unlike the thesis.
 
 - item: table_2_2
   column: FPC2 RL
@@ -23,7 +23,7 @@
     Our first-order solvers stop close to their tolerance of 1e-8. The last step of an interior
     point method, such as the thesis's SDPT3, often lands far under it.
 
-- item: table_2_2|table_2_4|table_2_5
+- item: table_2_2|table_2_4|table_2_5|table_3_2
   column: SDP RA|SDP RU
   note: >-
     Our first-order solvers stop close to their tolerance of 1e-8, where SDPT3 often lands under it.
@@ -80,3 +80,38 @@
 
 - item: table_4_4
   note: One random instance near the limit of recovery, where the error varies widely between instances.
+
+- item: table_5_1
+  note: >-
+    One random instance. The start is already close to the target of 1e-6, so the count depends on
+    how close, which varies between instances. All four methods move together.
+
+- item: table_5_2
+  row: tau=2.5 *
+  ours: none
+  note: >-
+    The thesis's run diverges too, and prints its overflowing values. Ours ends when the objective
+    has grown by 1e12.
+
+- item: table_5_2
+  row: tau=2.5 k=20|tau=2.5 k=40
+  verdict: better
+  note: The step is past what the theorems allow, and the first iterates overshoot in both runs.
+
+- item: table_5_2|figure_5_2
+  verdict: better
+  note: The thesis's objectives stall or rise as a run goes on, where ours keep falling.
+
+- item: report_table_1
+  column: "* gap"
+  note: The report does not define its gap. Ours is a certified one, for the objective at x alone.
+
+- item: report_table_1
+  column: HiGHS objective error
+  note: HiGHS, at its own tolerances, in place of Mosek.
+
+- item: report_table_1
+  column: "* objective error"
+  note: >-
+    The report scores its split variable y, which is zero. We score Ax − b, so the violation of
+    about 1e-10 counts against our objective.

@@ -130,8 +130,7 @@ def test_flags_settle_what_is_ambiguous(read):
     assert read("a;b\n1,234;5\n", decimal=",").values[0, 0] == 1.234
     assert read("a;b\n1,234;5\n", decimal=".").values[0, 0] == 1234
     assert read("1,2\n3,4\n", header=True, labels=True).values.tolist() == [[4]]
-    with pytest.warns(UserWarning, match="read as cp1251"):
-        assert read("я,1,2\n".encode("cp1251"), encoding="cp1251").rows == ["я"]
+    assert read("я,1,2\n".encode("cp1251"), encoding="cp1251").rows == ["я"]
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.tsv", "t.txt", "t.csv.gz", "t.zip", "t.xlsx"])
@@ -176,3 +175,34 @@ def test_files_from_other_libraries(tmp_path):
 @given(st.floats(allow_nan=False))
 def test_a_number_reads_back_as_itself(value):
     assert parse(spell(value), ".") == parse(spell(value).replace(".", ","), ",") == value
+
+
+def test_a_stray_byte_spoils_no_other_label(read):
+    with pytest.warns(UserWarning, match="where it is not UTF-8"):
+        table = read("id,a,b\nKöln,1,2\nŁódź,3,4\n".encode() + b"Caf\xe9,5,6\n")
+    assert table.rows == ["Köln", "Łódź", "Café"]
+
+
+def test_ratings_with_a_time_beside_them_name_the_flag(read):
+    ratings = "userId,movieId,rating,timestamp\n1,7,4.5,90\n1,9,3,91\n2,7,0,92\n"
+    with pytest.raises(ValueError, match="--triplets to read its first three"):
+        read(ratings)
+    np.testing.assert_array_equal(read(ratings, triplets=True).dense(), [[4.5, 3], [0, np.nan]])
+
+
+def test_a_row_of_totals_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="'Total', is taken as data"):
+        assert read(CLEAN + "Total,8.5,1242.5,2\n").rows[-1] == "Total"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("city,spring,summer,fall\n", "a header and no rows"),
+        ("id,a,b,note\nx,1,,wet\ny,3,4,dry\n", "only the first column may hold labels"),
+        ("id,a,b,c\nx,1,two,3\ny,3,4,5\n", "mend it, or use --missing$"),
+    ],
+)
+def test_advice_fits_the_file(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)

@@ -17,6 +17,7 @@ _LABEL_HEADING = re.compile(
     r"|.*[a-z](Id|ID)"
 )
 _SAMPLE_ROWS = 500
+_WIDEST_LIST = 5  # ratings often come with a time or a source beside them
 
 
 def trim(rows: list[Row], name: str) -> list[Row]:
@@ -90,7 +91,7 @@ def _are_labels(cells: Sequence[str]) -> bool:
 def has_header(grid: list[list[str]], name: str) -> bool:
     (corner, *heads), body = grid[0], grid[1 : 1 + _SAMPLE_ROWS]
     if not body:
-        return False
+        return not any(map(looks_numeric, grid[0]))
     first_column = [cells[0] for cells in body if any(cells)]
     labelled = _are_labels(first_column)
     if _are_labels(heads) or (
@@ -140,12 +141,24 @@ def has_labels(header: list[str] | None, body: list[list[str]], missing: frozens
     return len(body) >= 10 and all(counts)
 
 
-def is_triplets(grid: list[list[str]]) -> bool:
-    """Whether three columns are (row, column, value), and not a matrix."""
+def is_triplets(grid: list[list[str]], name: str) -> bool:
+    """Whether the columns are (row, column, value), and not a matrix."""
     body = [cells for cells in grid[1:] if any(cells)]
-    if len(grid[0]) != 3 or not body:
+    if not 3 <= len(grid[0]) <= _WIDEST_LIST or not body or not _lists_pairs(body):
         return False
-    rows, columns, values = zip(*body, strict=True)
+    if len(grid[0]) == 3:
+        return True
+    gapless = not any(is_gap(cell) for cells in body for cell in cells)
+    if gapless and len({tuple(cells[:2]) for cells in body}) == len(body):
+        raise ValueError(
+            f"{name} may list (row, column, value) with further columns; "
+            "set --triplets to read its first three, or --matrix"
+        )
+    return False
+
+
+def _lists_pairs(body: list[list[str]]) -> bool:
+    rows, columns, values = zip(*(cells[:3] for cells in body), strict=True)
     if _are_labels(columns[:_SAMPLE_ROWS]):
         return True
     are_ids = (_are_labels(rows[:_SAMPLE_ROWS]) or _integers(rows)) and _integers(columns)

@@ -19,6 +19,7 @@ from workbench.io.spreadsheet import from_text, read_workbook
 from workbench.kernels.arrays import Array
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".mtx")
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 _SENTINELS = (99, -99, 999, -999, 9999, -9999)
 
 
@@ -66,7 +67,7 @@ def read_table(path: Path, how: Reading) -> Table:
         return _from_array(_load_array(content, suffix, how.part, str(path)), how, str(path))
     rows = layout.trim(read_rows(path, how, (content, suffix)), str(path))
     triplets = (
-        layout.is_triplets([cells for _, cells in rows]) if how.triplets is None else how.triplets
+        layout.is_triplets([cells for _, cells in rows], str(path)) if how.triplets is None else how.triplets
     )
     return (_from_triplets if triplets else _from_grid)(rows, how, str(path))
 
@@ -89,7 +90,7 @@ def read_rows(
 
 
 def _numbers(cells: Array, lines: list[int], columns: list[str], how: Reading, name: str) -> Array:
-    """Each distinct text is parsed once."""
+    """Each distinct text is parsed once. `how` says which of header and labels were taken off."""
     codes, distinct = pd.factorize(cells.ravel())
     decimal = how.decimal or numbers.find_decimal(distinct, name)
     parsed = [
@@ -98,17 +99,16 @@ def _numbers(cells: Array, lines: list[int], columns: list[str], how: Reading, n
     for code, value in enumerate(parsed):
         if value is None or math.isinf(value):
             i, j = divmod(int(np.argmax(codes == code)), cells.shape[1])
-            fault = "is infinite" if value else "is not a number"
-            advice = (
-                "--header, if that line is one"
-                if i == 0
-                else "--labels, if they are"
-                if j == 0
-                else ""
-            )
+            fault, advice = "is infinite" if value else "is not a number", "mend it, or use --missing"
+            if i == 0 and not how.header:
+                advice += ", or --header if that line is one"
+            elif j == 0 and not how.labels:
+                advice += ", or --labels if that column holds them"
+            elif all(map(numbers.is_text, cells[:100, j])):
+                advice = "only the first column may hold labels, so move or delete this one"
             raise ValueError(
                 f"{name}: {distinct[code][:60]!r} at line {lines[i]}, column {columns[j]}, {fault}; "
-                f"mend it, or use --missing{' or ' * bool(advice)}{advice}"
+                + advice
             )
     return _without_missing(np.array(parsed, float)[codes].reshape(cells.shape), how, name)
 
@@ -141,15 +141,17 @@ def _from_grid(rows: list[text.Row], how: Reading, name: str) -> Table:
         if how.labels is None
         else how.labels
     )
-    if (
-        labelled
-    ):  # without labels, a row of empty cells cannot be told from a row of gaps, and stays
+    how = replace(how, header=header is not None, labels=labelled)
+    # Without labels, a row of empty cells cannot be told from a row of gaps, and stays.
+    if labelled:
         rows = [row for row in rows if any(row[1])]
     cells = np.array([cells for _, cells in rows], dtype=object)
     heads = [from_text(cell) for cell in header] if header else None
     shown = [repr(head) for head in heads] if heads else [str(j + 1) for j in range(cells.shape[1])]
     if cells.shape[1] == labelled:
         raise ValueError(f"{name} has labels and no numbers; --delimiter may be needed")
+    if labelled and cells[-1, 0].lower() in _SUMMARIES:
+        warnings.warn(f"{name}: the last row, {cells[-1, 0]!r}, is taken as data", stacklevel=2)
     return Table(
         _numbers(cells[:, labelled:], [line for line, _ in rows], shown[labelled:], how, name),
         [from_text(cell) for cell in cells[:, 0]] if labelled else None,
@@ -181,7 +183,7 @@ def _from_triplets(rows: list[text.Row], how: Reading, name: str) -> Table:
             f"{name}: the pair {tuple(cells[index, :2])} is on lines {earlier} and {lines[index]}; "
             "keep one, or if the file is a matrix, use --matrix"
         )
-    values = _numbers(cells[:, 2:], lines, ["3"], how, name).ravel()
+    values = _numbers(cells[:, 2:], lines, ["3"], replace(how, header=headed, labels=True), name).ravel()
     entries = scipy.sparse.coo_array((values, (i, j)), (len(row_ids), len(column_ids)))
     return Table(entries, list(map(from_text, row_ids)), list(map(from_text, column_ids)), corner)
 

@@ -27,6 +27,7 @@ _MARKS = [
 ]
 _SAMPLE_LINES = 200
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
 
 
@@ -62,7 +63,7 @@ def unpack(path: Path) -> tuple[bytes, str]:
 
 
 def decode(content: bytes, encoding: str | None, name: str) -> str:
-    encoding = encoding or _marked_encoding(content)
+    encoding, guess = encoding or _marked_encoding(content), None
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -70,15 +71,16 @@ def decode(content: bytes, encoding: str | None, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise ValueError(f"{name} is truncated, or is not {encoding}: {error.reason}") from None
-        encoding = _code_page(content)
-        text = content.decode(encoding, errors="replace")
+        text, guess = _mostly_utf8(content), "cp1252 where it is not UTF-8"
+        if not text:
+            guess = _code_page(content)
+            text = content.decode(guess, errors="replace")
     text = text.removeprefix("\ufeff").rstrip("\x1a\0")
     if re.search("[\0-\x08]", text[:10_000]):
         raise ValueError(f"{name} is not a text table, or its encoding needs --encoding")
-    if encoding and not encoding.lower().startswith("utf") and not content.isascii():
-        warnings.warn(
-            f"{name} was read as {encoding}; if its labels look wrong, set --encoding", stacklevel=2
-        )
+    if guess:
+        advice = "if its labels look wrong, set --encoding"
+        warnings.warn(f"{name} was read as {guess}; {advice}", stacklevel=2)
     return text
 
 
@@ -92,6 +94,15 @@ def _marked_encoding(content: bytes) -> str | None:
         if start[zeros::2].count(0) > len(start) / 4 > 10 * start[others::2].count(0):
             return encoding
     return None
+
+
+def _mostly_utf8(content: bytes) -> str:
+    """UTF-8 with a few bytes pasted in from a code page, or else nothing."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(re.findall(r"[^\0-\x7f]", text)) < 2 * strays or re.search(f"{_STRAY.pattern}{{2}}", text):
+        return ""
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _code_page(content: bytes) -> str:
