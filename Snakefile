@@ -30,5 +30,9 @@ for name in config["items"]:
             item_files(name),
 
 
+onstart:
+    claim_folder()
+
+
 onsuccess:
     print_notices()

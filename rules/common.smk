@@ -11,6 +11,8 @@ CONFIG = HOME / "config"
 if (HOME / "workbench").is_dir():
     sys.path.insert(0, str(HOME))
 
+from filelock import FileLock, Timeout
+
 import workbench
 from workbench.experiments.configuration import check_config
 from workbench.experiments.fingerprint import constant, fingerprint
@@ -38,6 +40,7 @@ except ValueError as error:
 plan = Plan(config)
 SCALE = config["scale"]
 CORES = machine_cores()
+FOLDER_LOCK = FileLock(".snakemake/running.lock", thread_local=False)
 PACKAGE_ROOT = str(Path(workbench.__file__).parents[1])
 SEARCH_PATH = os.pathsep.join(filter(None, [PACKAGE_ROOT, os.environ.get("PYTHONPATH")]))
 PYTHON = f"PYTHONPATH={shlex.quote(SEARCH_PATH)} {shlex.quote(sys.executable)}"
@@ -92,6 +95,14 @@ def item_files(name):
     spec = item_spec(name)
     folder = "figures" if "plot" in spec else "results/tables"
     return [f"{folder}/{name}.{suffix}" for suffix in spec["formats"]]
+
+
+def claim_folder():
+    """One run at a time. Unlike Snakemake's own lock, this one ends when its process is killed."""
+    try:
+        FOLDER_LOCK.acquire(blocking=False)
+    except Timeout:
+        raise WorkflowError(f"another run is at work in {Path.cwd()}") from None
 
 
 def print_notices():

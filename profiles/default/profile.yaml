@@ -2,3 +2,5 @@
 scheduler: greedy
 # A job that was killed is run again, and what it left behind is never taken for a result.
 rerun-incomplete: true
+# Snakemake's lock outlives a killed run. The Snakefile takes one that does not.
+nolock: true

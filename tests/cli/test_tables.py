@@ -19,7 +19,7 @@ GAPPY = pd.DataFrame(with_gaps(TRUTH, 0.8), TRUTH.index, TRUTH.columns)
 
 
 def read(name):
-    table = pd.read_csv(name, converters={0: str}, float_precision="round_trip")
+    table = pd.read_csv(name, converters={0: str}, engine="python")
     return table.set_index(table.columns[0]).rename_axis(None)
 
 

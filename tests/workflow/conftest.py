@@ -20,9 +20,12 @@ class Checkout:
             shutil.copytree(ROOT / name, folder / name)
         shutil.copy(ROOT / "Snakefile", folder)
 
-    def run(self, *arguments, config=(), succeeds=True, **environment):
-        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "8"]
-        command += ["--config", "scale=smoke", *config]
+    def command(self, *arguments, config=(), cores=8):
+        command = [sys.executable, "-m", "snakemake", *map(str, arguments), "--cores", str(cores)]
+        return [*command, "--config", "scale=smoke", *config]
+
+    def run(self, *arguments, config=(), cores=8, succeeds=True, **environment):
+        command = self.command(*arguments, config=config, cores=cores)
         done = subprocess.run(
             command, cwd=self.folder, env=os.environ | environment, capture_output=True, text=True
         )

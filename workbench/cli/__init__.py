@@ -8,6 +8,7 @@ import click
 import workbench
 from workbench.cli.completing import complete
 from workbench.cli.pictures import deblur, denoise, inpaint
+from workbench.cli.reproducing import reproduce
 from workbench.cli.separating import rpca
 from workbench.cli.statistics import precision, regress
 
@@ -29,7 +30,7 @@ def commands() -> None:
     """
 
 
-for _command in (complete, rpca, denoise, deblur, inpaint, precision, regress):
+for _command in (complete, rpca, denoise, deblur, inpaint, precision, regress, reproduce):
     commands.add_command(_command)
 
 

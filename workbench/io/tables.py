@@ -67,7 +67,9 @@ def read_table(path: Path, how: Reading) -> Table:
         return _from_array(_load_array(content, suffix, how.part, str(path)), how, str(path))
     rows = layout.trim(read_rows(path, how, (content, suffix)), str(path))
     triplets = (
-        layout.is_triplets([cells for _, cells in rows], str(path)) if how.triplets is None else how.triplets
+        layout.is_triplets([cells for _, cells in rows], str(path))
+        if how.triplets is None
+        else how.triplets
     )
     return (_from_triplets if triplets else _from_grid)(rows, how, str(path))
 
@@ -99,7 +101,10 @@ def _numbers(cells: Array, lines: list[int], columns: list[str], how: Reading, n
     for code, value in enumerate(parsed):
         if value is None or math.isinf(value):
             i, j = divmod(int(np.argmax(codes == code)), cells.shape[1])
-            fault, advice = "is infinite" if value else "is not a number", "mend it, or use --missing"
+            fault, advice = (
+                "is infinite" if value else "is not a number",
+                "mend it, or use --missing",
+            )
             if i == 0 and not how.header:
                 advice += ", or --header if that line is one"
             elif j == 0 and not how.labels:
@@ -183,7 +188,9 @@ def _from_triplets(rows: list[text.Row], how: Reading, name: str) -> Table:
             f"{name}: the pair {tuple(cells[index, :2])} is on lines {earlier} and {lines[index]}; "
             "keep one, or if the file is a matrix, use --matrix"
         )
-    values = _numbers(cells[:, 2:], lines, ["3"], replace(how, header=headed, labels=True), name).ravel()
+    values = _numbers(
+        cells[:, 2:], lines, ["3"], replace(how, header=headed, labels=True), name
+    ).ravel()
     entries = scipy.sparse.coo_array((values, (i, j)), (len(row_ids), len(column_ids)))
     return Table(entries, list(map(from_text, row_ids)), list(map(from_text, column_ids)), corner)
 

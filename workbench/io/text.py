@@ -100,7 +100,9 @@ def _mostly_utf8(content: bytes) -> str:
     """UTF-8 with a few bytes pasted in from a code page, or else nothing."""
     text = content.decode("utf-8", errors="surrogateescape")
     strays = len(_STRAY.findall(text))
-    if len(re.findall(r"[^\0-\x7f]", text)) < 2 * strays or re.search(f"{_STRAY.pattern}{{2}}", text):
+    if len(re.findall(r"[^\0-\x7f]", text)) < 2 * strays or re.search(
+        f"{_STRAY.pattern}{{2}}", text
+    ):
         return ""
     return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 

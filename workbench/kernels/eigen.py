@@ -89,44 +89,60 @@ def _by_lapack(matrix: Array, most: int, floor: float) -> tuple[Array, Array]:
 
 
 @kernel
+def _reflect_and_multiply(
+    work: Array, rows: tuple[int, int], reflection: tuple[Array, Array], v: Array, image: Array
+) -> None:
+    """Apply a reflection to some rows, and multiply them by the next one's v, in the same pass.
+
+    A row ends with its register on the diagonal. What lies left of that counts for its mirror too.
+    """
+    (first, last), (u, w), width = rows, reflection, work.shape[1]
+    for i in range(first, last):
+        u_i, w_i, v_i, products = splat(u[i]), splat(w[i]), splat(v[i]), splat(0.0)
+        end = i - i % WIDTH
+        for j in range(0, end, WIDTH):
+            entries = load(work, i * width + j) - u_i * load(w, j) - w_i * load(u, j)
+            store(work, i * width + j, entries)
+            store(image, j, load(image, j) + entries * v_i)
+            products += entries * load(v, j)
+        entries = load(work, i * width + end) - u_i * load(w, end) - w_i * load(u, end)
+        store(work, i * width + end, entries)
+        image[i] = total(products + entries * load(v, end))
+
+
+@kernel
 def _tridiagonalise(work: Array) -> tuple[Array, Array]:
     """Reduce from the last row up, leaving in each row the v of its reflection I − vvᵀ.
 
-    ``coupling[i]`` joins rows i − 1 and i.
+    ``coupling[i]`` joins rows i − 1 and i. Each reflection, as A − uwᵀ − wuᵀ, waits for the next pass.
     """
     order, width = work.shape
-    diagonal, coupling, image = np.empty(order), np.zeros(order + 1), np.zeros(width)
+    diagonal, coupling, vectors = np.empty(order), np.zeros(order + 1), aligned_zeros(3, width)
+    u, w, image = vectors[0], vectors[1], vectors[2]
     for size in range(order - 1, -1, -1):
-        diagonal[size] = work[size, size]
+        v = work[size]
+        _reflect_and_multiply(work, (size, size + 1), (u, w), u, image)
+        diagonal[size], squares = v[size], splat(0.0)
         for j in range(size, width):
-            work[size, j] = 0.0
-        v, squares = size * width, splat(0.0)
+            v[j] = 0.0
         for j in range(0, size, WIDTH):
-            squares += load(work, v + j) * load(work, v + j)
-        length = np.sqrt(total(squares))
-        if length < _TINY:
-            continue
-        last = work[size, size - 1]
-        coupling[size] = -length if last > 0 else length
-        work[size, size - 1] -= coupling[size]
-        scale = splat(1 / np.sqrt(length * (length + abs(last))))
+            squares += load(v, j) * load(v, j)
+        length, scale = np.sqrt(total(squares)), 0.0
+        if length >= _TINY:
+            last = v[size - 1]
+            coupling[size] = -length if last > 0 else length
+            v[size - 1] -= coupling[size]
+            scale = 1 / np.sqrt(length * (length + abs(last)))
         for j in range(0, size, WIDTH):
-            store(work, v + j, load(work, v + j) * scale)
-
-        curvature = 0.0
-        for i in range(size):
-            products = splat(0.0)
-            for j in range(0, size, WIDTH):
-                products += load(work, i * width + j) * load(work, v + j)
-            image[i] = total(products)
-            curvature += image[i] * work[size, i]
+            store(v, j, load(v, j) * splat(scale))
+        _reflect_and_multiply(work, (intp(0), size), (u, w), v, image)
+        curvature = splat(0.0)
         for j in range(0, size, WIDTH):
-            store(image, j, load(image, j) - splat(curvature / 2) * load(work, v + j))
-        for i in range(size):
-            v_i, image_i = splat(work[size, i]), splat(image[i])
-            for j in range(0, size, WIDTH):
-                entries = load(work, i * width + j) - v_i * load(image, j)
-                store(work, i * width + j, entries - image_i * load(work, v + j))
+            curvature += load(image, j) * load(v, j)
+        half = splat(total(curvature) / 2)
+        for j in range(0, size, WIDTH):
+            store(w, j, load(image, j) - half * load(v, j))
+        u = v
     return diagonal, coupling
 
 

@@ -92,7 +92,7 @@ def shrink_and_extrapolate(
 
     Returns, as one row for each thread, ‖new − y‖², ‖new‖² and ⟨y − new, new − x⟩.
     """
-    sums = np.empty((part_count(len(x), threads), 3))
+    sums = np.empty((part_count(8 * len(x), threads), 3))
     if len(sums) > 1:
         _shrink_in_parts(sums, x, y, gradient, (step, step * weight, momentum))
     else:

@@ -47,19 +47,23 @@ def distinct_draws(draws: Indices, population: int) -> tuple[Indices, Array]:
 def sketch_pairs(sketch: Array, most: int, threshold: float, threads: int) -> tuple[Array, Array]:
     """Up to `most` singular values of the thesis's C above a threshold, and their left vectors."""
     length, count = sketch.shape
-    # Under this floor the Gram matrix holds rounding only, and dividing by σ would amplify it.
-    floor = max(threshold * threshold, 1e-14 * inner(sketch, sketch))
     if count >= length:
         product = np.empty((length, length))
         gram_into(product, sketch, FLIPPED)
-        values, vectors = leading_eigenpairs(product, most, floor, threads)
     else:
-        values, mixtures = leading_eigenpairs(gram(sketch, threads), most, floor, threads)
+        product = gram(sketch, threads)
+    squared_size = 0.0
+    for k in range(len(product)):
+        squared_size += product[k, k]
+    # Under this floor the Gram matrix holds rounding only, and dividing by σ would amplify it.
+    floor = max(threshold * threshold, 1e-14 * squared_size)
+    values, vectors = leading_eigenpairs(product, most, floor, threads)
+    if count < length:
         for k in range(len(values)):
             scale = 1 / np.sqrt(values[k])
             for t in range(count):
-                mixtures[t, k] *= scale
-        vectors = multiply(sketch, mixtures, PLAIN, threads)
+                vectors[t, k] *= scale
+        vectors = multiply(sketch, vectors, PLAIN, threads)
     for k in range(len(values)):
         values[k] = np.sqrt(values[k])
     return values, vectors
@@ -85,6 +89,27 @@ def update_rank(
     memory[GRADIENT_NORM] = gradient_norm
     if len(values) > 0:
         memory[RANK] = min(rank, memory[MAX_RANK])
+
+
+@kernel
+def _add_drawn(
+    sketch: Array, entries: tuple[Array, ...], rows: Indices, scales: Array, first: int, last: int
+) -> None:
+    """Add the drawn rows' entries in a range of strips. Strips share no row of the sketch."""
+    starts, columns, pull = entries
+    for strip in range(first, last):
+        for t in range(len(rows)):
+            for e in range(np.uintp(starts[strip, rows[t]]), np.uintp(starts[strip, rows[t] + 1])):
+                sketch[np.uintp(columns[e]), t] += scales[t] * pull[e]
+
+
+@parallel_kernel
+def _add_drawn_in_parts(
+    sketch: Array, entries: tuple[Array, ...], rows: Indices, scales: Array, parts: int
+) -> None:
+    for part in prange(parts):
+        first, last = share(len(entries[0]), part, parts)
+        _add_drawn(sketch, entries, rows, scales, first, last)
 
 
 @kernel
@@ -154,10 +179,11 @@ def complete_by_sketches(
             for k in range(left.shape[1]):
                 drawn[k, t] = scales[t] * left[rows[t], k]
         sketch = multiply(right, drawn, PLAIN, threads)
-        for t in range(len(rows)):
-            for strip in range(len(starts)):
-                for e in range(starts[strip, rows[t]], starts[strip, rows[t] + 1]):
-                    sketch[columns[e], t] += scales[t] * pull[e]
+        parts = part_count(len(pull) * left.shape[1], threads)
+        if parts > 1:
+            _add_drawn_in_parts(sketch, (starts, columns, pull), rows, scales, parts)
+        else:
+            _add_drawn(sketch, (starts, columns, pull), rows, scales, intp(0), len(starts))
         values, new_right = sketch_pairs(sketch, int(memory[RANK]), threshold, threads)
 
         overlap = cross(right, new_right, threads)
@@ -165,8 +191,8 @@ def complete_by_sketches(
         shrinkage = shrink_columns(np.ones((1, new_right.shape[1])), values, threshold)[0]
         entries = starts, columns, observed, pull, fitted
         factors = left, overlap, shrinkage, new_left, new_right
-        sums = np.empty((part_count(len(pull) * left.shape[1], threads), 1, 5))
-        if len(sums) > 1:
+        sums = np.empty((parts, 1, 5))
+        if parts > 1:
             _advance_in_parts(sums, entries, factors, step)
         else:
             _advance_rows(sums, entries, factors, step, intp(0))

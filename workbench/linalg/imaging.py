@@ -14,6 +14,8 @@ from workbench.linalg.operator import Blocks, Operator
 # Past this many taps in the two directions together, FFTs are quicker.
 _MOST_TAPS = 80
 
+_NOTHING = np.empty((0, 0, 0))
+
 
 class Blur(Operator):
     """Periodic convolution. The kernel's centre is its entry (rows // 2, columns // 2)."""
@@ -38,11 +40,11 @@ class Blur(Operator):
         return np.asarray(scipy.fft.irfft2(spectrum, self._shape, overwrite_x=True))
 
     def forward(self, x: Array) -> Array:
-        return convolve(x, *self._taps) if self._taps else self.filter(x, self.response)
+        return _convolve(x, self._taps) if self._taps else self.filter(x, self.response)
 
     def adjoint(self, y: Array) -> Array:
         if self._taps:
-            return convolve(y, *(taps[::-1].copy() for taps in self._taps))
+            return _convolve(y, [taps[::-1].copy() for taps in self._taps])
         return self.filter(y, self.response.conj())
 
     def damped_inverse(self, y: Array, shift: float) -> Array:
@@ -53,11 +55,13 @@ class Blur(Operator):
         twice = [np.convolve(taps, taps[::-1]) for taps in self._taps]
 
         def gradient(x: Array) -> Array:
-            twice_blurred = convolve(x, *twice) if twice else self.filter(x, self.power)
-            twice_blurred -= pull
-            return twice_blurred
+            return _convolve(x, twice, pull) if twice else self.filter(x, self.power) - pull
 
         return gradient
+
+
+def _convolve(picture: Array, taps: list[Array], less: Array = _NOTHING) -> Array:
+    return convolve(picture, (taps[0], taps[1]), less, thread_count())
 
 
 def _separate(kernel: Array) -> list[Array]:
@@ -108,7 +112,9 @@ class HaarFrame:
         for low in picture:
             for level in range(self._LEVELS):
                 low = haar.split_level(details, low, level, threads)
-                yield slice(start, start := start + details.size), details.ravel()
+                # Band by band, so that each thread meets the same rows in every pass.
+                for band in details:
+                    yield slice(start, start := start + band.size), band.ravel()
             yield slice(start, start := start + low.size), low.ravel()
 
     def synthesise(self, coefficients: Array) -> Array:

@@ -76,5 +76,5 @@ def _fused_step(
         shrink_and_extrapolate(x.ravel()[place], y.ravel()[place], block, *scalars, threads)
         for place, block in blocks
     ]
-    distance, length, turn = np.vstack(sums).sum(axis=0)
+    distance, length, turn = np.concatenate(sums).sum(axis=0)
     return math.sqrt(ratio(distance, length)), turn

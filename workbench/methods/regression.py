@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.kernels.entrywise import largest_size
 from workbench.linalg.matrices import Matrix
 from workbench.linalg.operator import Operator
 from workbench.linalg.vectors import dot
@@ -31,7 +32,7 @@ class Lasso(Composite):
 
     def score(self, step: Step) -> Score:
         blocks = self.terms[0].gradient_blocks(step.x)
-        largest = max(max(block.max(), -block.min()) for _, block in blocks)
+        largest = max(largest_size(block, False) for _, block in blocks)
         return self.certify(step.x, self.b - self.operator.forward(step.x), float(largest))
 
     def certify(self, x: Array, y: Array, largest: float) -> Score:

@@ -29,7 +29,7 @@ def _negate(array: Array) -> None:
 
 def _rate(amount: float, work: Callable[[], Any]) -> float:
     work()
-    return amount / in_turns(2, lambda _: 0, work)[0].seconds / 1e9
+    return amount / in_turns(5, lambda _: 0, work)[0].seconds / 1e9
 
 
 def _bandwidth(size: int) -> float:
