@@ -116,3 +116,15 @@ def test_tall_lad_with_an_exact_fit_and_columns_in_many_units(weight, outliers):
     truth = (rng.random(10) < 0.5) / np.geomspace(0.1, 1e5, 10)
     b = matrix @ truth + 50 * (np.arange(300) < outliers)
     np.testing.assert_allclose(wb.lad_lasso(matrix, b, weight).x, truth, rtol=1e-6, atol=1e-8)
+
+
+@pytest.mark.parametrize("shape", [(130, 200), (300, 130)])
+@pytest.mark.parametrize(("unit", "condition"), [(1, 1), (1e-30, 1), (1e30, 1), (1, 1e3)])
+def test_early_steps_in_float32_cost_no_accuracy(shape, unit, condition):
+    rng = np.random.default_rng(0)
+    u, values, vt = np.linalg.svd(rng.normal(size=shape), full_matrices=False)
+    A, b = (u * values * np.geomspace(1, 1 / condition, 130)) @ vt, rng.normal(size=shape[0])
+    best = wb.lad_lasso(A, b, 0.1, method="highs").objective
+    result = wb.lad_lasso(unit * A, unit * b, 0.1 * unit)
+    assert result.objective == pytest.approx(unit * best, rel=1e-7, abs=0)
+    assert result.iterations < 25

@@ -17,7 +17,7 @@ def test_a_wheel_reproduces_into_the_current_folder(tmp_path):
     folder.mkdir()
 
     def reproduce(*arguments):
-        command = [sys.executable, "-m", "workbench", "reproduce", "table_2_10", *arguments]
+        command = [sys.executable, "-m", "workbench", "reproduce", "table_5_1", *arguments]
         environment = os.environ | {"PYTHONPATH": str(site)}
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         return done.returncode, done.stdout + done.stderr
@@ -25,7 +25,7 @@ def test_a_wheel_reproduces_into_the_current_folder(tmp_path):
     status, output = reproduce("--printshellcmds", "--config", "scale=smoke")
     assert status == 0, output
     assert f"PYTHONPATH='{site}" in output
-    assert "Elutriation" in (folder / "results/tables/table_2_10.csv").read_text()
+    assert "FaMSA-s" in (folder / "results/tables/table_5_1.csv").read_text()
 
     assert reproduce("--report", "report.html", "--config", "scale=smoke")[0] == 0
     assert (folder / "report.html").stat().st_size > 0

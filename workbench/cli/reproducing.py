@@ -23,7 +23,7 @@ def reproduce(arguments: tuple[str, ...]) -> int:
 
     \b
     Examples:
-      workbench reproduce
+      workbench reproduce --cores 8
       workbench reproduce table_2_4 figure_4_1 --config scale=paper
       workbench reproduce --list-target-rules
     """

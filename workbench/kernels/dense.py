@@ -1,4 +1,4 @@
-"""Dense products in float64, split over the kernels' threads."""
+"""Dense products, split over the kernels' threads."""
 
 import numpy as np
 from numba import prange
@@ -58,10 +58,10 @@ def _gram_in_parts(shares: Array, a: Array) -> None:
 
 @kernel
 def gram(a: Array, threads: int) -> Array:
-    """``a.T @ a``."""
+    """``a.T @ a``, in a's precision."""
     order = a.shape[1]
     parts = min(part_count(a.size * order // 16, threads), max(1, len(a) // order))
-    shares = np.empty((parts, order, order))
+    shares = np.empty((parts, order, order), a.dtype)
     if parts > 1:
         _gram_in_parts(shares, a)
     else:

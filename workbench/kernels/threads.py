@@ -32,7 +32,8 @@ def thread_count() -> int:
 def kernel_threads() -> Iterator[int]:
     """Give all threads to the kernels, which then call BLAS on one thread each.
 
-    Idle threads of either pool spin, so two pools in turn are slower than one alone.
+    Idle threads of either pool spin, so two pools in turn are slower than one alone. BLAS's spin
+    for a tenth of a second, so a model's checks before a short run belong in such a block too.
     """
     threads = thread_count()
     if threads == 1:

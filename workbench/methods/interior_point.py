@@ -12,6 +12,7 @@ import scipy.linalg
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.dense import gram
+from workbench.kernels.entrywise import largest_size
 from workbench.linalg.vectors import dot
 from workbench.methods.driver import Control, Step
 from workbench.methods.l1_fitting import BasisPursuit, LadLasso
@@ -21,6 +22,8 @@ from workbench.methods.primal_dual import restarted_pdhg
 # Past these sizes the dense factorizations cost more than a matrix-free method.
 _LONGEST_SHORT_SIDE, _MOST_ENTRIES = 4000, 10**8
 _TO_THE_BOUNDARY = 0.995
+# From this order up, the first systems are factored in float32, until a pivot or the gap is this small.
+_ROUGH_ORDER, _ROUGH_PIVOT, _ROUGH_GAP = 128, 1e-3, 1e-3
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -50,7 +53,44 @@ class _System:
         self.a, self._has_misfit, self._threads = a, has_misfit, threads
         self._by_columns = has_misfit and a.shape[0] > a.shape[1]
         self._long = a if self._by_columns else np.ascontiguousarray(a.T)
-        self._scaled = np.empty(self._long.shape)
+        self._unit = largest_size(self._long.ravel(), False) or 1.0
+        self._rough: Array | None = None
+        # Solved by columns, the error would land in the dual, which no later step corrects.
+        if len(a) >= _ROUGH_ORDER and not self._by_columns:
+            self._rough = np.empty(self._long.shape, np.float32)
+            np.multiply(self._long, 1 / self._unit, out=self._rough, casting="same_kind")
+
+    def refine(self) -> None:
+        """Use float64 from now on."""
+        self._rough = None
+
+    def _rough_solver(self, scales: Array, added: Array) -> Callable[[Array], Array] | None:
+        """An inexact step does no lasting harm: the next one corrects the misfit that it leaves."""
+        if self._rough is None:
+            return None
+        unit = scales.max() * self._unit**2
+        roots = np.sqrt(scales / scales.max()).astype(np.float32)
+        matrix = gram(self._rough * roots[:, None], self._threads)
+        if self._has_misfit:
+            matrix[np.diag_indices_from(matrix)] += added / unit
+        diagonal = matrix.diagonal().copy()
+        factor, failed = scipy.linalg.lapack.spotrf(matrix.T, True, False, overwrite_a=True)
+        if failed or not np.all(factor.diagonal() ** 2 > _ROUGH_PIVOT * diagonal + 1e-25):
+            self.refine()
+            return None
+
+        def solve(y: Array) -> Array:
+            size = np.abs(y).max() or 1.0
+            found = scipy.linalg.lapack.spotrs(factor, y / size, lower=True)[0]
+            return np.asarray(found.astype(float) * (size / unit))
+
+        return solve
+
+    def _exact_solver(self, scales: Array, added: Array) -> Callable[[Array], Array]:
+        matrix = gram(self._long * np.sqrt(scales)[:, None], self._threads)
+        if self._has_misfit:
+            matrix[np.diag_indices_from(matrix)] += added
+        return _solver(matrix)
 
     def forward(self, z: Array) -> Array:
         n = self.a.shape[1]
@@ -63,11 +103,7 @@ class _System:
         """For `direct` and `missing`, the y and Bᵀy at which B(direct + d Bᵀy) = missing."""
         n = self.a.shape[1]
         scales, added = (1 / d[n:], 1 / d[:n]) if self._by_columns else (d[:n], d[n:])
-        np.multiply(self._long, np.sqrt(scales)[:, None], out=self._scaled)
-        matrix = gram(self._scaled, self._threads)
-        if self._has_misfit:
-            matrix[np.diag_indices_from(matrix)] += added
-        solve = _solver(matrix)
+        solve = self._rough_solver(scales, added) or self._exact_solver(scales, added)
 
         def by_rows(direct: Array, missing: Array) -> tuple[Array, Array]:
             y = solve(missing - self.forward(direct))
@@ -116,6 +152,8 @@ def interior_point(problem: BasisPursuit | LadLasso, control: Control) -> Iterat
 
         z, share = parts[0] - parts[1], dot(parts, slacks) / dot(costs, parts.sum(axis=0))
         step = Step(z[:n], dual=y, end="max_iter" if share < 1e-17 else None)
+        if share < _ROUGH_GAP:
+            system.refine()
         if share < 10 * control.tol:
             # A coordinate is in use if it is larger, in its own units, than its dual slack.
             used = costs * np.abs(z) / np.max(costs * np.abs(z)) > slacks.min(axis=0) / costs * 1e-2

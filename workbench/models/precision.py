@@ -10,6 +10,7 @@ from workbench.checks.arrays import is_frame, name_some, real_array
 from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
+from workbench.kernels.threads import kernel_threads
 from workbench.methods.covariance import Selection
 from workbench.methods.driver import Callback, Result, Score, drive
 from workbench.methods.method import Request
@@ -37,7 +38,8 @@ def sparse_precision(
     and positive definite, with exact zeros. The other arguments are those of `complete`.
     """
     weight = number("weight", weight, zero_allowed=True)
-    matrix = _checked_covariance(covariance)
+    with kernel_threads():
+        matrix = _checked_covariance(covariance)
     # The diagonal of X is positive, so a weight on it is the same as more variance.
     matrix[np.diag_indices_from(matrix)] += weight if penalize_diagonal else 0
     for constant in filter(len, [np.flatnonzero(matrix.diagonal() == 0)]):

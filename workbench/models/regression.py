@@ -8,6 +8,7 @@ import numpy as np
 from workbench.checks.arrays import linear_system
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
+from workbench.kernels.threads import kernel_threads
 from workbench.linalg.matrices import Matrix
 from workbench.linalg.vectors import norm
 from workbench.methods.driver import Callback, Result, drive, solved
@@ -83,6 +84,8 @@ def lad_lasso(
     entries, b = linear_system("A", A, b)
     problem = LadLasso(Matrix(entries), b, number("weight", weight))
     steps, control = Request(method, tol, max_iter, callback, options).start("lad_lasso", problem)
-    if np.abs(problem.matrix.adjoint(np.sign(b))).max() <= problem.weight:
+    with kernel_threads():
+        largest_weight = np.abs(problem.matrix.adjoint(np.sign(b))).max()
+    if largest_weight <= problem.weight:
         steps = solved(np.zeros(entries.shape[1]), float(np.abs(b).sum()))
     return drive(steps, control, problem.score)

@@ -37,6 +37,7 @@ def run(quick: bool) -> Iterator[Race]:
     m = 32 if quick else 512
     system = exact_system(np.random.default_rng(0), m, 2 * m, density=0.1)
     matrix, b = system["matrix"], system["b"]
+    lad_lasso(matrix, b, _WEIGHT)  # so that the traced run loads no kernel
     best = lad_lasso(matrix, b, _WEIGHT, tol=1e-10)
 
     def excess(x: Array) -> float:
@@ -45,7 +46,7 @@ def run(quick: bool) -> Iterator[Race]:
         )
 
     ours, *peers = in_turns(
-        1,
+        1 if quick else 3,
         excess,
         lambda: lad_lasso(matrix, b, _WEIGHT).x,
         lambda: lad_lasso(matrix, b, _WEIGHT, method="highs").x,

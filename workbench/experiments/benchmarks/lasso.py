@@ -44,10 +44,10 @@ def _race(matrix: Array, b: Array, share: float) -> Race:
         reaching = (tol for tol in 10.0 ** -np.arange(7, 15) if gap(fit(estimator, tol)) <= _GAP)
         if tol := next(reaching, None):
             peers[name] = partial(fit, estimator, tol)
-    best = lasso(matrix, b, weight, tol=_GAP)
     ours, *theirs = in_turns(2, gap, lambda: lasso(matrix, b, weight, tol=_GAP).x, *peers.values())
     name, peer = min(zip(peers, theirs, strict=True), key=lambda pair: pair[1].seconds)
     remark = "; ".join(f"{n} {t.seconds:.3g} s" for n, t in zip(peers, theirs, strict=True))
+    best = lasso(matrix, b, weight, tol=_GAP)
     curves = {"ours": [(line["time"], line["gap"]) for line in best.history]}
     title = f"Lasso, {len(b)} x {matrix.shape[1]}, weight {share:g} of the largest"
     return Race(title, name, "relative gap", 1, ours, peer, remark, curves)

@@ -38,6 +38,7 @@ def _scikit_learn(correlation: Array, weight: float) -> Array:
 
 
 def _races(correlation: Array, weight: float) -> Iterator[Race]:
+    sparse_precision(correlation, weight, max_iter=1)  # so that the traced run loads no kernel
     best = sparse_precision(correlation, weight, tol=1e-10)
 
     def excess(x: Array) -> float:
