@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 
-from workbench.cli.session import Outcome
+from workbench.cli.surroundings import Outcome
 from workbench.io.atomic import atomic_path
 from workbench.report.style import COLOURS, STYLE, line_style, panels, show_picture
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from workbench.cli.options import INPUT, POSITIVE, output, solves
-from workbench.cli.session import Files, Outcome, summarised
+from workbench.cli.surroundings import Files, Outcome, summarised
 
 if TYPE_CHECKING:
     from workbench.io.images import Picture

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from workbench.cli.options import POSITIVE, output, reads_tables, solves
-from workbench.cli.session import Files, Outcome, summarised
+from workbench.cli.surroundings import Files, Outcome, summarised
 
 if TYPE_CHECKING:
     from workbench.io.tables import Reading

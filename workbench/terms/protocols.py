@@ -20,10 +20,6 @@ class Proximable(Protocol):
         """The u that minimises step f(u) + ½‖u − x‖²."""
 
 
-class SmoothProximable(Smooth, Proximable, Protocol):
-    pass
-
-
 @dataclass(frozen=True)
 class Term:
     """A convex function f, given by plain functions. None of them may change its argument.
