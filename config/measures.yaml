@@ -2,8 +2,8 @@
 # to its mean), or over those `where` another field is true. Its `band` judges it against the
 # published value; without a band it describes the problem and is not judged.
 measures:
-  SR: {field: sampling_ratio, format: ".2f"}
-  FR: {field: freedom_ratio, format: ".4f"}
+  SR: {field: sampling_ratio, reduce: median, format: ".2f"}
+  FR: {field: freedom_ratio, reduce: median, format: ".4f"}
   samples: {field: samples, format: ".0f"}
   NS: {field: recovered, reduce: count, band: recovery}
   AT: {field: seconds, where: recovered, band: time, format: ".3g"}

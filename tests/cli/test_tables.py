@@ -159,3 +159,11 @@ def test_a_terminal_shows_a_progress_bar():
     os.close(terminal)
     assert "iteration 1 " in shown
     assert "%|" in shown
+
+
+def test_a_pair_is_found_however_its_accents_are_composed(cli):
+    GAPPY.rename(index={"000": "Jos\u00e9"}).to_csv("t.csv")
+    Path("pairs.csv").write_text("Jose\u0301,a\n", encoding="utf-8")
+    cli("complete t.csv --predict pairs.csv -o s.csv")
+    (answer,) = pd.read_csv("s.csv").itertuples()
+    assert (answer.row, answer.value) == ("Jose\u0301", pytest.approx(TRUTH.iloc[0, 0]))

@@ -1,8 +1,10 @@
 """workbench complete."""
 
+import unicodedata
 import warnings
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -117,15 +119,17 @@ def _read_pairs(
     pairs = [[from_text(cell) for cell in cells[:2]] for _, cells in lines if any(cells)]
     if len(pairs[0]) < 2:
         raise ValueError(f"{path} needs two columns: row and column")
-    names = table.names(0), table.names(1)
+    # Two systems may spell one accented letter with other code points.
+    spelt = partial(unicodedata.normalize, "NFC")
+    names = [list(map(spelt, table.names(axis))) for axis in (0, 1)]
     places = [{name: index for index, name in enumerate(labels)} for labels in names]
     headed = len(pairs) > 1 and all(
-        cell not in known for cell, known in zip(pairs[0], places, strict=True)
+        spelt(cell) not in known for cell, known in zip(pairs[0], places, strict=True)
     )
     heading, pairs = [*(pairs[0] if headed else ["row", "column"]), "value"], pairs[headed:]
     positions = []
     for axis, kind in enumerate(("row", "column")):
-        asked, counts = dict.fromkeys(pair[axis] for pair in pairs), Counter(names[axis])
+        asked, counts = dict.fromkeys(spelt(pair[axis]) for pair in pairs), Counter(names[axis])
         if twice := [name for name in asked if counts[name] > 1]:
             raise ValueError(f"{path} asks for the {kind} {twice[0]!r}, but the table has several")
         if unknown := [name for name in asked if name not in places[axis]]:
@@ -135,5 +139,5 @@ def _read_pairs(
             warnings.warn(
                 f"no such {kind}{origin}, so left missing: {name_some(unknown)}", stacklevel=1
             )
-        positions.append(np.array([places[axis].get(pair[axis], -1) for pair in pairs]))
+        positions.append(np.array([places[axis].get(spelt(pair[axis]), -1) for pair in pairs]))
     return heading, pairs, positions[0], positions[1]
