@@ -64,10 +64,12 @@ def denoise(
 
     picture = _read(source, output, files)
     check_values("image", picture.pixels)
-    weight = denoising_weight(picture.pixels) if weight is None else weight
+    noise = noise_deviation(picture.pixels)
+    weight = denoising_weight(noise) if weight is None else weight
     result = wb.tv_denoise(picture.pixels, weight, isotropic=not anisotropic, **solver)
-    facts = {"noise": noise_deviation(picture.pixels), "weight": weight}
-    return _write(output, picture, picture.with_pixels(result.x), result, **facts)
+    return _write(
+        output, picture, picture.with_pixels(result.x), result, noise=noise, weight=weight
+    )
 
 
 @click.command()
@@ -151,7 +153,7 @@ def _kernel(longest: int, gaussian: float | None, box: int | None, kernel: Path 
     elif kernel is None:
         weights = np.ones((box or 1, box or 1))
     elif kernel.suffix.lower() in images.SUFFIXES:
-        weights = np.atleast_3d(images.read_picture(kernel).pixels).mean(axis=2)
+        weights = images.read_picture(kernel).grey()
     else:
         weights = real_array("kernel", read_table(kernel, Reading()).dense(), [2])
     if not weights.sum() > 0:

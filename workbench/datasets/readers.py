@@ -116,7 +116,7 @@ def own_file(path: Path, reading: dict[str, Any]) -> Arrays:
     if video.is_video(path):
         return {"frames": video.read_clip(path).frames}
     if path.suffix.lower() in images.SUFFIXES:
-        return {"image": np.atleast_3d(images.read_picture(path).pixels).mean(axis=2)}
+        return {"image": images.read_picture(path).grey()}
     missing = tuple(map(str, reading.get("missing", [])))
     flags: dict[str, Any] = {"triplets": None} | reading | {"missing": missing}
     values = read_table(path, Reading(**flags)).dense()

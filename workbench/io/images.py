@@ -26,6 +26,9 @@ class Picture:
     alpha: Array | None = None
     profile: bytes | None = None
 
+    def grey(self) -> Array:
+        return np.asarray(np.atleast_3d(self.pixels).mean(axis=2))
+
     def with_pixels(self, values: Array) -> "Picture":
         return replace(self, pixels=as_type(values, self.pixels.dtype))
 

@@ -53,10 +53,10 @@ class _System:
         self.a, self._has_misfit, self._threads = a, has_misfit, threads
         self._by_columns = has_misfit and a.shape[0] > a.shape[1]
         self._long = a if self._by_columns else np.ascontiguousarray(a.T)
-        self._unit = largest_size(self._long.ravel(), False) or 1.0
         self._rough: Array | None = None
         # Solved by columns, the error would land in the dual, which no later step corrects.
         if len(a) >= _ROUGH_ORDER and not self._by_columns:
+            self._unit = largest_size(self._long.ravel(), False) or 1.0
             self._rough = np.empty(self._long.shape, np.float32)
             np.multiply(self._long, 1 / self._unit, out=self._rough, casting="same_kind")
 
@@ -70,9 +70,7 @@ class _System:
             return None
         unit = scales.max() * self._unit**2
         roots = np.sqrt(scales / scales.max()).astype(np.float32)
-        matrix = gram(self._rough * roots[:, None], self._threads)
-        if self._has_misfit:
-            matrix[np.diag_indices_from(matrix)] += added / unit
+        matrix = self._normal_matrix(self._rough, roots, added / unit)
         diagonal = matrix.diagonal().copy()
         factor, failed = scipy.linalg.lapack.spotrf(matrix.T, True, False, overwrite_a=True)
         if failed or not np.all(factor.diagonal() ** 2 > _ROUGH_PIVOT * diagonal + 1e-25):
@@ -86,11 +84,11 @@ class _System:
 
         return solve
 
-    def _exact_solver(self, scales: Array, added: Array) -> Callable[[Array], Array]:
-        matrix = gram(self._long * np.sqrt(scales)[:, None], self._threads)
+    def _normal_matrix(self, long: Array, roots: Array, added: Array) -> Array:
+        matrix = gram(long * roots[:, None], self._threads)
         if self._has_misfit:
             matrix[np.diag_indices_from(matrix)] += added
-        return _solver(matrix)
+        return matrix
 
     def forward(self, z: Array) -> Array:
         n = self.a.shape[1]
@@ -103,7 +101,8 @@ class _System:
         """For `direct` and `missing`, the y and Bᵀy at which B(direct + d Bᵀy) = missing."""
         n = self.a.shape[1]
         scales, added = (1 / d[n:], 1 / d[:n]) if self._by_columns else (d[:n], d[n:])
-        solve = self._rough_solver(scales, added) or self._exact_solver(scales, added)
+        rough = self._rough_solver(scales, added)
+        solve = rough or _solver(self._normal_matrix(self._long, np.sqrt(scales), added))
 
         def by_rows(direct: Array, missing: Array) -> tuple[Array, Array]:
             y = solve(missing - self.forward(direct))

@@ -78,10 +78,11 @@ def _smooth_fill(pixels: Array, missing: Array) -> Result[Array]:
     nearest = distance_transform_edt(missing, return_distances=False, return_indices=True)
     filled, unknown = pixels[tuple(nearest)].reshape(missing.size, -1), missing.ravel()
     free, iterations, converged = laplacian[:, unknown], [], True
+    normal = (free.T @ free).tocsr()
     for channel in filled.T if unknown.any() else []:
         pull = -(free.T @ (laplacian @ channel))
         move, failed = cg(
-            (free.T @ free).tocsr(),
+            normal,
             pull,
             rtol=1e-6,
             maxiter=20_000,

@@ -24,8 +24,8 @@ def noise_deviation(image: Array) -> float:
     return max(floor, float(np.median(np.abs(details))) / _NORMAL_QUARTILE)
 
 
-def denoising_weight(image: Array) -> float:
-    return 0.75 * noise_deviation(image)
+def denoising_weight(deviation: float) -> float:
+    return 0.75 * deviation
 
 
 def deblurring_weight(image: Array) -> float:
