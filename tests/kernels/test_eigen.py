@@ -54,6 +54,7 @@ def test_floor_limits_the_count():
 
 
 def test_large_matrix():
-    half = np.random.default_rng(0).normal(size=(410, 410))
+    half = np.random.default_rng(0).normal(size=(1510, 1510))
     check(half + half.T, 3)
+    check((half + half.T)[:960, :960].copy(), 500)
     check((half + half.T)[:150, :150].copy(), 70, threads=2)

@@ -5,7 +5,8 @@ from scipy.sparse.linalg import aslinearoperator
 
 from tests.problems import low_rank, shrunk
 from workbench.linalg.measurements import LinearMap, Sampling
-from workbench.linalg.svd import PartialSvd, spectral_norm
+from workbench.linalg.partial_svd import PartialSvd
+from workbench.linalg.svd import spectral_norm
 
 RNG = np.random.default_rng(0)
 MATRIX = RNG.normal(size=(9, 20))
@@ -48,9 +49,9 @@ def test_spectral_norm(shape):
 def test_partial_svd_follows_a_changing_matrix():
     dense = low_rank((900, 800), 12) * (RNG.random((900, 800)) < 0.05)
     values = np.linalg.svd(dense, compute_uv=False)
-    partial = PartialSvd(1e-9, RNG, 1)
+    tall = scipy.sparse.csr_array(dense)
+    partial = PartialSvd(Sampling(tall.indptr, tall.indices, tall.shape), 1e-9, RNG, 1)
     for kept in (1, 12, 3, 300):
         threshold = (values[kept - 1] + values[kept]) / 2
-        tall = scipy.sparse.csr_array(dense)
-        result = partial.shrink(tall, tall.T.tocsr(), threshold)
+        result = partial.shrink(tall.data, threshold)
         np.testing.assert_allclose(result.to_array(), shrunk(dense, threshold), atol=1e-6)

@@ -1,6 +1,6 @@
 """The leading eigenpairs of a small symmetric matrix.
 
-Every shrinkage of singular values ends here, on a Gram matrix of order 10 to a few hundred.
+Every shrinkage of singular values ends here, on a Gram matrix of order 10 to a thousand.
 LAPACK's drivers spend most of their time at such sizes on overhead and on unwanted pairs. This is
 the classical route (Householder reduction, bisection, twisted factorization) with one eigenvalue
 in each vector lane. Large matrices and repeated eigenvalues go to LAPACK.
@@ -28,8 +28,8 @@ from workbench.kernels.simd import (
 )
 from workbench.kernels.threads import part_count
 
-# Past this order the matrix leaves the second-level cache, and LAPACK's blocking wins.
-_LARGEST_ORDER = 400
+# Past this order the matrix leaves the last-level cache, and LAPACK's blocking wins.
+_LARGEST_ORDER = 1500
 # Eigenvalues this close, relative to the norm, may get one vector from a twisted factorization.
 _REPEATED = 1e-12
 _TINY = 1e-30

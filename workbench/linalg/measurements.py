@@ -14,6 +14,8 @@ from workbench.linalg.matrices import Matrix
 
 # Bytes of a factor that stay in the first-level cache beside the rows that stream through it.
 _STRIP_BYTES = 32_768
+# A strip is widened until its rows hold about this many entries. Shorter ones cost more than they save.
+_STRIP_ENTRIES = 12
 
 
 class Sampling:
@@ -22,10 +24,8 @@ class Sampling:
     norm = 1.0
 
     def __init__(self, starts: Indices, columns: Indices, shape: tuple[int, int]) -> None:
-        self.starts, self.columns = (
-            np.require(starts, np.int32, ["C", "W"]),
-            np.require(columns, np.int32, ["C", "W"]),
-        )
+        self.starts = np.require(starts, np.int32, ["C", "W"])
+        self.columns = np.require(columns, np.int32, ["C", "W"])
         self.shape, self.count = shape, len(columns)
 
     @cached_property
@@ -43,11 +43,12 @@ class Sampling:
     def in_strips(self, row_bytes: int) -> tuple[Indices, Indices, Indices]:
         """The entries as the kernels read them fastest: starts, columns, and their order here.
 
-        Strips keep a part of the right factor in the cache. They pay if their rows are not short.
+        Strips keep a part of the right factor in the cache.
         """
-        width = max(1, _STRIP_BYTES // row_bytes)
-        strips = -(-self.shape[1] // width)
-        if strips == 1 or self.count < 5 * strips * self.shape[0]:
+        (m, n), cached = self.shape, _STRIP_BYTES // row_bytes
+        width = max(cached, _STRIP_ENTRIES * m * n // self.count)
+        strips = -(-n // width)
+        if strips == 1:
             return self.starts[None], self.columns, np.arange(self.count, dtype=np.int32)
         starts, order = cut_into_strips(self.starts, self.columns, width, strips)
         return starts, self.columns[order], order

@@ -11,7 +11,8 @@ from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import Measurements, Sampling
-from workbench.linalg.svd import PartialSvd, shrink, spectral_norm
+from workbench.linalg.partial_svd import PartialSvd
+from workbench.linalg.svd import shrink, spectral_norm
 from workbench.methods.driver import Control, Score, Step, relative_gap
 
 
@@ -49,6 +50,11 @@ class Recovery:
         size = float(np.linalg.norm(self.b))
         return min(1.0, size / self.operator.norm) if size else 1.0
 
+    @property
+    def safe_step(self) -> float:
+        """1/‖A‖², the gradient step that every fixed-point method defaults to."""
+        return 1 / self.operator.norm**2
+
     def require_dense(self, copies: int) -> None:
         m, n = self.shape
         require_memory(8 * copies * m * n, f"this method, which forms the {m} x {n} matrix,")
@@ -58,13 +64,13 @@ class Recovery:
     ) -> Callable[[Array], tuple[LowRank, Array]]:
         """The map from y to X = S(A*y) and A(X). For entry sampling A*y stays sparse."""
         operator, accuracy = self.operator, max(control.tol / 100, 1e-13)
-        partial_svd = PartialSvd(accuracy, control.rng, control.threads)
+        partial_svd = None
+        if isinstance(operator, Sampling):
+            partial_svd = PartialSvd(operator, accuracy, control.rng, control.threads)
 
         def shrink_adjoint(y: Array) -> tuple[LowRank, Array]:
-            if isinstance(operator, Sampling):
-                transposed, order = operator.transposition
-                wide = transposed.sparse_adjoint(y[order])
-                x = partial_svd.shrink(operator.sparse_adjoint(y), wide, threshold)
+            if partial_svd:
+                x = partial_svd.shrink(y, threshold)
             else:
                 x = shrink(operator.adjoint(y), threshold, accuracy, control.threads)
             return x, operator.forward(x, control.threads)
