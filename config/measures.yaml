@@ -47,7 +47,7 @@ measures:
   final_ISNR: {heading: ISNR, field: isnr, band: isnr, format: ".4f"}
   objective_error: {heading: objective error, field: objective_error, band: error}
   violation: {field: violation, band: error}
-  optgap: {heading: gap, field: gap, band: error}
+  optgap: {field: split_gap, band: error}
   l1: {heading: l1 norm, field: l1, format: ".3g"}
   report_objective: {heading: objective, field: report_objective, band: objective, format: ".4g"}
   misfit: {field: misfit, band: error}

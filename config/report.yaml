@@ -45,10 +45,11 @@ items:
   report_table_1:
     label: Report, Table 1
     caption: >-
-      The LAD lasso. Errors are from the planted solution, and the gap is our certified one. The
-      values in brackets beside HiGHS are Mosek's.
+      The LAD lasso. Errors are from the planted solution. The objective and optgap are the report's,
+      for its split problem, and gap is the certified one. The values in brackets beside HiGHS are
+      Mosek's.
     experiments: [lad]
-    measures: [time, objective_error, violation, optgap, error, l1]
+    measures: [time, objective_error, violation, optgap, gap, error, l1]
   report_table_2: &report_table_2
     label: Report, Table 2
     caption: >-

@@ -37,6 +37,13 @@ def test_reports_divergence(factor):
         assert run(factor).status == "diverged"
 
 
+@pytest.mark.parametrize(("max_iter", "last"), [(50, 50), (500, 309)])
+def test_without_a_tolerance_a_diverging_run_goes_on_until_it_overflows(max_iter, last):
+    with pytest.warns(ConvergenceWarning, match="diverged"):
+        result = run(np.float64(10), tol=0, max_iter=max_iter, callback=lambda _: False)
+    assert (result.status, result.iterations) == ("diverged", last)
+
+
 def test_callback_sees_every_iteration_and_can_stop():
     seen = []
     result = run(0.99, callback=lambda now: seen.append(now.iteration) or now.iteration == 30)

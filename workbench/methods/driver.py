@@ -147,7 +147,7 @@ def drive(
 ) -> Result[Solution]:
     """Run a method to its end. `present` turns an iterate into what the user asked for."""
     history: list[dict[str, Any]] = []
-    done, due, seconds, first = 0, 1, 0.0, 0.0
+    done, due, seconds, first, blown_up = 0, 1, 0.0, 0.0, False
     spacing = _GAP_SPACING if control.stops_on_gap else _SCORE_SPACING
     # Overflow is not an accident here: it is reported as divergence.
     with kernel_threads() as control.threads, np.errstate(over="ignore", invalid="ignore"):
@@ -172,12 +172,15 @@ def drive(
             stop = control.callback is not None and control.callback(
                 Progress(done, present(step.x), objective, gap, step.residual, seconds)
             )
-            status = step.end
-            if math.isnan(step.residual) or not size <= _BLOW_UP * first < math.inf:
+            status, is_last = step.end, bool(stop) or done >= control.max_iter
+            blown_up = blown_up or not size <= _BLOW_UP * first < math.inf
+            # tol=0 asks for every iteration, so such a run goes on until it overflows.
+            goes_on = control.tol == 0 and math.isfinite(objective) and not (is_last or status)
+            if math.isnan(step.residual) or (blown_up and not goes_on):
                 status = "diverged"
             elif settled or (control.stops_on_gap and gap is not None and gap <= control.tol):
                 status = "converged"
-            elif status is None and (stop or done >= control.max_iter):
+            elif status is None and is_last:
                 status = "stopped" if stop else "max_iter"
             if status is not None:
                 break

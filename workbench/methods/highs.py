@@ -27,5 +27,7 @@ def highs(problem: LadLasso, control: Control) -> Iterator[Step]:
     )
     if not solved.success:
         yield Step(np.zeros(n), count=max(1, solved.nit), dual=np.zeros(m), end="max_iter")
-    x = unit * (solved.x[:n] - solved.x[n : 2 * n])
-    yield Step(x, count=max(1, solved.nit), dual=solved.eqlin.marginals, end="converged")
+    x_up, x_down, y_up, y_down = np.split(unit * solved.x, [n, 2 * n, 2 * n + m])
+    x, dual = x_up - x_down, solved.eqlin.marginals
+    details = problem.split_measures(x, y_up - y_down, -dual)
+    yield Step(x, count=max(1, solved.nit), dual=dual, details=details, end="converged")

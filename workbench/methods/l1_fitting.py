@@ -27,6 +27,14 @@ class LadLasso:
         excess = float(np.abs(self.matrix.adjoint(y)).max()) / self.weight
         return Score(objective, relative_gap(objective, dot(self.b, y) / max(1.0, excess)))
 
+    def split_measures(self, x: Array, y: Array, multiplier: Array) -> dict[str, float]:
+        """What the report tabulates, where y stands for Ax − b (its Table 1 and Algorithm 4).
+
+        Neither side is quite feasible, so this gap is no bound.
+        """
+        objective = self.weight * absolute_sum(x) + absolute_sum(y)
+        return {"split_objective": objective, "split_gap": abs(objective + dot(self.b, multiplier))}
+
 
 @dataclass(frozen=True)
 class BasisPursuit:

@@ -79,7 +79,9 @@ def _declare(inner: Method, bregman: bool) -> Method:
             target = target - violation if bregman else b - multiplier / tau
             relative = norm(violation) / norm(b)
             residual = max(relative, relative_distance(joined, previous))
-            yield Step(joined[:n], residual, dual=-multiplier, details={"violation": relative})
+            x, y = joined[:n], joined[n:]
+            details = problem.split_measures(x, y, multiplier) | {"violation": relative}
+            yield Step(x, residual, dual=-multiplier, details=details)
 
     return algorithm
 
@@ -101,8 +103,10 @@ def linearized_admm(
         gradient = matrix.adjoint(add_scaled(multiplier, tau, violation))
         x, previous = soft_threshold(add_scaled(x, -step, gradient), step * problem.weight), x
         misfit = matrix.forward(x) - b
-        violation = misfit - soft_threshold(add_scaled(misfit, 1 / tau, multiplier), 1 / tau)
+        y = soft_threshold(add_scaled(misfit, 1 / tau, multiplier), 1 / tau)
+        violation = misfit - y
         multiplier = add_scaled(multiplier, dual_step * tau, violation)
         relative = ratio(norm(violation), norm(b))
         residual = max(relative, relative_distance(x, previous))
-        yield Step(x, residual, dual=-multiplier, details={"violation": relative})
+        details = problem.split_measures(x, y, multiplier) | {"violation": relative}
+        yield Step(x, residual, dual=-multiplier, details=details)

@@ -14,8 +14,10 @@ _IMPROVEMENT = 1e4
 
 
 def value_at(curve: Any, iteration: int) -> float:
-    """A curve's value at an iteration, or NaN if the run ended before it."""
-    return float(curve[iteration - 1]) if np.ndim(curve) and len(curve) >= iteration else np.nan
+    """A curve's value at an iteration. After its end it is NaN, unless the run overflowed."""
+    if not np.ndim(curve) or (len(curve) < iteration and not np.isinf(curve[-1:]).any()):
+        return np.nan
+    return float(curve[min(iteration, len(curve)) - 1])
 
 
 class Evidence:
