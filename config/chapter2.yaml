@@ -10,6 +10,7 @@ experiments:
       FPC1: {method: fpc1}
       FPC2: {method: fpc2}
       FPC3: {method: fpc3}
+    paper: {minutes: 20}
     default: {trials: {"*": 10, FPC3: 5}}
     smoke: &one_small {cases: [{n: 40, p: 800, r: 1}], trials: 2}
 
@@ -32,6 +33,7 @@ experiments:
       FPCA: {method: fpca}
       SDP: {method: sdp}
       auto: {method: auto}
+    paper: {minutes: 20}
     default: {trials: {"*": 15, SDP: 3}}
     smoke: *one_small
 
@@ -46,6 +48,7 @@ experiments:
       FPCA: {method: fpca}
       SDP: {method: nuclear, max_iter: 2000}
       auto: {method: auto}
+    paper: {minutes: 30}
     default: {trials: {"*": 6, SDP: 2}}
     smoke: {cases: [{n: 100, p: 3000, r: 1}], trials: {auto: 0}}
 
@@ -67,8 +70,7 @@ experiments:
       FPCA: {method: fpca, weight: 1.0e-4, tol: 1.0e-4, step: 2, inner_iter: 10}
       SVT: {method: svt}
       auto: {method: auto}
-    mem_mb: 3000
-    minutes: 120
+    paper: {mem_mb: 3000, minutes: 60}
     default: {cases: [*easy_1, *easy_2, *easy_3, *easy_4, *easy_5], trials: 1}
     smoke: {cases: [*easy_1], trials: {auto: 0}}
 
@@ -94,7 +96,7 @@ experiments:
       FPCA-step2: {method: fpca, inner_iter: 20, step: 2}
       SVT: {method: svt}
       auto: {method: auto}
-    minutes: 120
+    paper: {minutes: 90}
     default: {cases: [{n: 1000, p: 200000, r: 50}], trials: {"*": 1, SVT: 0}}
     smoke: {cases: []}
 

@@ -24,6 +24,7 @@ experiments:
     tuning: [rank]
     trials: 10
     methods: &given_rank {IHTr: *ihtr, IHTMSr: *ihtmsr, FPCAr: *fpcar}
+    paper: {minutes: 20}
     default: {trials: 1}
     smoke: {cases: [{n: 12, p: 110, r: 3, rank: 4}], trials: {"*": 0, IHTr: 1}}
 
@@ -52,10 +53,9 @@ experiments:
       IHTMS: {<<: [*loose, *ihtms]}
       FPCAr: {<<: [*loose, *fpcar], inner_iter: 8}
       FPCA: {<<: [*loose, *fpca], inner_iter: 8}
-    mem_mb: 4000
-    minutes: 60
-    default: {cases: [{height: 20, width: 24, frames: 20}], trials: 1, mem_mb: 1000}
-    smoke: {cases: [{height: 5, width: 6, frames: 20}], trials: {"*": 0, FPCA: 1}, mem_mb: 1000}
+    paper: {mem_mb: 4000, minutes: 20}
+    default: {cases: [{height: 20, width: 24, frames: 20}], trials: 1}
+    smoke: {cases: [{height: 5, width: 6, frames: 20}], trials: {"*": 0, FPCA: 1}}
 
 items:
   table_3_2: &table_3_2

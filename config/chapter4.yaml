@@ -44,7 +44,7 @@ experiments:
     mem_mb: 2000
     minutes: 60
     default: {trials: {EADM: 0, IADM: 0, auto: 0}}
-    smoke: {cases: [{video: campus, stride: 8, count: 6}], trials: {"*": 0, ALM: 1}}
+    smoke: {cases: [{video: campus, stride: 8, count: 6}], trials: {"*": 0, ALM: 1}, minutes: 10}
 
   corrupted:
     instance: corrupted:random_corrupted

@@ -26,7 +26,7 @@ rule benchmark:
         BENCHMARK_FILE,
     log:
         "results/logs/benchmark/{name}.log",
-    threads: min(2, CORES)
+    threads: available(2)
     resources:
         cpus=CORES,
         mem_mb=4000,

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 import workbench
 from workbench.experiments.configuration import check_config
 from workbench.experiments.fingerprint import constant, fingerprint
-from workbench.experiments.plan import DATA_FILE, INSTANCE_FILE, RUN_FILE, Plan
+from workbench.experiments.plan import DATA_FILE, INSTANCE_FILE, RUN_FILE, SHORT_MINUTES, Plan
 from workbench.jobs import machine_cores
 
 
@@ -40,6 +40,8 @@ except ValueError as error:
 plan = Plan(config)
 SCALE = config["scale"]
 CORES = machine_cores()
+# The priority of the jobs that solvers wait for.
+FIRST = 10_000
 FOLDER_LOCK = FileLock(".snakemake/running.lock", thread_local=False)
 PACKAGE_ROOT = str(Path(workbench.__file__).parents[1])
 SEARCH_PATH = os.pathsep.join(filter(None, [PACKAGE_ROOT, os.environ.get("PYTHONPATH")]))
@@ -71,8 +73,18 @@ def allowance(key):
     return lambda wildcards: plan.experiment(wildcards.experiment)[key]
 
 
+def available(threads):
+    """On a cluster, this machine's cores say nothing of the nodes'."""
+    return min(threads, CORES) if workflow.local_exec else threads
+
+
 def experiment_threads(wildcards):
-    return min(plan.experiment(wildcards.experiment)["threads"], CORES)
+    return available(plan.experiment(wildcards.experiment)["threads"])
+
+
+def experiment_group(wildcards):
+    """A cluster gets a short experiment as one job, and each method of a long one as its own."""
+    return "short" if plan.experiment(wildcards.experiment)["minutes"] <= SHORT_MINUTES else None
 
 
 def item_spec(name):
@@ -107,7 +119,11 @@ def claim_folder():
 
 def print_notices():
     """Say at the end of a run what ran on stand-ins, and which trials failed."""
-    notices = Path(rules.page.output.notices)
-    if notices.exists():
-        for line in notices.read_text(encoding="utf-8").splitlines():
-            logger.warning(line)
+    from workbench.report.evidence import Evidence
+    from workbench.report.notices import notices
+
+    wanted = {job.wildcards.get("item") for job in workflow.dag.jobs}
+    names = [name for name in config["items"] if name in wanted]
+    at_hand = [name for name in names if all(map(os.path.exists, item_inputs(name)))]
+    for line in notices([Evidence(item_spec(name)) for name in at_hand]):
+        logger.warning(line)

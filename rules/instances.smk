@@ -6,11 +6,16 @@ rule generate:
         INSTANCE_FILE.replace("{scale}", SCALE),
     log:
         f"results/logs/generate/{SCALE}/{{experiment}}.log",
+    benchmark:
+        f"results/timings/{SCALE}/{{experiment}}/instances.tsv"
+    priority: FIRST
+    group:
+        experiment_group
     threads: 1
     resources:
         cpus=1,
         mem_mb=allowance("mem_mb"),
-        runtime=15,
+        runtime=allowance("minutes"),
     params:
         spec=lambda wildcards: as_json(plan.instance_spec(wildcards.experiment)),
     shell:

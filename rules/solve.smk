@@ -4,7 +4,7 @@ rule compile:
         "results/work/compiled/{task}.txt",
     log:
         "results/logs/compile/{task}.log",
-    priority: 2
+    priority: FIRST
     threads: 1
     resources:
         cpus=1,
@@ -31,7 +31,12 @@ rule solve:
         RUN_FILE.replace("{scale}", SCALE),
     log:
         f"results/logs/solve/{SCALE}/{{experiment}}/{{method}}.log",
-    priority: 1
+    benchmark:
+        f"results/timings/{SCALE}/{{experiment}}/solve-{{method}}.tsv"
+    # The longest start first, so that none is left to run alone at the end.
+    priority: allowance("minutes")
+    group:
+        experiment_group
     threads: experiment_threads
     resources:
         cpus=experiment_threads,

@@ -72,11 +72,8 @@ class LowRankImputer(_RowTransformer):
         seed = settings.pop("random_state")
         seed = seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
         result = complete(_like(X, data), seed=seed, **settings)
-        self.rank_, self.held_out_error_, self.n_iter_ = (
-            result.rank,
-            result.held_out_error,
-            result.iterations,
-        )
+        self.rank_, self.n_iter_ = result.rank, result.iterations
+        self.held_out_error_ = result.held_out_error
         self._model = RowModel.of(result, data)
         return self
 

@@ -142,6 +142,7 @@ $defs:
       record: {type: object}
       threads: {$ref: "#/$defs/count"}
       mem_mb: {$ref: "#/$defs/count"}
+      minutes: {$ref: "#/$defs/count"}
   cases:
     type: array
     items: {type: object, minProperties: 1}

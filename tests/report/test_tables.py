@@ -3,9 +3,9 @@ import csv
 import pytest
 
 from workbench.io.bundle import write_bundle
-from workbench.report.cells import score_lines
 from workbench.report.evidence import Evidence
 from workbench.report.page import write_page
+from workbench.report.scorecard import score_lines
 from workbench.report.tables import write_table
 
 MEASURES = {

@@ -102,6 +102,6 @@ def test_a_result_records_where_it_came_from(built):
     assert header["spec"]["settings"] == {"method": "fpca"}
     assert len(header["spec"]["code"]) == 16
     assert header["data"]["kind"] == "synthetic"
-    assert len(header["records"][0]["instance_sha256"]) == 64
+    assert len(header["data"]["sha256"]) == len(header["records"][0]["instance_sha256"]) == 64
     assert isinstance(header["records"][0]["seed"], int)
     assert header["versions"]["numpy"] == np.__version__

@@ -7,10 +7,11 @@ import click
 
 import workbench
 from workbench.cli.completing import complete
+from workbench.cli.networks import precision
 from workbench.cli.pictures import deblur, denoise, inpaint
+from workbench.cli.regressing import regress
 from workbench.cli.reproducing import reproduce
 from workbench.cli.separating import rpca
-from workbench.cli.statistics import precision, regress
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

@@ -96,11 +96,8 @@ def _separate_table(
     from workbench.io.tables import read_table
     from workbench.models.observed import labelled
 
-    suffix = (
-        source.suffix.lower()
-        if source.suffix.lower() in (".xlsx", ".npy", ".mat", ".tsv")
-        else ".csv"
-    )
+    ending = source.suffix.lower()
+    suffix = ending if ending in (".xlsx", ".npy", ".mat", ".tsv") else ".csv"
     low_path, sparse_path = (
         files.claim(folder / f"{name}{suffix}") for name in ("low_rank", "sparse")
     )

@@ -36,6 +36,7 @@ class Files:
 
     def __init__(self, inputs: list[Path]) -> None:
         self._inputs = {_identity(path) for path in inputs}
+        self._claimed: set[Path] = set()
         self.outputs: list[Path] = []
 
     def protect(self, paths: list[Path]) -> None:
@@ -46,13 +47,14 @@ class Files:
             raise ValueError(
                 f"{path} is an input, and is never written over; choose another output"
             )
-        if any(path.absolute() == other.absolute() for other in self.outputs[:3]):
+        if path.absolute() in self._claimed:
             raise ValueError(f"{path} is named as two outputs")
         if path.is_dir():
             raise ValueError(f"{path} is a folder; name a file to write")
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         if not folder.is_dir() or not os.access(folder, os.W_OK):
             raise ValueError(f"cannot write {path}: {folder} is not a folder that you may write to")
+        self._claimed.add(path.absolute())
         self.outputs.append(path)
         return path
 

@@ -5,8 +5,10 @@ from typing import Any
 
 from workbench.datasets import acquire, readers, stand_ins
 from workbench.datasets.seeds import generator
-from workbench.io.bundle import write_bundle
+from workbench.io.bundle import digest_arrays, write_bundle
 from workbench.io.video import frame_files
+
+_Described = tuple[dict[str, Any], readers.Arrays]
 
 
 def own_files(name: str) -> list[Path]:
@@ -19,44 +21,37 @@ def own_files(name: str) -> list[Path]:
 
 def prepare(spec: dict[str, Any], output: str) -> None:
     """Write the first source that can be had."""
-    if "file" in spec:
-        paths, path = own_files(spec["file"]), Path(spec["file"]).expanduser()
-        header = {
-            "name": spec["name"],
-            "kind": "own",
-            "title": spec["title"],
-            "sha256": acquire.digest(paths),
-        }
-        arrays = readers.own_file(path, spec.get("reading", {}))
-        return write_bundle(
-            output, header | {"credit": spec.get("credit"), "advice": None}, arrays.items()
-        )
-    name, sources = spec["name"], spec["sources"]
-    first = sources[0]
+    described, arrays = _own(spec) if "file" in spec else _first_source(spec)
+    header = {"name": spec["name"], "availability": spec["availability"]} | described
+    write_bundle(output, header, arrays.items())
+
+
+def _own(spec: dict[str, Any]) -> _Described:
+    described = {"kind": "own", "title": spec["title"], "credit": spec.get("credit")}
+    described |= {"sha256": acquire.digest(own_files(spec["file"])), "advice": None}
+    return described, readers.own_file(Path(spec["file"]).expanduser(), spec.get("reading", {}))
+
+
+def _first_source(spec: dict[str, Any]) -> _Described:
+    """`advice` says how to get the best source, and is None when that is the one in hand."""
+    if spec["frames"]:
+        return _read(spec["own_frames"] | {"kind": "original"}, own_files(spec["frames"]), None)
+    best = spec["sources"][0]
     advice = (
-        f"put {acquire.wanted_files(first)} in the folder that WORKBENCH_DATA names, "
+        f"put {acquire.wanted_files(best)} in the folder that WORKBENCH_DATA names, "
         f"or in {acquire.STORE}/"
     )
-    header = {"name": name, "availability": spec["availability"], "advice": advice}
-    if spec["frames"]:
-        paths = own_files(spec["frames"])
-        source = spec["own_frames"] | {"kind": "original"}
-        return _write(output, header | {"advice": None}, source, paths)
-    for source in sources:
+    for source in spec["sources"]:
         if found := acquire.fetch(source):
-            return _write(
-                output, header | ({"advice": None} if source is first else {}), source, found
-            )
+            return _read(source, found, None if source is best else advice)
         if spec["required"]:
-            raise acquire.DataError(f"{first['title']} is missing and require_data is on: {advice}")
-    arrays = getattr(stand_ins, spec["synthetic"])(generator(0, name))
+            raise acquire.DataError(f"{best['title']} is missing and require_data is on: {advice}")
+    arrays = getattr(stand_ins, spec["synthetic"])(generator(0, spec["name"]))
     described = {"kind": "synthetic", "title": f"a synthetic stand-in for {spec['title']}"}
-    return write_bundle(
-        output, header | described | {"credit": None, "sha256": None}, arrays.items()
-    )
+    return described | {"credit": None, "sha256": digest_arrays(arrays), "advice": advice}, arrays
 
 
-def _write(output: str, header: dict[str, Any], source: dict[str, Any], paths: list[Path]) -> None:
+def _read(source: dict[str, Any], paths: list[Path], advice: str | None) -> _Described:
     described = {key: source[key] for key in ("kind", "title", "credit")}
-    arrays = getattr(readers, source["reader"])(paths)
-    write_bundle(output, header | described | {"sha256": acquire.digest(paths)}, arrays.items())
+    described |= {"sha256": acquire.digest(paths), "advice": advice}
+    return described, getattr(readers, source["reader"])(paths)

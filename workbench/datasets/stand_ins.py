@@ -35,9 +35,8 @@ def _scene(rng: Generator, height: int, width: int) -> NDArray[Any]:
     scene = (1 - y[..., None]) * np.array([150, 180, 220]) + y[..., None] * np.array([90, 100, 80])
     for _ in range(12):
         left, top, span = rng.uniform(0, 0.9), rng.uniform(0.35, 0.8), rng.uniform(0.05, 0.2)
-        scene[(x > left) & (x < left + span) & (y > top)] = rng.uniform(30, 200) + rng.normal(
-            0, 12, 3
-        )
+        inside = (x > left) & (x < left + span) & (y > top)
+        scene[inside] = rng.uniform(30, 200) + rng.normal(0, 12, 3)
     for _ in range(6):
         inside = np.hypot(x - rng.random(), y - 0.7 * rng.random()) < rng.uniform(0.03, 0.1)
         scene[inside] = rng.uniform(40, 240) + rng.normal(0, 12, 3)

@@ -17,6 +17,8 @@ from workbench.methods import catalog
 Spec = dict[str, Any]
 
 _MODEL_ARGUMENTS = {"mu", "rank", "tv", "wavelet", "weight"}
+# What a job may take unless its experiment says more. On a cluster, such jobs are sent together.
+SHORT_MINUTES = 10
 DATA_FILE = "results/work/data/{dataset}.npz"
 INSTANCE_FILE = "results/work/{scale}/instances/{experiment}.npz"
 RUN_FILE = "results/work/{scale}/runs/{experiment}/{method}.npz"
@@ -47,7 +49,7 @@ class Plan:
             raise ValueError(f"there is no experiment {name!r}")
         written = self.config["experiments"][name]
         defaults: Spec = {"data": None, "constants": {}, "tuning": [], "record": {}, "trials": 1}
-        defaults |= {"threads": 1, "mem_mb": 1000, "minutes": 30}
+        defaults |= {"threads": 1, "mem_mb": 1000, "minutes": SHORT_MINUTES}
         defaults |= {"one_instance": False, "stands_in": None}
         chosen = defaults | written | written.get(self.config["scale"], {})
         trials = chosen["trials"] if isinstance(chosen["trials"], dict) else {"*": chosen["trials"]}
@@ -94,10 +96,8 @@ class Plan:
 
     def run_spec(self, name: str, method: str) -> Spec:
         experiment = self.experiment(name)
-        task, settings = (
-            f"workbench.experiments.tasks.{experiment['task']}",
-            experiment["methods"][method],
-        )
+        task = f"workbench.experiments.tasks.{experiment['task']}"
+        settings = experiment["methods"][method]
         home, _ = catalog.locate(constant(task, "MODEL"), settings["method"])
         # A case's settings of the published methods do not concern the default, or a user's solver.
         published = settings["method"] != "auto" and ":" not in settings["method"]

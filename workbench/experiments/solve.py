@@ -1,6 +1,5 @@
 """The job that runs one method on all of an experiment's instances."""
 
-import hashlib
 import sys
 import traceback
 import warnings
@@ -12,8 +11,9 @@ from threadpoolctl import threadpool_info
 
 import workbench
 from workbench.datasets.seeds import seed_for
+from workbench.experiments.machine import describe_machine
 from workbench.io.atomic import write_text
-from workbench.io.bundle import read_arrays, read_header, write_bundle
+from workbench.io.bundle import digest_arrays, read_arrays, read_header, write_bundle
 from workbench.kernels.threads import thread_count
 
 _LIBRARIES = ("numba", "numpy", "scipy", "cvxpy", "scs")
@@ -39,7 +39,7 @@ def solve(spec: dict[str, Any], output: str) -> None:
             if trial == 0 or not spec["one_instance"]:
                 group = f"{case['instance']}/{trial}/"
                 instance = read_arrays(instance_file, group)
-                digest = _digest(instance)
+                digest = digest_arrays(instance)
             seed = seed_for(spec["seed"], f"solve/{case['instance']}/{trial}/")
             record = {"case": case["label"], "parameters": case["parameters"], "trial": trial}
             record |= {"group": group, "seed": seed, "instance_sha256": digest}
@@ -62,13 +62,7 @@ def solve(spec: dict[str, Any], output: str) -> None:
         "data": read_header(instance_file)["data"],
         "versions": {"workbench": workbench.__version__, "python": sys.version.split()[0]}
         | {name: metadata.version(name) for name in _LIBRARIES},
+        "machine": describe_machine(),
         "threads": max(thread_count(), *(pool["num_threads"] for pool in threadpool_info()), 1),
     }
     write_bundle(output, header, arrays.items())
-
-
-def _digest(instance: dict[str, Any]) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(instance):
-        digest.update(np.ascontiguousarray(instance[name]).data)
-    return digest.hexdigest()

@@ -1,5 +1,6 @@
 """The project's one stored format: an ``.npz`` archive of arrays, with a JSON header. No pickle."""
 
+import hashlib
 import json
 import zipfile
 from collections.abc import Iterable
@@ -25,6 +26,14 @@ def write_bundle(
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
         versioned = {"format_version": FORMAT_VERSION} | header
         archive.writestr(_HEADER, json.dumps(versioned, default=lambda number: number.item()))
+
+
+def digest_arrays(arrays: dict[str, Any]) -> str:
+    """The SHA-256 of the arrays' bytes, in the order of their names."""
+    digest = hashlib.sha256()
+    for name in sorted(arrays):
+        digest.update(np.ascontiguousarray(arrays[name]).data)
+    return digest.hexdigest()
 
 
 def read_header(path: str | Path, kind: str | None = None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
-from workbench.checks.memory import require_memory
+from workbench.checks.memory import TooLargeError, require_memory
 from workbench.io.atomic import atomic_path
 from workbench.kernels.arrays import Array
 
@@ -48,9 +48,9 @@ def read_picture(path: Path) -> Picture:
     try:
         with warnings.catch_warnings(action="ignore"):
             samples, profile = _tiff(path) if start[:4] in _TIFF_MARKS else _by_pillow(path, start)
+    except TooLargeError:
+        raise
     except Exception as error:  # each decoder has errors of its own
-        if "GB of memory" in str(error):
-            raise
         raise ValueError(
             f"{path} cannot be read as a picture; it may be truncated: {error}"
         ) from None

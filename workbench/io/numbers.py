@@ -4,23 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
-GAPS = frozenset(
-    [
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "#na",
-        "<na>",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-        "nil",
-        "missing",
-    ]
-) | frozenset(["?", "-", "--", ".", "..", "–", "—", "\\n"])
+_GAP_WORDS = "na n/a n.a. #n/a #na <na> nan -nan null none nil missing"
+_GAPS = frozenset(["", *_GAP_WORDS.split(), "?", "-", "--", ".", "..", "–", "—", "\\n"])
 
 _PLAIN = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|(?i:inf|infinity))")
 # Thousands, in groups of three, for each decimal mark.
@@ -34,7 +19,7 @@ def parse(cell: str, decimal: str) -> float | None:
     """The cell's number, NaN for a gap, or None for other text."""
     if decimal == "." and _PLAIN.fullmatch(cell):
         return float(cell)
-    if cell.lower() in GAPS:
+    if cell.lower() in _GAPS:
         return math.nan
     cell = cell.replace("−", "-")
     if _GROUPED[decimal].fullmatch(cell):
@@ -46,7 +31,7 @@ def parse(cell: str, decimal: str) -> float | None:
 
 
 def is_gap(cell: str) -> bool:
-    return cell.lower() in GAPS
+    return cell.lower() in _GAPS
 
 
 def looks_numeric(cell: str) -> bool:

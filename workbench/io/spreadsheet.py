@@ -56,19 +56,11 @@ def read_workbook(content: bytes, sheet: str | None, name: str) -> list[tuple[in
     if not filled:
         return []
     lines = zip(values[sheet or filled[0]].values, formulas[sheet or filled[0]].values, strict=True)
-    return [
-        (
-            number,
-            [
-                _cell_text(formula if value is None else value)
-                for value, formula in zip(*line, strict=True)
-            ],
-        )
-        for number, line in enumerate(lines, start=1)
-    ]
+    return [(number, list(map(_cell_text, *line))) for number, line in enumerate(lines, start=1)]
 
 
-def _cell_text(value: Any) -> str:
+def _cell_text(saved: Any, formula: Any) -> str:
+    value = formula if saved is None else saved
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else str(value).strip()

@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse
 
 from workbench.checks.arrays import real_array
-from workbench.checks.memory import require_memory
+from workbench.checks.memory import TooLargeError, require_memory
 from workbench.io import layout, numbers, text
 from workbench.io.spreadsheet import from_text, read_workbook
 from workbench.kernels.arrays import Array
@@ -85,7 +85,7 @@ def read_rows(
         try:
             return read_workbook(content, how.part, str(path))
         except Exception as error:  # openpyxl passes on whatever its parsers raise
-            if type(error) is LookupError or "GB of memory" in str(error):
+            if type(error) in (LookupError, TooLargeError):
                 raise ValueError(str(error)) from None
             raise ValueError(f"{path} is truncated, or is no xlsx file: {error}") from None
     return text.split_cells(text.decode(content, how.encoding, str(path)), how.delimiter, str(path))
@@ -101,10 +101,8 @@ def _numbers(cells: Array, lines: list[int], columns: list[str], how: Reading, n
     for code, value in enumerate(parsed):
         if value is None or math.isinf(value):
             i, j = divmod(int(np.argmax(codes == code)), cells.shape[1])
-            fault, advice = (
-                "is infinite" if value else "is not a number",
-                "mend it, or use --missing",
-            )
+            fault = "is infinite" if value else "is not a number"
+            advice = "mend it, or use --missing"
             if i == 0 and not how.header:
                 advice += ", or --header if that line is one"
             elif j == 0 and not how.labels:
@@ -123,10 +121,10 @@ def _without_missing(values: Array, how: Reading, name: str) -> Array:
     values = np.where(np.isin(values, [code for code in codes if code is not None]), np.nan, values)
     for code in () if how.missing else _SENTINELS:
         marked = values == code
-        common = marked.sum() > max(2, 0.02 * marked.size)
-        if common and 0 < np.nan_to_num(np.abs(values[~marked])).sum() < abs(code) / 8 * np.sum(
-            ~marked
-        ):
+        if marked.sum() <= max(2, 0.02 * marked.size):
+            continue
+        others = np.nan_to_num(np.abs(values[~marked]))
+        if 0 < others.sum() < abs(code) / 8 * others.size:
             advice = f"if it marks gaps, use --missing {code}"
             warnings.warn(f"{name}: {code} is taken as a value; {advice}", stacklevel=2)
     return values
@@ -173,10 +171,8 @@ def _from_triplets(rows: list[text.Row], how: Reading, name: str) -> Table:
     corner, rows = from_text(rows[0][1][0]) if headed else "", rows[headed:]
     if not rows:
         raise ValueError(f"{name} has a header and no rows")
-    cells, lines = (
-        np.array([cells[:3] for _, cells in rows], dtype=object),
-        [line for line, _ in rows],
-    )
+    cells = np.array([cells[:3] for _, cells in rows], dtype=object)
+    lines = [line for line, _ in rows]
     for index in np.flatnonzero((cells[:, :2] == "").any(axis=1))[:1]:
         raise ValueError(
             f"{name}: line {lines[index]} lacks an ID; if the file is a matrix, use --matrix"

@@ -17,7 +17,7 @@ from workbench.io.numbers import looks_numeric
 Row = tuple[int, list[str]]  # a line number and its cells
 
 # A cell is a Python string for a while, so reading takes about this many times a table's size.
-MEMORY_PER_BYTE = 30
+_MEMORY_PER_BYTE = 30
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,7 +42,7 @@ def unpack(path: Path) -> tuple[bytes, str]:
             with gzip.open(path) as packed:
                 while block := packed.read(2**24):
                     content += block
-                    require_memory(MEMORY_PER_BYTE * len(content), what)
+                    require_memory(_MEMORY_PER_BYTE * len(content), what)
             return bytes(content), Path(path.name.removesuffix(".gz")).suffix.lower()
         if path.suffix.lower() == ".zip":
             with zipfile.ZipFile(path) as archive:
@@ -53,12 +53,12 @@ def unpack(path: Path) -> tuple[bytes, str]:
                 ]
                 if len(members) != 1:
                     raise ValueError(f"{path} holds {len(members)} files; unzip it and name one")
-                require_memory(MEMORY_PER_BYTE * members[0].file_size, what)
+                require_memory(_MEMORY_PER_BYTE * members[0].file_size, what)
                 return archive.read(members[0]), Path(members[0].filename).suffix.lower()
     except (EOFError, zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, RuntimeError) as error:
         raise ValueError(f"{path} is truncated or damaged: {error}") from None
     binary = path.suffix.lower() in (".npy", ".npz", ".mat")
-    require_memory((4 if binary else MEMORY_PER_BYTE) * path.stat().st_size, what)
+    require_memory((4 if binary else _MEMORY_PER_BYTE) * path.stat().st_size, what)
     return path.read_bytes(), path.suffix.lower()
 
 
@@ -100,9 +100,8 @@ def _mostly_utf8(content: bytes) -> str:
     """UTF-8 with a few bytes pasted in from a code page, or else nothing."""
     text = content.decode("utf-8", errors="surrogateescape")
     strays = len(_STRAY.findall(text))
-    if len(re.findall(r"[^\0-\x7f]", text)) < 2 * strays or re.search(
-        f"{_STRAY.pattern}{{2}}", text
-    ):
+    in_runs = re.search(f"{_STRAY.pattern}{{2}}", text)
+    if in_runs or len(re.findall(r"[^\0-\x7f]", text)) < 2 * strays:
         return ""
     return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 

@@ -87,10 +87,8 @@ def _split_rows(
                 top_sum, top_step = top[j] + top[k], top[j] - top[k]
                 bottom_sum, bottom_step = bottom[j] + bottom[k], bottom[j] - bottom[k]
                 mean[j], downward[j] = (top_sum + bottom_sum) / 4, (top_sum - bottom_sum) / 4
-                sideways[j], diagonal[j] = (
-                    (top_step + bottom_step) / 4,
-                    (top_step - bottom_step) / 4,
-                )
+                sideways[j] = (top_step + bottom_step) / 4
+                diagonal[j] = (top_step - bottom_step) / 4
 
 
 @kernel

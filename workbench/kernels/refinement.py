@@ -26,6 +26,7 @@ from workbench.kernels.simd import (
 )
 from workbench.kernels.threads import part_count
 
+# Rows are dealt out to the threads this many at a time.
 _GROUP = 16
 
 

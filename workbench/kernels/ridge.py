@@ -92,11 +92,8 @@ def _solve_lanes(system: Array, count: int) -> None:
     for a in range(count - 1, 0, -1):
         known = load(system, solution + a * WIDTH)
         for b in range(0, a * WIDTH, WIDTH):
-            store(
-                system,
-                solution + b,
-                load(system, solution + b) - load(system, a * stride + b) * known,
-            )
+            rest = load(system, solution + b) - load(system, a * stride + b) * known
+            store(system, solution + b, rest)
     for b in range(count):
         total = load(system, b * stride + b * WIDTH)
         store(system, scratch + b * WIDTH, one)

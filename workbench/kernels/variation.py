@@ -128,12 +128,8 @@ def primal_dual_steps(
     parts, scalars = min(part_count(8 * b.size, threads), len(b)), np.empty(4, b.dtype)
     for _ in range(count):
         theta = 1 / np.sqrt(1 + tau)
-        scalars[0], scalars[1], scalars[2], scalars[3] = (
-            1 / (8 * tau),
-            weight,
-            tau / (1 + tau),
-            theta,
-        )
+        scalars[0], scalars[1] = 1 / (8 * tau), weight
+        scalars[2], scalars[3] = tau / (1 + tau), theta
         # Each part's last row of p goes first: it needs a row that the next part overwrites.
         for part in range(1, parts + 1):
             _dual_row(p, ahead, len(b) * part // parts - 1, scalars[0], scalars[1], isotropic)
@@ -155,10 +151,8 @@ def _bound_rows(
     for i in range(first, last):
         row, below, seen = x[i], x[min(i + 1, len(b) - 1)], b[i]
         for j in range(end):
-            down, across = (
-                float64(below[j]) - float64(row[j]),
-                float64(row[j + 1]) - float64(row[j]),
-            )
+            down = float64(below[j]) - float64(row[j])
+            across = float64(row[j + 1]) - float64(row[j])
             sizes += np.sqrt(down**2 + across**2) if isotropic else abs(down) + abs(across)
         sizes += abs(float64(below[end]) - float64(row[end]))
         own, above, sideways = p[0, i], p[0, i - 1], p[1, i]

@@ -51,9 +51,8 @@ class Alternation:
         self._sampling, self._b, self._rng, self._threads = sampling, b, rng, threads
         flipped = sampling.sparse_adjoint(b).T.tocsr()
         self.rows = Side.of(sampling, b)
-        self.columns = Side.of(
-            Sampling(flipped.indptr, flipped.indices, flipped.shape), flipped.data
-        )
+        by_columns = Sampling(flipped.indptr, flipped.indices, flipped.shape)
+        self.columns = Side.of(by_columns, flipped.data)
         self._values = {np.dtype(float): [b, self.columns.entries[2]]}
         self.strengths, self._last_right = np.empty(0), self.columns.factor
         self.mean, self._has_mean, self.noise = 0.0, True, 1.0
@@ -91,9 +90,8 @@ class Alternation:
             count, dtype = len(side.factor), side.factor.dtype
             fresh = np.zeros((count, extra), dtype)
             if side is self.columns:
-                fresh += self._rng.standard_normal(fresh.shape) * math.sqrt(
-                    self.edge(self.noise) / count
-                )
+                size = math.sqrt(self.edge(self.noise) / count)
+                fresh += size * self._rng.standard_normal(fresh.shape)
             side.factor = np.hstack([side.factor[:, :width], fresh])
             if side.variances.size:
                 kept = side.variances[:, : min(width, self.width)]
@@ -104,9 +102,8 @@ class Alternation:
     def use_precision(self, dtype: type) -> None:
         if np.dtype(dtype) not in self._values:
             self._values[np.dtype(dtype)] = [v.astype(dtype) for v in self._values[np.dtype(float)]]
-        for side, values in zip(
-            (self.rows, self.columns), self._values[np.dtype(dtype)], strict=True
-        ):
+        sides = self.rows, self.columns
+        for side, values in zip(sides, self._values[np.dtype(dtype)], strict=True):
             side.entries, side.factor = (*side.entries[:2], values), side.factor.astype(dtype)
         self._last_right = self._last_right.astype(dtype)
 
@@ -120,10 +117,7 @@ class Alternation:
     def refine(self, momentum: float) -> float:
         """A rough sweep. Returns the root mean square misfit halfway through it."""
         rows, columns, before = self.rows, self.columns, self._look_ahead(momentum)
-        left, right = (
-            pad(rows.factor, keep_precision=True),
-            pad(columns.factor, keep_precision=True),
-        )
+        left, right = (pad(side.factor, keep_precision=True) for side in (rows, columns))
         for side, factor, design in ((rows, left, right), (columns, right, left)):
             ridge = np.ones(design.shape[1], design.dtype)
             ridge[: self.width] = self._ridge(side) + 1e-20
@@ -158,9 +152,8 @@ class Alternation:
             doubts[:, : other.variances[:, :-1].shape[1]] = other.variances[:, :-1]
             # The offsets' prior variance is learnt from the offsets themselves.
             doubt = side.variances[:, -1].mean() if side.variances.size else self.noise**2
-            ridges = np.append(
-                self._ridge(side), self.noise**2 / (np.mean(side.offsets**2) + doubt)
-            )
+            offset_ridge = self.noise**2 / (np.mean(side.offsets**2) + doubt)
+            ridges = np.append(self._ridge(side), offset_ridge)
             known = design, doubts, other.offsets + self.mean
             means, inverses = solve_rows(side.entries, known, ridges, self._threads)
             side.factor, side.offsets = means[:, :width], means[:, width] * side.has_offsets
@@ -169,9 +162,8 @@ class Alternation:
         misfit = self.misfit() - by_row - self.columns.offsets[self._sampling.columns]
         self.mean += float(misfit.mean()) * self._has_mean
         mixing = self._balance(before) ** 2
-        self.columns.variances[:, :width] = self.columns.variances[:, :width] @ (
-            mixing / mixing.sum(0)
-        )
+        variances = self.columns.variances[:, :width]
+        variances[:] = variances @ (mixing / mixing.sum(0))
         return float(misfit.std())
 
     def drop_idle_offsets(self) -> None:
@@ -189,9 +181,8 @@ class Alternation:
         self.strengths, self.mean, self.noise = other.strengths, other.mean, other.noise
 
     def _ridge(self, side: Side) -> Array:
-        return (
-            self.noise**2 * len(side.factor) / (self.strengths + _SOFTNESS * self.edge(self.noise))
-        )
+        softened = self.strengths + _SOFTNESS * self.edge(self.noise)
+        return self.noise**2 * len(side.factor) / softened
 
     def _look_ahead(self, momentum: float) -> Array:
         right = self.columns.factor

@@ -33,11 +33,8 @@ _DECAY, _SLOWER_DECAY = 0.97, 0.99
 def choose(problem: Recovery) -> Method:
     sampled = isinstance(problem.operator, Sampling)
     if problem.weight and not problem.rank:
-        return (
-            weighted_factors
-            if sampled and math.prod(problem.shape) > _DENSE_SIZE
-            else douglas_rachford
-        )
+        large = sampled and math.prod(problem.shape) > _DENSE_SIZE
+        return weighted_factors if large else douglas_rachford
     return factors if sampled and not problem.weight else fpca
 
 

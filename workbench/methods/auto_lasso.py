@@ -36,10 +36,8 @@ def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
 
 
 def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[Step]:
-    entries, threads = (
-        matrix.entries if matrix.is_dense else matrix.entries.tocsc(),
-        control.threads,
-    )
+    entries = matrix.entries if matrix.is_dense else matrix.entries.tocsc()
+    threads = control.threads
 
     def correlate(y: Array) -> Array:
         return transposed_product(entries, y, threads) if matrix.is_dense else matrix.adjoint(y)
@@ -61,10 +59,8 @@ def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[
         if len(chosen) + len(new) > _MOST_COLUMNS:
             return
         if len(new):
-            chosen, (columns, products) = (
-                np.append(chosen, new),
-                _extend(columns, products, entries, new, threads),
-            )
+            chosen = np.append(chosen, new)
+            columns, products = _extend(columns, products, entries, new, threads)
 
         # While columns still come in, a rough solution will do.
         violation = sizes.max() / level - 1

@@ -56,12 +56,8 @@ class _Noisy:
         self._work, self._level, self._rest_level = np.empty(self.z.size), math.inf, math.inf
 
     def advance(self, t: float, next_t: float, overshoot: float) -> tuple[Step, float]:
-        problem, z, work, offset = (
-            self._problem,
-            self.z.ravel(),
-            self._work,
-            self._problem.weight * next_t,
-        )
+        problem, z, work = self._problem, self.z.ravel(), self._work
+        offset = problem.weight * next_t
         left, values, right = shrink_tall(
             self.z, t, max(self._control.tol / 1e3, EPSILON), self._control.threads
         )
@@ -122,15 +118,12 @@ def admm(problem: Decomposition, control: Control) -> Iterator[Step]:
             primal_error, dual_error = abs(upper - value) / upper, max(0.0, size - 1)
             # Changes grow rarer, since ADMM converges only once the step stays put.
             if not descending and count >= 1.2 * adapted:
-                factor = (
-                    2.0
-                    if dual_error > 5 * primal_error
-                    else 0.5
-                    if primal_error > 2 * dual_error
-                    else 1
-                )
-                next_t = max(least, factor * t)
-                adapted = count if factor != 1 else adapted
+                if dual_error > 5 * primal_error:
+                    next_t, adapted = 2 * t, count
+                elif primal_error > 2 * dual_error:
+                    next_t, adapted = max(least, t / 2), count
+                else:
+                    next_t = max(least, t)
 
         assert step.score is not None
         objective = step.score.objective

@@ -89,9 +89,8 @@ class StepSize:
         constants = [] if given else [lipschitz_of(term) for term in linearised]
         unknown = [term for term, L in zip(linearised, constants, strict=False) if L is None]
         self.backtracks = bool(unknown)
-        largest = max(
-            [*filter(None, constants), *(_curvature(t, start) for t in unknown)], default=0
-        )
+        guesses = [_curvature(term, start) for term in unknown]
+        largest = max([*filter(None, constants), *guesses], default=0)
         self.value = given or (1 / largest if largest else 1.0)
         self._decay = fraction("decay", decay) if decay else 1.0
         self._final = final or 1e-6 * self.value
@@ -120,9 +119,8 @@ class StepSize:
         if allowance > 1e-9 * abs(value):
             return f.value(new) <= value + dot(gradient, move) + allowance
         # Near the optimum the values differ by rounding only, and the gradients still tell.
-        return dot(f.gradient(new) - gradient, move) <= 2 * allowance or norm(move) <= 1e-14 * norm(
-            x
-        )
+        bend = dot(f.gradient(new) - gradient, move)
+        return bend <= 2 * allowance or norm(move) <= 1e-14 * norm(x)
 
 
 def _curvature(f: Smooth, x: Array) -> float:

@@ -33,16 +33,14 @@ class Selection:
 
     def dual(self, w: Array) -> float:
         """A lower bound from any guess W at the inverse of X, moved to within the weights of S."""
-        return log_det(
-            self.covariance + np.clip(w - self.covariance, -self.weights, self.weights)
-        ) + len(w)
+        feasible = self.covariance + np.clip(w - self.covariance, -self.weights, self.weights)
+        return log_det(feasible) + len(w)
 
     def bounded(self, upper: float, lower: float) -> Score:
         """A change of units shifts the objective, so the gap's divisor is held between 1 and n."""
         objective = upper + self.offset
-        return Score(
-            objective, max(upper - lower, 0.0) / max(1, min(abs(objective), len(self.weights)))
-        )
+        divisor = max(1, min(abs(objective), len(self.weights)))
+        return Score(objective, max(upper - lower, 0.0) / divisor)
 
 
 @method(tol=1e-6, max_iter=10_000, stops_on_gap=True)

@@ -78,11 +78,7 @@ def primal_dual(problem: Denoising, control: Control) -> Iterator[Step]:
         yield Step((x, unit), count=count, score=score)
         gap = score.gap or 0.0
         if b.dtype != float and (gap < _SINGLE_GAP or done > _SINGLE_ITERATIONS):
-            b, x, ahead, p = (
-                problem.noisy / unit,
-                x.astype(float),
-                ahead.astype(float),
-                p.astype(float),
-            )
+            b = problem.noisy / unit
+            x, ahead, p = x.astype(float), ahead.astype(float), p.astype(float)
         if gap < restart_at:
             tau, restart_at = min(FIRST_STEP, 30 * tau), gap / 30

@@ -49,9 +49,8 @@ def quick_search(state: Alternation, rank: int | None, largest: int) -> Search:
             state.resize(kept)
             age = 0
         elif stalled and levels[-1] < 0.98 * level_at_growth and state.width < largest:
-            state.resize(
-                min(largest, state.width + (state.width if has_room else 1 + state.width // 8))
-            )
+            added = state.width if has_room else 1 + state.width // 8
+            state.resize(min(largest, state.width + added))
             age, level_at_growth = 0, levels[-1]
 
 

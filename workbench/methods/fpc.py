@@ -28,7 +28,7 @@ class _ExactIteration:
     ) -> None:
         problem.require_dense(copies=6)
         self._problem, self._control = problem, control
-        self._step = step or 1 / problem.operator.norm**2
+        self._step = step or problem.safe_step
         self._gradient_tol, self._debias = gradient_tol, debias
         self.x = LowRank.zeros(problem.shape)
         self._move_to(self.x.to_array())

@@ -14,7 +14,7 @@ from workbench.methods.composite import Composite, StepSize, nesterov_times, nex
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.terms.protocols import Proximable, is_smooth
-from workbench.terms.smoothing import Smoothed, envelope_gradient
+from workbench.terms.smoothing import Smoothed, least_subgradient
 
 # The thesis's smoothing, as a fraction of the step. It is far under what the theorems ask for.
 _LIGHT_SMOOTHING = 1e-6
@@ -96,11 +96,7 @@ def _must_skip(g: Proximable, x: Array, z: Array, multiplier: Array, mu: float) 
 
 
 def _subgradient(g: Any, x: Array) -> Array:
-    """The gradient, or else the least subgradient, as the limit of the envelope's gradient."""
-    if is_smooth(g):
-        return g.gradient(x)
-    exact = hasattr(g, "envelope_gradient")  # then σ can be far under rounding
-    return envelope_gradient(g, x, 1e-100 if exact else 1e-8 * (norm(x) or 1.0))
+    return g.gradient(x) if is_smooth(g) else least_subgradient(g, x)
 
 
 @method(tol=1e-8, max_iter=10_000)

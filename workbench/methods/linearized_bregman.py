@@ -40,9 +40,8 @@ def _for_vectors(fast: bool) -> Method:
     ) -> Iterator[Step]:
         """μ defaults to ten times an estimate of the solution's largest entry."""
         matrix, (m, n) = problem.matrix, problem.matrix.shape
-        level = mu or 10 * max(1, n / m) * float(
-            np.abs(matrix.damped_inverse(problem.b, 0.0)).max()
-        )
+        least_norm = matrix.damped_inverse(problem.b, 0.0)
+        level = mu or 10 * max(1, n / m) * float(np.abs(least_norm).max())
 
         def shrink(y: Array) -> tuple[Array, Array]:
             x = soft_threshold(matrix.adjoint(y), level)
@@ -59,7 +58,7 @@ def _for_matrices(fast: bool) -> Method:
         problem: Recovery, control: Control, *, mu: float | None = None
     ) -> Iterator[Step]:
         """μ defaults to 5√(mn), which suits entries of about unit size."""
-        level, step = mu or 5 * math.sqrt(math.prod(problem.shape)), 1 / problem.operator.norm**2
+        level, step = mu or 5 * math.sqrt(math.prod(problem.shape)), problem.safe_step
         for last in _ascend(problem.adjoint_shrinker(level, control), problem.b, level, step, fast):
             last.dual = None  # a gap would need the dense matrix
             yield last

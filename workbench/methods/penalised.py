@@ -13,7 +13,7 @@ from workbench.kernels.arrays import EPSILON, Array
 from workbench.kernels.descent import distance_and_norm
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import shrink
-from workbench.linalg.vectors import add_difference, add_scaled
+from workbench.linalg.vectors import add_difference, add_scaled, norm
 from workbench.methods.composite import next_time
 from workbench.methods.continuation import continuation, falling_weights
 from workbench.methods.driver import Control, Step
@@ -25,7 +25,7 @@ class _Iteration:
     def __init__(self, problem: Recovery, control: Control, step: float | None) -> None:
         problem.require_dense(copies=7)
         self._problem, self._control = problem, control
-        self._step = step or 1 / problem.operator.norm**2
+        self._step = step or problem.safe_step
         self.x = LowRank.zeros(problem.shape)
         self._dense = self.x.to_array()
 
@@ -56,7 +56,7 @@ class _Linearized(_Iteration):
     def __init__(
         self, problem: Recovery, control: Control, step: float | None, penalty: float, gamma: float
     ) -> None:
-        super().__init__(problem, control, step or 1 / (penalty * problem.operator.norm**2))
+        super().__init__(problem, control, step or problem.safe_step / penalty)
         self._penalty, self._gamma = penalty, gamma
         self._multiplier, self._violation = np.zeros(len(problem.b)), -problem.b
 
@@ -67,9 +67,7 @@ class _Linearized(_Iteration):
         misfit = operator.forward(self._dense) - self._problem.b
         self._violation = (misfit - self._multiplier) / (1 + tau)
         self._multiplier = add_scaled(self._multiplier, self._gamma * tau, self._violation)
-        return 1, max(
-            change, float(np.linalg.norm(self._violation) / np.linalg.norm(self._problem.b))
-        )
+        return 1, max(change, norm(self._violation) / norm(self._problem.b))
 
 
 @method(tol=1e-8, max_iter=100_000, takes=("weight",))

@@ -13,7 +13,7 @@ from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.terms.norms import L1
 from workbench.terms.protocols import Smooth
-from workbench.terms.smooth import LeastSquares
+from workbench.terms.smooth import gradient_blocks
 
 
 @method(tol=1e-8, max_iter=10_000)
@@ -68,13 +68,9 @@ def _fused_step(
     f: Smooth, x: Array, y: Array, scalars: tuple[float, float, float], threads: int
 ) -> tuple[float, float]:
     """FISTA's step on an l1 term, in place. Returns the residual and the momentum's turn."""
-    if isinstance(f, LeastSquares):
-        blocks = f.gradient_blocks(y)
-    else:
-        blocks = [(slice(None), f.gradient(y).ravel())]
     sums = [
         shrink_and_extrapolate(x.ravel()[place], y.ravel()[place], block, *scalars, threads)
-        for place, block in blocks
+        for place, block in gradient_blocks(f, y)
     ]
     distance, length, turn = np.concatenate(sums).sum(axis=0)
     return math.sqrt(ratio(distance, length)), turn

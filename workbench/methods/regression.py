@@ -12,7 +12,7 @@ from workbench.linalg.vectors import dot
 from workbench.methods.composite import Composite
 from workbench.methods.driver import Score, Step, relative_gap
 from workbench.terms.norms import L1
-from workbench.terms.smooth import LeastSquares
+from workbench.terms.smooth import LeastSquares, gradient_blocks
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Lasso(Composite):
         return cls([LeastSquares(operator, b), L1(weight)], start, operator, b, weight)
 
     def score(self, step: Step) -> Score:
-        blocks = self.terms[0].gradient_blocks(step.x)
+        blocks = gradient_blocks(self.terms[0], step.x)
         largest = max(largest_size(block, False) for _, block in blocks)
         return self.certify(step.x, self.b - self.operator.forward(step.x), float(largest))
 

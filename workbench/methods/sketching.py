@@ -32,7 +32,7 @@ class SketchedIteration:
         rule: int,
     ) -> None:
         self._problem, self._control = problem, control
-        self._step = step or 1 / problem.operator.norm**2
+        self._step = step or problem.safe_step
         rank = problem.rank or problem.largest_rank
         self._draw_count = columns or max(2 * problem.largest_rank - 2, rank + 1)
         if problem.rank and self._draw_count < rank:

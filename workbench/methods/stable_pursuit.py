@@ -21,9 +21,8 @@ from workbench.methods.method import method
 
 def _shrink(z: Array, t: float, sparse: Array, control: Control) -> tuple[Parts, Array]:
     left, values, right = shrink_tall(z, t, max(control.tol / 100, EPSILON), control.threads)
-    return Parts(LowRank(left, right), values, sparse), multiply(
-        left, right, FLIPPED, control.threads
-    )
+    dense = multiply(left, right, FLIPPED, control.threads)
+    return Parts(LowRank(left, right), values, sparse), dense
 
 
 @method(tol=1e-5, max_iter=5000, takes=("noise",))

@@ -30,7 +30,7 @@ def svt(
     operator, b = problem.operator, problem.b
     size = math.prod(problem.shape)
     threshold = threshold or 5 * math.sqrt(size)
-    boost = size / operator.count if isinstance(operator, Sampling) else 1 / operator.norm**2
+    boost = size / operator.count if isinstance(operator, Sampling) else problem.safe_step
     step = step or 1.2 * boost
     shrink_adjoint = problem.adjoint_shrinker(threshold, control)
     # The first iterations leave X at zero and only add δb to y, so they are skipped.

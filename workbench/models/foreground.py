@@ -23,8 +23,7 @@ def foreground_mask(sparse: Array) -> Array:
     # On square roots, so that a few bright pixels do not draw the threshold over faint objects.
     counts, edges = np.histogram(np.sqrt(strength[strength > 0]), bins=256)
     below, moment = np.cumsum(counts), np.cumsum(counts * edges[:-1])
-    spread = (moment[-1] * below - moment * below[-1]) ** 2 / np.maximum(
-        below * (below[-1] - below), 1
-    )
+    pairs = np.maximum(below * (below[-1] - below), 1)
+    spread = (moment[-1] * below - moment * below[-1]) ** 2 / pairs
     large = strength > edges[np.argmax(spread) + 1] ** 2
     return np.asarray(uniform_filter(large.astype(np.float32), (1, 3, 3)) > 0.5)

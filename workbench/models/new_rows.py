@@ -32,11 +32,8 @@ class RowModel:
         misfit = float(np.sqrt(np.nanmean((result.to_array() - data) ** 2)))
         # The noise lies between the error on the entries seen and on those held out.
         noise = np.sqrt(misfit * (result.held_out_error or misfit))
-        return cls(
-            x.column_offsets,
-            loadings,
-            float(max(noise, 1e-7 * values[0] / np.sqrt(data.size), 1e-100)),
-        )
+        floor = max(1e-7 * values[0] / np.sqrt(data.size), 1e-100)
+        return cls(x.column_offsets, loadings, float(max(noise, floor)))
 
     def fill(self, data: Array, threads: int) -> Array:
         """Each gap's expected value, given its row's other entries."""
@@ -61,11 +58,8 @@ def robust_projection(
     A misfit under `slack` counts as noise. It is ADMM for a fixed count, so rows do not interact.
     """
     seen, filled = ~np.isnan(data), np.nan_to_num(data)
-    step = (
-        np.abs(filled).sum(axis=1, keepdims=True)
-        / np.maximum(1, seen.sum(axis=1, keepdims=True))
-        / weight
-    )
+    counts = np.maximum(1, seen.sum(axis=1, keepdims=True))
+    step = np.abs(filled).sum(axis=1, keepdims=True) / counts / weight
     step[step == 0] = 1
     z = filled
     for _ in range(_ROBUST_ITERATIONS):

@@ -42,7 +42,7 @@ def sparse_precision(
         matrix = _checked_covariance(covariance)
     # The diagonal of X is positive, so a weight on it is the same as more variance.
     matrix[np.diag_indices_from(matrix)] += weight if penalize_diagonal else 0
-    for constant in filter(len, [np.flatnonzero(matrix.diagonal() == 0)]):
+    if len(constant := np.flatnonzero(matrix.diagonal() == 0)):
         names = covariance.columns[constant] if is_frame(covariance) else constant
         raise ValueError(
             f"variable(s) {name_some(names)} have no variance, so their precision is unbounded; "
@@ -104,9 +104,7 @@ def precision_of_samples(
     if weight is not None:
         return sparse_precision(covariance, weight, **settings), weight
     deviations = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1))
-    weight, scales = (
-        math.sqrt(math.log(max(2, variables)) / count),
-        np.outer(deviations, deviations),
-    )
+    weight = math.sqrt(math.log(max(2, variables)) / count)
+    scales = np.outer(deviations, deviations)
     result = sparse_precision(covariance / scales, weight, **settings)
     return replace(result, x=result.x / scales), weight

@@ -42,9 +42,8 @@ def inpaint(image: Array, missing: Array) -> tuple[Result[Array], str]:
     name, result = "smooth", smooth
     if missing.any() and pixels.size <= _COMPLETION_SIZE and len(known) > 1 / _HELD_OUT:
         held = np.zeros(missing.shape, bool)
-        held.flat[
-            np.random.default_rng(0).choice(known, int(_HELD_OUT * len(known)), replace=False)
-        ] = True
+        count = int(_HELD_OUT * len(known))
+        held.flat[np.random.default_rng(0).choice(known, count, replace=False)] = True
         trials = (
             _smooth_fill(pixels, missing | held),
             _low_rank_fill(pixels, missing | held, _TRIAL_SWEEPS),

@@ -3,28 +3,32 @@
 import csv
 import math
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from workbench.report.evidence import Evidence, value_at
-from workbench.report.verdicts import Count, Value, judge
-
-_UNEXPLAINED = "The cause is not known."
+from workbench.report.verdicts import Count, Value
 
 
 @dataclass(frozen=True)
 class Cell:
     ours: Value | None
     published: str | None
-    style: str  # a format specification
+    measure: dict[str, Any]
+
+    @property
+    def published_value(self) -> Value | None:
+        if self.published is None:
+            return None
+        successes, _, trials = self.published.partition("/")
+        return Count(int(successes), int(trials)) if trials else float(successes)
 
     def __str__(self) -> str:
         if isinstance(self.ours, Count):
             return str(self.ours)
-        return "" if self.ours is None else format(self.ours, self.style)
+        return "" if self.ours is None else format(self.ours, self.measure.get("format", ".2e"))
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def table_rows(evidence: Evidence) -> list[Row]:
         printed = published.get((case, method), {})
         cells = {
             measure.get("heading", name): Cell(
-                _reduce(group, measure), printed.get(name) or None, measure.get("format", ".2e")
+                _reduce(group, measure), printed.get(name) or None, measure
             )
             for name, measure in evidence.item["measures"].items()
         }
@@ -83,52 +87,3 @@ def _reduce(group: pd.DataFrame, measure: dict[str, Any]) -> Value | None:
         values = values.map(lambda curve: value_at(curve, measure["at"]))
     value = float(values.astype(float).agg(measure.get("reduce", "mean")))
     return None if math.isnan(value) else value
-
-
-def score_lines(evidence: Evidence, notes: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The scorecard's line for each published number of an item."""
-    item, lines = evidence.item, []
-    for row in table_rows(evidence):
-        for measure, (heading, cell) in zip(
-            item["measures"].values(), row.cells.items(), strict=True
-        ):
-            if cell.published is None or "band" not in measure:
-                continue
-            line = {"item": item["name"], "row": row.case, "column": f"{row.method} {heading}"}
-            verdict, reason = _verdict(row, cell, measure)
-            if verdict in ("differs", "better"):
-                facts = line | {"ours": str(cell) or "none"}
-                fallback = _UNEXPLAINED if verdict == "differs" and not reason else ""
-                reason = f"{reason} {_note(facts, verdict, notes) or fallback}".strip()
-            ours = {"published": cell.published, "ours": str(cell), "data": row.data}
-            ours["data"] = "stand-in" if row.data == "own" else row.data
-            lines.append(line | ours | {"verdict": verdict, "note": reason})
-    return lines
-
-
-def _verdict(row: Row, cell: Cell, measure: dict[str, Any]) -> tuple[str, str]:
-    if row.trials == 0:
-        return "not run", ""
-    if row.data != "original":
-        return "not comparable", f"Ran on {row.source}."
-    if measure["band"] == "time":
-        return "not comparable", "A time from other hardware."
-    trouble = f"Of {row.trials} trial(s), {row.trouble}." if row.trouble else ""
-    if cell.ours is None:
-        condition = measure.get("where", "measured")
-        return "differs", trouble or f"No trial of ours was {condition}, so there is no value."
-    assert cell.published is not None
-    successes, _, trials = cell.published.partition("/")
-    published = Count(int(successes), int(trials)) if trials else float(successes)
-    return judge(measure["band"], published, cell.ours), trouble
-
-
-def _note(line: dict[str, str], verdict: str, notes: list[dict[str, str]]) -> str | None:
-    """The first note whose patterns match. A pattern may list several, parted by ``|``."""
-    for note in notes:
-        if note.get("verdict", "differs") == verdict and all(
-            any(fnmatchcase(value, pattern) for pattern in note.get(key, "*").split("|"))
-            for key, value in line.items()
-        ):
-            return note["note"].strip()
-    return None

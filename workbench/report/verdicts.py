@@ -23,7 +23,7 @@ _GOOD_SIDE = {"error": -1, "objective": -1, "nmae": -1, "iterations": -1, "isnr"
 
 
 def judge(band: str, published: Value, ours: Value) -> str:
-    """ "reproduced", "better" or "differs"."""
+    """The verdict on a number that can be compared."""
     if isinstance(published, Count) and isinstance(ours, Count):
         if _fisher_p_value(published, ours) >= 0.01:
             return "reproduced"

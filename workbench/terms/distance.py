@@ -16,8 +16,8 @@ class Distance:
         return norm(x - self.point)
 
     def prox(self, x: Array, step: float) -> Array:
-        return x - step * self.envelope_gradient(x, step)
+        return x - step * self._envelope_gradient(x, step)
 
-    def envelope_gradient(self, x: Array, sigma: float) -> Array:
+    def _envelope_gradient(self, x: Array, sigma: float) -> Array:
         """The maximiser in equation 5.4.2."""
         return (x - self.point) / max(sigma, self.value(x))

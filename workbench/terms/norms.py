@@ -29,12 +29,11 @@ class L1:
     def prox(self, x: Array, step: float) -> Array:
         """Soft thresholding."""
         if isinstance(self.weight, float):
-            return soft_threshold(np.asarray(x, float).ravel(), step * self.weight).reshape(
-                np.shape(x)
-            )
+            flat = np.asarray(x, float).ravel()
+            return soft_threshold(flat, step * self.weight).reshape(np.shape(x))
         return x - np.clip(x, -step * self.weight, step * self.weight)
 
-    def envelope_gradient(self, x: Array, sigma: float) -> Array:
+    def _envelope_gradient(self, x: Array, sigma: float) -> Array:
         """Equation 4.4.3."""
         scaled = x * (1 / sigma)
         return np.clip(scaled, -self.weight, self.weight, out=scaled)
@@ -55,11 +54,10 @@ class NuclearNorm:
         """The matrix shrinkage operator (thesis, section 2.2)."""
         if x.shape[0] < x.shape[1]:
             return np.ascontiguousarray(self.prox(x.T, step).T)
-        return shrink(
-            np.ascontiguousarray(x, float), step * self.weight, 1e3 * EPSILON, 1
-        ).to_array()
+        tall = np.ascontiguousarray(x, float)
+        return shrink(tall, step * self.weight, 1e3 * EPSILON, 1).to_array()
 
-    def envelope_gradient(self, x: Array, sigma: float) -> Array:
+    def _envelope_gradient(self, x: Array, sigma: float) -> Array:
         """Equation 4.5.3."""
         u, values, vt = np.linalg.svd(x, full_matrices=False)
         return (u * np.minimum(values / sigma, self.weight)) @ vt

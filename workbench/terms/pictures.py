@@ -11,7 +11,7 @@ from workbench.linalg.differences import differences, less_adjoint
 from workbench.linalg.imaging import HaarBasis
 from workbench.linalg.vectors import dot
 from workbench.terms.norms import L1
-from workbench.terms.smoothing import Smoothed
+from workbench.terms.smoothing import Smoothed, envelope_gradient
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,8 @@ class WaveletL1:
     def prox(self, x: Array, step: float) -> Array:
         return self._basis.synthesise(self._norm.prox(self._basis.analyse(x), step))
 
-    def envelope_gradient(self, x: Array, sigma: float) -> Array:
-        return self._basis.synthesise(self._norm.envelope_gradient(self._basis.analyse(x), sigma))
+    def _envelope_gradient(self, x: Array, sigma: float) -> Array:
+        return self._basis.synthesise(envelope_gradient(self._norm, self._basis.analyse(x), sigma))
 
     def smoothed(self, sigma: float) -> Smoothed:
         """Section 5.4.2 smooths the norm first and weights it after."""

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.checks.arrays import linear_system
 from workbench.kernels.arrays import Array
 from workbench.linalg.matrices import Matrix
-from workbench.linalg.operator import Operator
+from workbench.linalg.operator import Blocks, Operator
 from workbench.linalg.vectors import add_scaled, dot
 from workbench.terms.protocols import Smooth, lipschitz_of
 
@@ -22,7 +22,7 @@ class LeastSquares:
             A = Matrix(matrix)
         self._operator: Operator = A
         self._b: Array = b
-        self._gradient, self.gradient_blocks = A.misfit_gradient(b), A.misfit_gradient_blocks(b)
+        self._gradient, self._blocks = A.misfit_gradient(b), A.misfit_gradient_blocks(b)
 
     @property
     def lipschitz(self) -> float:
@@ -39,6 +39,13 @@ class LeastSquares:
         """x − Aᵀ(AAᵀ + I/step)⁻¹(Ax − b)."""
         misfit = self._operator.forward(x) - self._b
         return add_scaled(x, -1, self._operator.damped_inverse(misfit, 1 / step))
+
+
+def gradient_blocks(term: Smooth, x: Array) -> Blocks:
+    """The gradient in pieces, if the term can make each while the last is still in the cache."""
+    if isinstance(term, LeastSquares):
+        return term._blocks(x)
+    return [(slice(None), term.gradient(x).ravel())]
 
 
 class SmoothSum:

@@ -2,15 +2,21 @@
 
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
-from workbench.linalg.vectors import add_scaled, dot
+from workbench.linalg.vectors import add_scaled, dot, norm
 from workbench.terms.protocols import Proximable
 
 
 def envelope_gradient(term: Proximable, x: Array, sigma: float) -> Array:
     """(x − prox(x, σ))/σ. A norm gives it without the subtraction, which cancels for small σ."""
-    if direct := getattr(term, "envelope_gradient", None):
+    if direct := getattr(term, "_envelope_gradient", None):
         return direct(x, sigma)
     return (x - term.prox(x, sigma)) / sigma
+
+
+def least_subgradient(term: Proximable, x: Array) -> Array:
+    """The limit of the envelope's gradient. Without a subtraction, σ can be far under rounding."""
+    direct = hasattr(term, "_envelope_gradient")
+    return envelope_gradient(term, x, 1e-100 if direct else 1e-8 * (norm(x) or 1.0))
 
 
 class Smoothed:

@@ -42,28 +42,22 @@ def run(quick: bool) -> Iterator[Measurement]:
     rng, n = np.random.default_rng(0), 200 if quick else 1000
     square = rng.random((2 * n, 2 * n))
     single = square.astype(np.float32)
-    gemm, single_gemm = (
-        _rate(16 * n**3, lambda: square @ square),
-        _rate(16 * n**3, lambda: single @ single),
-    )
+    gemm = _rate(16 * n**3, lambda: square @ square)
+    single_gemm = _rate(16 * n**3, lambda: single @ single)
     flops, traffic = "GFLOP/s; BLAS's GEMM", "GB/s; a plain pass over as much memory"
 
     with kernel_threads() as threads:
         data, z, sparse = rng.random((3, 20 * n, 200))
-        tall, thin = (
-            (data, z, sparse, np.empty((20 * n, 96))),
-            (np.zeros((200, 96)), np.zeros((96, 200))),
-        )
+        tall = data, z, sparse, np.empty((20 * n, 96))
+        thin = np.zeros((200, 96)), np.zeros((96, 200))
         rate = _rate(
             data.size * (4 * 96 + 200), lambda: sweep(tall, thin, Update(1.0, 1.0, 1.0), threads)
         )
         yield Measurement("Robust PCA's pass, 200 columns, rank 96", rate, gemm, flops)
 
         matrix = random_problem(n, n * n // 5, 1)[0].tocsr()
-        design, entries = (
-            pad(rng.normal(size=(n, 48))),
-            (matrix.indptr, matrix.indices, matrix.data),
-        )
+        design = pad(rng.normal(size=(n, 48)))
+        entries = matrix.indptr, matrix.indices, matrix.data
         known, ridge = (design, 0 * design, np.zeros(n)), np.ones(48)
         rate = _rate(
             matrix.nnz * 48**2 + n * 48**3 * 2 / 3,

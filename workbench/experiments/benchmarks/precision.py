@@ -50,10 +50,8 @@ def _races(correlation: Array, weight: float) -> Iterator[Race]:
     peer = min(gglasso, key=lambda timing: timing.seconds)
     tol = min(1e-6, peer.error)
     (ours,) = in_turns(2, excess, lambda: sparse_precision(correlation, weight, tol=tol).x)
-    problem, measure = (
-        f"Sparse precision, {len(correlation)} genes, weight {weight}",
-        "objective's excess per gene",
-    )
+    problem = f"Sparse precision, {len(correlation)} genes, weight {weight}"
+    measure = "objective's excess per gene"
     curves = {
         "ours": history_curve(best, lambda value: (value - best.objective) / len(correlation))
     }
@@ -70,9 +68,8 @@ def _races(correlation: Array, weight: float) -> Iterator[Race]:
 
 
 def run(quick: bool, yeast: Arrays) -> Iterator[Race]:
-    correlation = most_variable(np.random.default_rng(0), yeast, 30 if quick else 500)[
-        "correlation"
-    ]
+    genes = most_variable(np.random.default_rng(0), yeast, 30 if quick else 500)
+    correlation = genes["correlation"]
     _gglasso(correlation[:9, :9].copy(), 0.1, False)  # it compiles kernels too
     for weight in [0.5] if quick else [0.5, 0.3, 0.1]:
         yield from _races(correlation, weight)

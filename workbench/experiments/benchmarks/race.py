@@ -1,17 +1,14 @@
 """Timing two solvers of one problem against each other, in one process."""
 
 import math
-import platform
 import time
 import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_info
-
+from workbench.experiments.machine import describe_machine
 from workbench.io.bundle import read_arrays, write_bundle
 from workbench.kernels.threads import thread_count
 from workbench.methods.driver import Result
@@ -115,13 +112,4 @@ def run_benchmark(spec: dict[str, Any], output: str) -> None:
         for result in import_module(spec["module"]).run(spec["quick"], *data):
             results.setdefault(type(result).__name__, []).append(asdict(result))
             print(result, flush=True)
-    blas = {pool.get("architecture") for pool in threadpool_info()} - {None}
-    machine = f"{_processor()}, {thread_count()} threads, BLAS kernels {'/'.join(sorted(blas))}"
-    write_bundle(output, results | {"machine": machine})
-
-
-def _processor() -> str:
-    listing = Path("/proc/cpuinfo")
-    lines = listing.read_text().splitlines() if listing.exists() else []
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.machine())
+    write_bundle(output, results | {"machine": f"{describe_machine()}, {thread_count()} threads"})

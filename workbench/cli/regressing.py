@@ -1,6 +1,5 @@
-"""workbench precision and regress."""
+"""workbench regress."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,85 +10,6 @@ from workbench.cli.surroundings import Files, Outcome, summarised
 
 if TYPE_CHECKING:
     from workbench.io.tables import Reading, Table
-
-
-@click.command()
-@click.argument("source", metavar="SAMPLES", type=INPUT)
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    default=".",
-    help="The folder for precision.csv and edges.csv. The default is this one.",
-)
-@click.option(
-    "--weight",
-    type=click.FloatRange(0),
-    metavar="NUMBER",
-    help="On the covariance. The default is sqrt(log p / n), on the correlations.",
-)
-@click.option("--penalize-diagonal", is_flag=True, help="Put the weight on the diagonal too.")
-@reads_tables
-@solves
-@summarised
-def precision(
-    source: Path,
-    output: Path,
-    reading: "Reading",
-    solver: dict[str, Any],
-    files: Files,
-    **model: Any,
-) -> Outcome:
-    """Find which variables depend on each other directly: a sparse precision matrix.
-
-    Each row is a sample and each column a variable. The edges come strongest first.
-
-    \b
-    Examples:
-      workbench precision samples.csv
-      workbench precision samples.xlsx -o network/ --weight 0.2
-    """
-    import numpy as np
-
-    from workbench.checks.arrays import name_some
-    from workbench.io.table_writing import write_lines, write_table
-    from workbench.io.tables import Table, read_table
-    from workbench.models.precision import precision_of_samples
-
-    matrix_path, edges_path = (
-        files.claim(output / f"{name}.csv") for name in ("precision", "edges")
-    )
-    table = read_table(source, reading)
-    samples, names = table.dense(), table.names(1)
-    samples = samples[~np.isnan(samples).all(axis=1)]
-    varies = np.fmax.reduce(samples, initial=-np.inf) > np.fmin.reduce(samples, initial=np.inf)
-    if not varies.any():
-        raise ValueError(f"no column of {source} has two different values")
-    if not varies.all():
-        idle = [name for name, used in zip(names, varies, strict=True) if not used]
-        warnings.warn(
-            f"empty or constant, so left missing: columns {name_some(idle)}", stacklevel=1
-        )
-    samples = samples[:, varies]
-    if gaps := np.isnan(samples).sum():
-        warnings.warn(
-            f"{gaps} gaps took their column's mean; `workbench complete` fills them better",
-            stacklevel=1,
-        )
-        samples = np.where(np.isnan(samples), np.nanmean(samples, axis=0), samples)
-    result, weight = precision_of_samples(samples, **model, **solver)
-
-    matrix = np.full((len(names), len(names)), np.nan)
-    matrix[np.ix_(varies, varies)] = result.x
-    partial = -matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
-    pairs = sorted(
-        np.argwhere(np.abs(np.triu(partial, 1)) > 0).tolist(), key=lambda p: -abs(partial[*p])
-    )
-    edges = [[names[i], names[j], partial[i, j], matrix[i, j]] for i, j in pairs]
-    write_table(matrix_path, Table(matrix, names, names))
-    write_lines(edges_path, [["source", "target", "partial_correlation", "precision"], *edges])
-    facts = {"variables": len(result.x), "edges": len(edges), "weight": weight}
-    return Outcome(result, facts, {"nonzero entries": result.x != 0})
 
 
 @click.command()
@@ -188,7 +108,7 @@ def _system(
     from workbench.io.tables import Reading, read_table
 
     table = read_table(source, reading)
-    matrix, names = _filled(table, source), table.names(1)
+    matrix, names = _filled(table, source), list(table.names(1))
     if responses is not None:
         other = read_table(
             responses, Reading(reading.missing, decimal=reading.decimal, encoding=reading.encoding)
@@ -202,19 +122,15 @@ def _system(
         if table.rows and other.rows and table.rows != other.rows:
             raise ValueError(f"{source} and {responses} label their rows differently")
         return matrix, b.ravel(), names
-    positions = {str(index + 1): index for index in range(len(names))} | {
-        n: k for k, n in enumerate(names)
-    }
+    positions = {str(index + 1): index for index in range(len(names))}
+    positions |= {name: index for index, name in enumerate(names)}
     if len(names) < 2 or (target is not None and target not in positions):
         raise ValueError(
             f"{source} needs a --target and one more column; it has {name_some(names)}"
         )
     column = positions[target] if target else len(names) - 1
-    return (
-        np.delete(matrix, column, axis=1),
-        matrix[:, column],
-        names[:column] + names[column + 1 :],
-    )
+    del names[column]
+    return np.delete(matrix, column, axis=1), matrix[:, column], names
 
 
 def _fit(
@@ -235,10 +151,8 @@ def _fit(
     if weight if model == "basis-pursuit" else noise:
         raise ValueError("--noise is for basis-pursuit, and --weight for the other two models")
     robust = model == "lad-lasso"
-    means, centre = (
-        matrix.mean(axis=0) * intercept,
-        float(np.median(b) if robust else b.mean()) * intercept,
-    )
+    means = matrix.mean(axis=0) * intercept
+    centre = float(np.median(b) if robust else b.mean()) * intercept
     matrix, b = matrix - means, b - centre
     if model == "basis-pursuit":
         result = wb.basis_pursuit(matrix, b, noise=noise, **solver)
@@ -251,8 +165,5 @@ def _fit(
     fit = wb.lad_lasso if robust else wb.lasso
     weight = weight or cross_validated_weight(fit, matrix, b, largest, power=1 if robust else 2)
     result = fit(matrix, b, weight, **solver)
-    return (
-        result,
-        centre - means @ result.x[: len(means)] + lift * result.x[len(means) :].sum(),
-        weight,
-    )
+    x, lifted = np.split(result.x, [len(means)])
+    return result, centre - means @ x + lift * lifted.sum(), weight
