@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: all test lint benchmarks lock
+.PHONY: all test test-system lint benchmarks lock
 
 # Further Snakemake arguments go in ARGS: make ARGS="table_2_4 --config scale=paper"
 all: $(READY)
@@ -10,6 +10,10 @@ all: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest $(ARGS)
+
+# Needs root and Debian's slurm-wlm, munge and iproute2, git, and a package index.
+test-system: $(READY)
+	$(BIN)/pytest -m system $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

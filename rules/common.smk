@@ -84,7 +84,8 @@ def experiment_threads(wildcards):
 
 def experiment_group(wildcards):
     """A cluster gets a short experiment as one job, and each method of a long one as its own."""
-    return "short" if plan.experiment(wildcards.experiment)["minutes"] <= SHORT_MINUTES else None
+    needs = plan.experiment(wildcards.experiment)
+    return "short" if needs["minutes"] <= SHORT_MINUTES and needs["threads"] == 1 else None
 
 
 def item_spec(name):

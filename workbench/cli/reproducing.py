@@ -10,6 +10,7 @@ import click
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package. A checkout has it beside the package.
 _HOMES = (_PACKAGE / "workflow", _PACKAGE.parent)
+_SLURM = "profiles/slurm"
 _SETS_CORES = re.compile(r"-[cj]([0-9]*|all)|--(cores|jobs|executor|profile)(=.*)?")
 
 
@@ -25,9 +26,17 @@ def reproduce(arguments: tuple[str, ...]) -> int:
     Examples:
       workbench reproduce --cores 8
       workbench reproduce table_2_4 figure_4_1 --config scale=paper
+      workbench reproduce --profile profiles/slurm
       workbench reproduce --list-target-rules
     """
-    snakefile = next(home / "Snakefile" for home in _HOMES if (home / "Snakefile").is_file())
+    home = next(home for home in _HOMES if (home / "Snakefile").is_file())
     cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores", "all"]
-    command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(snakefile)]
-    return subprocess.call([*command, *arguments])
+    command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(home / "Snakefile")]
+    return subprocess.call([*command, *(_with_own_profile(word, home) for word in arguments)])
+
+
+def _with_own_profile(argument: str, home: Path) -> str:
+    """The Slurm profile has one name everywhere. A copy in this folder comes first."""
+    if argument.removeprefix("--profile=") != _SLURM or Path(_SLURM).exists():
+        return argument
+    return argument.replace(_SLURM, str(home / _SLURM))
