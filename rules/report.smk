@@ -1,6 +1,7 @@
 ITEMS = [item_spec(name) for name in config["items"]]
 ALL_INPUTS = sorted({path for name in config["items"] for path in item_inputs(name)})
 NOTES = CONFIG / "published/notes.yaml"
+PHASES = "figures/phase_transition.png"
 
 
 def drawn_by(wildcards, *modules):
@@ -114,6 +115,38 @@ rule page:
                 "scale": SCALE,
                 "scorecard": rules.scorecard.output[0],
                 "code": fingerprint("workbench.report.page"),
+            }
+        ),
+    shell:
+        JOB
+
+
+rule publish:
+    """The manual's page on the scorecard. Only this target writes to docs/."""
+    input:
+        ALL_INPUTS,
+        rules.scorecard.output,
+        PHASES,
+    output:
+        "docs/scorecard.md",
+        "docs/scorecard/lines.csv",
+        expand("docs/scorecard/{plot}.png", plot=["verdicts", "agreement", "phases"]),
+    log:
+        "results/logs/publish.log",
+    threads: 1
+    resources:
+        cpus=1,
+        mem_mb=1000,
+        runtime=5,
+    params:
+        spec=as_json(
+            {
+                "items": ITEMS,
+                "scale": SCALE,
+                "seed": config["seed"],
+                "scorecard": rules.scorecard.output[0],
+                "phases": PHASES,
+                "code": fingerprint("workbench.report.summary"),
             }
         ),
     shell:

@@ -27,13 +27,17 @@ _KINDS = {
     "animation": "report.figures:write_animation",
     "scorecard": "report.scorecard:write_scorecard",
     "page": "report.page:write_page",
+    "publish": "report.summary:write_summary",
     "speed": "report.speed:write_speed_report",
 }
 
 
 def machine_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use. Slurm does not always bind a job to its own."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    return min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK") or cores))
 
 
 def main() -> None:

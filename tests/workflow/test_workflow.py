@@ -2,12 +2,17 @@
 
 import csv
 import re
+import subprocess
+import sys
+from collections import Counter
 
 import pytest
 import yaml
 
+from tests.workflow.conftest import ROOT
 from workbench.io.bundle import read_header
 from workbench.jobs import machine_cores
+from workbench.report.verdicts import VERDICTS
 
 RUNS = "results/work/smoke/runs"
 
@@ -72,6 +77,36 @@ def test_stand_ins_are_announced(built):
         "table_2_8.* ran on a synthetic stand-in.* put jester-data-1.zip", built.output
     )
     assert "synthetic stand-in" in (built.folder / "results/tables/table_2_8.md").read_text()
+
+
+def test_a_single_target_announces_its_own_stand_ins_alone(built):
+    output = built.run("figure_2_3", "--force")
+    assert "figure_2_3 ran on a synthetic stand-in" in output
+    assert "jester" not in output
+
+
+def test_the_scorecard_is_published_with_its_own_counts(built):
+    assert not (built.folder / "docs").exists()
+    built.run("publish")
+    page, lines = (
+        built.folder / "docs/scorecard.md",
+        read_csv(built.folder / "results/scorecard.csv"),
+    )
+    counts = Counter(line["verdict"] for line in lines)
+    assert f"| {' | '.join(f'{counts[verdict]:,}' for verdict in VERDICTS)} |" in page.read_text()
+    links = re.findall(r"\((scorecard/.*?)\)", page.read_text())
+    assert len(links) == 4
+    assert all((page.parent / link).stat().st_size for link in links)
+
+
+def test_the_manuals_commands_can_be_planned(built):
+    text = (ROOT / "docs/workflow.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^snakemake ([^#\n]*)", text, re.MULTILINE)
+    assert len(lines) > 5
+    for line in lines:
+        command = [sys.executable, "-m", "snakemake", *line.split(), "--dry-run", "--forceall"]
+        done = subprocess.run(command, cwd=built.folder, capture_output=True, text=True)
+        assert (done.returncode, "This was a dry-run" in done.stdout) == (0, True), line
 
 
 def test_a_second_run_does_nothing(built):

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 VERDICTS = ("reproduced", "better", "differs", "not comparable", "not run")
+ERROR_FACTOR = 5
 
 
 class Count(NamedTuple):
@@ -43,7 +44,7 @@ def _within(band: str, published: float, ours: float) -> bool:
         return False
     distance = abs(ours - published)
     return {
-        "error": published / 5 <= ours <= 5 * published,
+        "error": published / ERROR_FACTOR <= ours <= ERROR_FACTOR * published,
         "objective": distance <= 0.03 * abs(published),
         "magnitude": distance <= 0.03 * abs(published),
         "isnr": distance <= 0.1,

@@ -1,0 +1,71 @@
+"""Two pictures of how far our numbers agree with the published ones."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from workbench.report.cells import table_rows
+from workbench.report.evidence import Evidence
+from workbench.report.scorecard import Line
+from workbench.report.style import COLOURS, WIDTH, panels
+from workbench.report.verdicts import ERROR_FACTOR, Count, Value, judge
+
+# A colour, a hatch and a marker for each verdict on a comparable number.
+_LOOKS = {
+    "reproduced": (COLOURS[0], "", "o"),
+    "better": (COLOURS[2], "////", "^"),
+    "differs": (COLOURS[1], "xxxx", "x"),
+}
+
+
+def draw_verdicts(lines: list[Line], labels: dict[str, str]) -> Figure:
+    counts = Counter((line["item"], line["verdict"]) for line in lines)
+    items = [name for name in labels if any(counts[name, verdict] for verdict in _LOOKS)]
+    figure = Figure(figsize=(WIDTH, 0.9 + 0.19 * len(items)), layout="constrained")
+    axes, starts = figure.add_subplot(), np.zeros(len(items))
+    for verdict, (colour, hatch, _) in _LOOKS.items():
+        widths = [counts[name, verdict] for name in items]
+        look: dict[str, Any] = {"fc": colour, "ec": "white", "lw": 0, "hatch": hatch}
+        axes.barh([labels[name] for name in items], widths, left=starts, label=verdict, **look)
+        starts += widths
+    axes.set(xlabel="published numbers", ylim=(len(items) - 0.4, -0.6))
+    figure.legend(loc="outside upper center", ncols=len(_LOOKS))
+    return figure
+
+
+def draw_agreement(evidence: list[Evidence]) -> Figure:
+    """Generated instances alone, so that the picture owes nothing to a data set."""
+    pairs: dict[str, list[tuple[Value, Value]]] = defaultdict(list)
+    for one in evidence:
+        if one.kind == "original" and not any("name" in source for source in one.sources):
+            for cell in (cell for row in table_rows(one) for cell in row.cells.values()):
+                if cell.ours is not None and cell.published_value is not None:
+                    pairs[cell.measure.get("band", "")].append((cell.published_value, cell.ours))
+
+    figure, (rates, errors) = panels(2, 2, aspect=0.95)
+    ends = np.array([1e-17, 10])
+    errors.fill_between(
+        ends, ends / ERROR_FACTOR, ends * ERROR_FACTOR, color="0.88", label="the band"
+    )
+    errors.set(title="Relative error", xscale="log", yscale="log", xlim=ends, ylim=ends)
+    rates.plot([0, 1], [0, 1], color="0.7", linewidth=1)
+    rates.set(title="Share of trials recovered")
+    _scatter(rates, "recovery", pairs["recovery"])
+    _scatter(errors, "error", pairs["error"])
+    figure.legend(*errors.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def _scatter(axes: Axes, band: str, pairs: list[tuple[Value, Value]]) -> None:
+    for verdict, (colour, _, marker) in _LOOKS.items():
+        judged = [list(map(_size, pair)) for pair in pairs if judge(band, *pair) == verdict]
+        published, ours = np.reshape(judged, (-1, 2)).T
+        axes.plot(published, ours, marker, color=colour, markersize=3.5, alpha=0.7, label=verdict)
+    axes.set(xlabel="published", ylabel="ours")
+
+
+def _size(value: Value) -> float:
+    return value.successes / value.trials if isinstance(value, Count) else value
