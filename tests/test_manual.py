@@ -1,9 +1,12 @@
 import re
+import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
+import workbench as wb
 from workbench.methods.catalog import METHODS
 
 ROOT = Path(__file__).parents[1]
@@ -20,6 +23,15 @@ def test_examples_run(page, tmp_path, monkeypatch):
     examples = re.findall(r"^```python\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
     assert examples
     exec("\n".join(examples), {})
+
+
+def test_the_method_that_the_architecture_adds_runs(tmp_path, monkeypatch):
+    (code,) = re.findall(r"```python\n(.*?) *```", text_of("docs/architecture.md"), re.DOTALL)
+    (tmp_path / "added.py").write_text(textwrap.dedent(code), encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    result = wb.minimize([wb.L1()], [2.5, -1.0], method="added:proximal_point", step=0.5)
+    assert (result.converged, result.iterations) == (True, 6)
+    np.testing.assert_array_equal(result.x, 0)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -85,7 +85,7 @@ def summarised(command: Command) -> Command:
         if plot:
             from workbench.cli.diagnostics import draw
 
-            draw(outcome, plot)
+            draw(plot, outcome.result, outcome.bars, outcome.pictures)
         result = outcome.result
         summary = {"status": result.status, "iterations": result.iterations} | outcome.facts
         summary |= {

@@ -1,0 +1,72 @@
+"""Every command that the manual or a help text shows, run as it is written."""
+
+import re
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from workbench.cli import commands
+from workbench.io.images import Picture, write_picture
+from workbench.io.video import write_video
+
+ROOT = Path(__file__).parents[2]
+
+
+def shown_commands():
+    pages = [(ROOT / page).read_text("utf-8") for page in ("README.md", "docs/command-line.md")]
+    helps = [command.help for command in [commands, *commands.commands.values()]]
+    text = "\n".join(pages + helps)
+    lines = re.findall(r"^ *workbench (.*)", text, re.MULTILINE)
+    lines += re.findall(r"^\| `([a-z]+ .*?)`", pages[1], re.MULTILINE)
+    return sorted({line for line in lines if not line.startswith("reproduce")})
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    folder, rng = tmp_path_factory.mktemp("inputs"), np.random.default_rng(0)
+    shutil.copytree(ROOT / "examples", folder / "examples")
+
+    table = pd.DataFrame(rng.normal(size=(30, 2)) @ rng.normal(size=(2, 20))).add_prefix("c")
+    gappy = table.mask(rng.random(table.shape) < 0.2)
+    gappy.to_csv(folder / "table.csv", index=False)
+    gappy.fillna(99).to_csv(folder / "jokes.zip", index=False)
+    triplets = gappy.rename(index="user{}".format).stack().dropna()
+    triplets.rename_axis(["user", "item"]).rename("rating").to_csv(folder / "ratings.csv")
+    (folder / "pairs.csv").write_text("user,item\nuser0,c1\n")
+
+    samples = pd.DataFrame(rng.normal(size=(40, 4)), columns=["rooms", "age", "area", "price"])
+    samples["price"] += 3 * samples["area"]
+    for name in ("samples.csv", "houses.csv"):
+        samples.to_csv(folder / name, index=False)
+    samples.to_excel(folder / "samples.xlsx", index=False)
+    np.save(folder / "A.npy", matrix := rng.normal(size=(10, 20)))
+    np.save(folder / "b.npy", matrix[:, 3])
+
+    scene = np.kron(rng.uniform(50, 200, (4, 4)), np.ones((8, 8))) + rng.normal(0, 2, (32, 32))
+    photo, holes = scene.astype(np.uint8), 255 * np.eye(32, dtype=np.uint8)
+    pictures = {"photo.png": Picture(photo), "scan.tif": Picture((256 * scene).astype(np.uint16))}
+    pictures |= dict.fromkeys(["holes.png", "scratches.png"], Picture(holes))
+    pictures["erased.png"] = Picture(photo, alpha=255 - holes)
+    frames = np.array([np.maximum(photo, np.roll(holes, 3 * k, axis=1)) for k in range(8)])
+    pictures |= {f"frames/{k}.png": Picture(frame) for k, frame in enumerate(frames)}
+    for name, picture in pictures.items():
+        write_picture(folder / name, picture)
+    write_video(folder / "clip.mp4", frames, Fraction(25))
+    (folder / "motion.csv").write_text("1,0\n0,1\n")
+    return folder
+
+
+def test_every_command_has_an_example():
+    assert {line.split()[0] for line in shown_commands()} == set(commands.commands) - {"reproduce"}
+
+
+@pytest.mark.parametrize("line", shown_commands())
+def test_example_runs(cli, inputs, line):
+    shutil.copytree(inputs, Path.cwd(), dirs_exist_ok=True)
+    summary = cli(f"{line} --json").summary
+    assert summary["outputs"]
+    assert all(Path(output).stat().st_size for output in summary["outputs"])
