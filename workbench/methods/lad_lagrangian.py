@@ -60,7 +60,7 @@ def _declare(inner: Method, bregman: bool) -> Method:
     ) -> Iterator[Step]:
         """Algorithm 4, or as Algorithm 2 with the violations added back to b. They are equivalent.
 
-        An iteration is a step of the inner method.
+        An iteration is a step of the inner method. It stops as line 2 says, in relative terms.
         """
         (m, n), b, tau = problem.matrix.shape, problem.b, penalty or _usual_penalty(problem)
         norms = L1(np.concatenate([np.full(n, problem.weight), np.ones(m)]))
@@ -78,9 +78,10 @@ def _declare(inner: Method, bregman: bool) -> Method:
             multiplier = add_scaled(multiplier, tau, violation)
             target = target - violation if bregman else b - multiplier / tau
             relative = norm(violation) / norm(b)
-            residual = max(relative, relative_distance(joined, previous))
             x, y = joined[:n], joined[n:]
             details = problem.split_measures(x, y, multiplier) | {"violation": relative}
+            gap = ratio(details["split_gap"], details["split_objective"])
+            residual = max(relative, gap, relative_distance(joined, previous))
             yield Step(x, residual, dual=-multiplier, details=details)
 
     return algorithm
