@@ -42,7 +42,7 @@ experiments:
     record: {shown: 7}
     methods: *section_4_5
     mem_mb: 2000
-    minutes: 60
+    minutes: 30
     default: {trials: {EADM: 0, IADM: 0, auto: 0}}
     smoke: {cases: [{video: campus, stride: 8, count: 6}], trials: {"*": 0, ALM: 1}, minutes: 10}
 

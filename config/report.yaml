@@ -13,6 +13,7 @@ experiments:
       ALM-FISTA: {method: alm-fista, penalty: 1.0e-3}
       ADMM: {method: admm, penalty: 1.0e-3, dual_step: 1.618}
       auto: {method: auto}
+    paper: {mem_mb: 2000}
     default: {cases: [*lad_1, *lad_2, *lad_3]}
     smoke: {cases: [{m: 20, n: 30}], trials: {"*": 0, ADMM: 1, auto: 1}}
 

@@ -7,6 +7,7 @@ rule acquire:
         DATA_FILE,
     log:
         "results/logs/acquire/{dataset}.log",
+    priority: FIRST
     localrule: True
     threads: 1
     resources:

@@ -1,9 +1,10 @@
 import csv
+import math
 
 import pytest
 
-from workbench.io.bundle import write_bundle
-from workbench.report.evidence import Evidence
+from workbench.io.bundle import read_header, write_bundle
+from workbench.report.evidence import Evidence, value_at
 from workbench.report.page import write_page
 from workbench.report.scorecard import score_lines
 from workbench.report.tables import write_table
@@ -53,6 +54,21 @@ def test_each_published_number_gets_one_line(item):
         ("r=2", "M NS", "", "not run"),
     ]
     assert lines[1]["note"] == "Of 3 trial(s), 1 failed. Why."
+
+
+def test_a_pair_with_one_method_left_out_improves_nothing(item):
+    paired = item() | {"pair": ["M", "absent"]}
+    header = read_header(paired["runs"][0])
+    for trial, record in enumerate(header["records"]):
+        record["trial"] = trial
+    write_bundle(paired["runs"][0], header)
+    assert Evidence(paired).records["improved"].tolist() == [False] * 3
+
+
+def test_a_curve_has_no_value_past_its_end_unless_it_overflowed():
+    assert value_at([3.0, 2.0], 2) == 2
+    assert math.isnan(value_at([3.0, 2.0], 3))
+    assert value_at([3.0, math.inf], 500) == math.inf
 
 
 @pytest.mark.parametrize("kind", ["stand-in", "synthetic"])

@@ -38,6 +38,7 @@ class Evidence:
         frame = pd.DataFrame(rows)
         if "pair" in self.item and "error" in frame:
             errors = frame.pivot(index=["case", "trial"], columns="method", values="error")
+            errors = errors.reindex(columns=self.item["pair"])  # either may have been left out
             before, after = (errors[method] for method in self.item["pair"])
             improved = (before >= _IMPROVEMENT * after).rename("improved")
             frame = frame.join(improved, on=["case", "trial"])

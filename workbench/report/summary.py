@@ -50,7 +50,8 @@ recover.
 {incomparable}
 ## Where the time goes
 
-The solvers of {jobs} jobs took {minutes:.0f} minutes together, on {machines}. The costliest:
+The solvers of {jobs} jobs took {minutes:.0f} minutes together. The costliest are below; the first ran on
+{machine}.
 
 {costs}"""
 
@@ -112,6 +113,6 @@ def _costs(runs: set[str]) -> dict[str, Any]:
     return {
         "jobs": len(runs),
         "minutes": sum(seconds.values()) / 60,
-        "machines": " and ".join(sorted({header["machine"] for header in headers.values()})),
+        "machine": headers[max(seconds, key=seconds.__getitem__)]["machine"],
         "costs": markdown_table([["experiment", "method", "runs", "seconds"], *rows]),
     }
