@@ -167,3 +167,10 @@ def test_a_pair_is_found_however_its_accents_are_composed(cli):
     cli("complete t.csv --predict pairs.csv -o s.csv")
     (answer,) = pd.read_csv("s.csv").itertuples()
     assert (answer.row, answer.value) == ("Jose\u0301", pytest.approx(TRUTH.iloc[0, 0]))
+
+
+def test_regress_says_when_a_constant_is_missing(cli):
+    Path("h.csv").write_text("a,price\n1,101\n-2,98\n3,103\n-1,99\n")
+    assert "--intercept" in cli("regress h.csv --weight 0.01 -o c.csv").err
+    assert not cli("regress h.csv --weight 0.01 --intercept -o c.csv").err
+    assert "no column 'Price'" in cli("regress h.csv --target Price -o c.csv", 2).err

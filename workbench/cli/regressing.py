@@ -1,5 +1,6 @@
 """workbench regress."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,6 +73,10 @@ def regress(
 
     labelled = table_format(files.claim(output)) not in ARRAY_SUFFIXES
     matrix, b, names = _system(source, responses, target, reading)
+    if not intercept and abs(b.mean()) > b.std() and np.ptp(matrix, axis=0).all():
+        warnings.warn(
+            "the target's mean is far from zero; --intercept fits a constant", stacklevel=1
+        )
     result, constant, weight = _fit(matrix, b, intercept, solver, **model)
     x = result.x[: len(names)]
     rows = [*names, *["(intercept)"] * intercept]
@@ -124,7 +129,11 @@ def _system(
         return matrix, b.ravel(), names
     positions = {str(index + 1): index for index in range(len(names))}
     positions |= {name: index for index, name in enumerate(names)}
-    if len(names) < 2 or (target is not None and target not in positions):
+    if target is not None and target not in positions:
+        raise ValueError(
+            f"{source} has no column {target!r} for --target; it has {name_some(names)}"
+        )
+    if len(names) < 2:
         raise ValueError(
             f"{source} needs a --target and one more column; it has {name_some(names)}"
         )
