@@ -15,8 +15,9 @@ from filelock import FileLock, Timeout
 
 import workbench
 from workbench.experiments.configuration import check_config
-from workbench.experiments.fingerprint import constant, fingerprint
+from workbench.experiments.fingerprint import fingerprint
 from workbench.experiments.plan import DATA_FILE, INSTANCE_FILE, RUN_FILE, SHORT_MINUTES, Plan
+from workbench.experiments.sources import constant
 from workbench.jobs import machine_cores
 
 

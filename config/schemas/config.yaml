@@ -115,7 +115,7 @@ $defs:
       cases: {$ref: "#/$defs/cases"}
       tuning: {$ref: "#/$defs/names"}
       trials: {$ref: "#/$defs/trials"}
-      record: {type: object}
+      record: {$ref: "#/$defs/record"}
       methods:
         type: object
         minProperties: 1
@@ -139,13 +139,26 @@ $defs:
     properties:
       cases: {$ref: "#/$defs/cases"}
       trials: {$ref: "#/$defs/trials"}
-      record: {type: object}
+      record: {$ref: "#/$defs/record"}
       threads: {$ref: "#/$defs/count"}
       mem_mb: {$ref: "#/$defs/count"}
       minutes: {$ref: "#/$defs/count"}
   cases:
     type: array
-    items: {type: object, minProperties: 1}
+    items:
+      type: object
+      minProperties: 1
+      properties:
+        hidden: {$ref: "#/$defs/shares"}
+  shares:
+    type: [number, array]
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    items: {$ref: "#/$defs/shares"}
+  record:
+    type: object
+    properties:
+      keep: {type: array, items: {enum: [curves, distances, estimate, spectrum]}}
   trials:
     type: [integer, object]
     minimum: 0

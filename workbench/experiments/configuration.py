@@ -1,14 +1,28 @@
 """Refusing a bad configuration, by name, before any job starts."""
 
-import difflib
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import jsonschema
 import yaml
 
-from workbench.experiments.plan import Plan
+from workbench.experiments.plan import Plan, Spec
+from workbench.experiments.signatures import (
+    Parameter,
+    Parameters,
+    check_arguments,
+    definition,
+    parameters,
+    require_known,
+)
+from workbench.experiments.sources import constant, modules_that_define
+from workbench.methods import catalog
+
+_TASKS, _PLOTS = "workbench.experiments.tasks", "workbench.report.plots"
+# The sources' own names for a weight or a step, which these tasks translate.
+_TASK_SETTINGS = {"completion": ["mu"], "deblurring": ["tau"], "median": ["tau"]}
 
 
 def check_config(config: dict[str, Any], schema_path: Path) -> None:
@@ -22,40 +36,98 @@ def check_config(config: dict[str, Any], schema_path: Path) -> None:
         jsonschema.Draft202012Validator(schema).iter_errors(config)
     )
     if fault is not None:
-        place = ".".join(map(str, fault.absolute_path))
-        if fault.validator == "additionalProperties":
-            _require_known(place, "key", fault.instance, fault.schema["properties"])
-        raise ValueError(f"config {place}: {fault.message}")
+        with _at(*fault.absolute_path):
+            if fault.validator == "additionalProperties":
+                require_known("key", fault.instance, fault.schema["properties"])
+            raise ValueError(fault.message)
 
     plan = Plan(config)
+    with _at("benchmarks"):
+        known = modules_that_define("workbench.experiments.benchmarks", "run")
+        require_known("benchmark", config["benchmarks"], known)
     for name in config["datasets"]:
-        plan.data_spec(name)
-    for name, written in config["experiments"].items():
-        place, experiment = f"experiments.{name}", plan.experiment(name)
-        _require_known(place, "data set", filter(None, [experiment["data"]]), config["datasets"])
-        for section in [
-            written,
-            *(written.get(scale, {}) for scale in ("smoke", "default", "paper")),
-        ]:
-            if isinstance(section.get("trials"), dict):
-                _require_known(place, "method", section["trials"], ["*", *written["methods"]])
-        try:
-            plan.instance_spec(name)
-            for method in experiment["methods"]:
-                plan.run_spec(name, method)
-        except ValueError as error:
-            raise ValueError(f"config {place}: {error}") from None
+        with _at("datasets", name):
+            plan.data_spec(name)
+    for name in config["experiments"]:
+        with _at("experiments", name):
+            _check_experiment(plan, name)
+        for label in config["experiments"][name]["methods"]:
+            with _at("experiments", name, "methods", label):
+                _check_method(plan.run_spec(name, label))
     for name, item in config["items"].items():
-        place = f"items.{name}"
-        _require_known(place, "experiment", item.get("experiments", []), config["experiments"])
-        _require_known(place, "measure", item.get("measures", []), config["measures"])
-        _require_known(place, "data set", item.get("data", []), config["datasets"])
+        with _at("items", name):
+            _check_item(plan, item)
 
 
-def _require_known(place: str, kind: str, names: Iterable[str], known: Iterable[str]) -> None:
-    known = list(known)
-    for name in names:
-        if name not in known:
-            close = difflib.get_close_matches(str(name), known, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
-            raise ValueError(f"config {place}".strip() + f": unknown {kind} {name!r}; {hint}")
+@contextmanager
+def _at(*keys: Any) -> Iterator[None]:
+    """Say where in the configuration an error is."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"config {'.'.join(map(str, keys))}".strip() + f": {error}") from None
+
+
+def _parameters(module: str, name: str, *without: str) -> Parameters:
+    function = definition(module, name)
+    return parameters(function, without) if function else {}
+
+
+def _check_experiment(plan: Plan, name: str) -> None:
+    written, experiment = plan.config["experiments"][name], plan.experiment(name)
+    require_known("data set", filter(None, [experiment["data"]]), plan.config["datasets"])
+    require_known("task", [experiment["task"]], modules_that_define(_TASKS, "run"))
+    for section in [written, *(written.get(scale, {}) for scale in ("smoke", "default", "paper"))]:
+        if isinstance(section.get("trials"), dict):
+            require_known("method", section["trials"], ["*", *written["methods"]])
+    recorded = _parameters(f"{_TASKS}.{experiment['task']}", "run", "instance", "settings", "seed")
+    check_arguments("record key", experiment["record"], recorded)
+
+    spec = plan.instance_spec(name)
+    arguments = _parameters(*spec["generator"], "rng")
+    if (arguments.pop("data", None) is None) != (experiment["data"] is None):
+        verb = "takes no" if experiment["data"] else "needs"
+        raise ValueError(f"{experiment['instance']} {verb} `data`")
+    for case in spec["cases"].values():
+        check_arguments("case key", spec["constants"] | case, arguments)
+
+
+def _check_method(run: Spec) -> None:
+    model, written = constant(run["task"], "MODEL"), run["settings"]
+    home, attribute = catalog.locate(model, written["method"])
+    function = definition(home, attribute)
+    if ":" in written["method"]:
+        if function and not function.decorator_list and not function.args.kwarg:
+            require_known("setting", written.keys() - {"method"}, parameters(function))
+        return
+    model_home = f"workbench.{constant('workbench.__init__', '_HOMES')[model]}"
+    # The instance gives the model's required arguments, but for a weight.
+    known = {
+        name: parameter._replace(required=False)
+        for name, parameter in _parameters(model_home, model, "callback", "seed").items()
+        if not parameter.required or name == "weight"
+    }
+    options = _parameters(home, attribute, "problem", "control")
+    known |= {name: option._replace(positive=True) for name, option in options.items()}
+    translated = _TASK_SETTINGS.get(run["task"].removeprefix(f"{_TASKS}."), [])
+    known |= dict.fromkeys(translated, Parameter(None, required=False))
+    for settings in [written | case["tuning"] for case in run["cases"]] or [dict(written)]:
+        if settings.get("rank") == "known":
+            settings["rank"] = None
+        check_arguments("setting", settings, known)
+
+
+def _check_item(plan: Plan, item: Spec) -> None:
+    config = plan.config
+    require_known("experiment", item.get("experiments", []), config["experiments"])
+    require_known("measure", item.get("measures", []), config["measures"])
+    require_known("data set", item.get("data", []), config["datasets"])
+    experiments = [config["experiments"][name] for name in item.get("experiments", [])]
+    labels = dict.fromkeys(label for one in experiments for label in one["methods"])
+    require_known("method", [*item.get("methods", []), *item.get("pair", [])], labels)
+    keys = dict.fromkeys(key for one in experiments for case in one["cases"] for key in case)
+    require_known("case key", item.get("only", {}), keys)
+    if "plot" in item:
+        require_known("plot", [item["plot"]], modules_that_define(_PLOTS, "draw"))
+        options = _parameters(f"{_PLOTS}.{item['plot']}", "draw", "evidence")
+        check_arguments("option", item.get("options", {}), options)

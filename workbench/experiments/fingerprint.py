@@ -2,10 +2,10 @@
 
 import ast
 import hashlib
-import sys
 from functools import cache
 from pathlib import Path
-from typing import Any
+
+from workbench.experiments.sources import location, text, tree
 
 # A job's settings name its method's module, so a new line in the catalog need not rerun every job.
 _IGNORED = {"workbench.methods.catalog"}
@@ -22,49 +22,17 @@ def fingerprint(*modules: str) -> str:
             pending += _imports(module)
     digest = hashlib.sha256()
     for module in sorted(found):
-        digest.update(_source(module).encode())
+        digest.update(text(module).encode())
     return digest.hexdigest()[:16]
-
-
-def constant(module: str, name: str) -> Any:
-    """A literal that a module assigns at its top level, read without importing the module."""
-    for node in _tree(module).body:
-        if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == name:
-            return ast.literal_eval(node.value)
-    raise ValueError(f"{module} does not define {name}")
-
-
-@cache
-def _path(module: str) -> Path | None:
-    root = Path(__file__).parents[2]
-    for folder in [root] if module.startswith("workbench.") else [Path(), *map(Path, sys.path)]:
-        stem = folder.joinpath(*module.split("."))
-        for path in [stem.with_suffix(".py"), stem / "__init__.py"]:
-            if path.is_file():
-                return path
-    return None
-
-
-@cache
-def _source(module: str) -> str:
-    path = _path(module)
-    if path is None:
-        raise ValueError(f"there is no module {module}")
-    return path.read_text(encoding="utf-8")
-
-
-@cache
-def _tree(module: str) -> ast.Module:
-    return ast.parse(_source(module))
 
 
 @cache
 def _imports(module: str) -> list[str]:
     package = module.partition(".")[0]
-    is_package = getattr(_path(module), "name", "") == "__init__.py"
+    is_package = getattr(location(module), "name", "") == "__init__.py"
     home = module.split(".") if is_package else module.split(".")[:-1]
     names: list[str] = []
-    for node in ast.walk(_tree(module)):
+    for node in ast.walk(tree(module)):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -77,5 +45,5 @@ def _imports(module: str) -> list[str]:
         for name in names
         if name != "workbench"
         and (name.partition(".")[0] == package or Path(f"{name}.py").is_file())
-        and _path(name)
+        and location(name)
     ]

@@ -10,7 +10,8 @@ from typing import Any
 
 from workbench.datasets import acquire
 from workbench.datasets.prepare import own_files
-from workbench.experiments.fingerprint import constant, fingerprint
+from workbench.experiments.fingerprint import fingerprint
+from workbench.experiments.sources import constant
 from workbench.io.bundle import read_header
 from workbench.methods import catalog
 

@@ -1,0 +1,81 @@
+import copy
+import inspect
+from pathlib import Path
+
+import pytest
+import yaml
+from snakemake.utils import update_config
+
+from workbench.experiments.configuration import check_config
+from workbench.experiments.signatures import definition, parameters
+from workbench.methods.catalog import METHODS, load, locate
+
+ROOT = Path(__file__).parents[2]
+SHIPPED = {}
+for path in [*sorted((ROOT / "config").glob("*.yaml")), ROOT / "examples/own_data.yaml"]:
+    update_config(SHIPPED, yaml.safe_load(path.read_text("utf-8")))
+
+
+def check(place, change):
+    config = section = copy.deepcopy(SHIPPED)
+    for key in place.split():
+        section = section[key]
+    section.update(yaml.safe_load(change))
+    check_config(config, ROOT / "config/schemas/config.yaml")
+
+
+@pytest.fixture(autouse=True)
+def in_the_checkout(monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+
+@pytest.mark.parametrize("scale", ["smoke", "default", "paper"])
+def test_the_shipped_configuration_is_taken(scale):
+    assert check("", f"scale: {scale}") is None
+
+
+FPCA, OWN = "experiments small methods FPCA", "method: 'examples.soft_impute:"
+
+
+@pytest.mark.parametrize(
+    ("place", "change", "message"),
+    [
+        (
+            "",
+            "benchmarks: [lassoo]",
+            "benchmarks: unknown benchmark 'lassoo'; did you mean 'lasso'",
+        ),
+        (FPCA, "stepp: 2", "small.methods.FPCA: unknown setting 'stepp'; did you mean 'step'"),
+        (FPCA, "step: -1", "step must be a positive number or null, not -1"),
+        (FPCA, "rank: two", "rank must be a whole number from 1 up or null, not 'two'"),
+        (FPCA, "rank_rule: best", "rank_rule must be one of expansion, gradient"),
+        (FPCA, OWN + "nope'", "unknown function of examples.soft_impute 'nope'"),
+        (FPCA, "{" + OWN + "soft_impute', iteratons: 3}", "unknown setting 'iteratons'"),
+        ("experiments sensing methods IHT", "decay: 0.5", "unknown setting 'decay'"),
+        ("experiments small", "tuning: [r]", "the case key 'r' is missing"),
+        ("experiments small", "task: rpca", "unknown task 'rpca'; choose from bounds, completion"),
+        ("experiments small", "instance: 'completion:heldout'", "did you mean 'held_out'"),
+        ("experiments small", "instance: 'completion:held_out'", "held_out needs `data`"),
+        ("experiments small", "cases: [{n: 9, p: 9, rank: 1}]", "unknown case key 'rank'"),
+        ("experiments small", "cases: [{n: 0, p: 9, r: 1}]", "n must be a whole number"),
+        ("experiments small", "cases: [{hidden: 10}]", "small.cases.0.hidden: 10 is greater"),
+        ("experiments small", "record: {kepe: []}", "unknown record key 'kepe'"),
+        ("experiments small", "record: {keep: [spectrm]}", "record.keep.0: 'spectrm' is not one"),
+        ("items table_2_4", "only: {rank: [1]}", "items.table_2_4: unknown case key 'rank'"),
+        ("items table_2_4", "methods: [fpca]", "unknown method 'fpca'"),
+        ("items figure_2_1", "plot: spectrum", "unknown plot 'spectrum'; did you mean 'spectra'"),
+        ("items figure_2_1", "options: {colums: 3}", "unknown option 'colums'"),
+        ("items figure_2_1", "options: {columns: 0}", "columns must be a whole number"),
+    ],
+)
+def test_a_mistake_is_refused_by_name(place, change, message):
+    with pytest.raises(ValueError, match=message):
+        check(place, change)
+
+
+def test_the_options_in_the_source_are_those_of_the_running_methods():
+    for model, names in METHODS.items():
+        for name in names:
+            loaded = load(model, name)
+            signature = inspect.signature(getattr(loaded, "algorithm", loaded))
+            assert list(parameters(definition(*locate(model, name)))) == list(signature.parameters)
