@@ -85,6 +85,8 @@ def experiment_threads(wildcards):
 
 def experiment_group(wildcards):
     """A cluster gets a short experiment as one job, and each method of a long one as its own."""
+    if workflow.is_main_process and "short" not in workflow.group_settings.group_components:
+        return None  # or a dry run would list groups that a local run never forms
     needs = plan.experiment(wildcards.experiment)
     return "short" if needs["minutes"] <= SHORT_MINUTES and needs["threads"] == 1 else None
 
