@@ -32,6 +32,7 @@ for name in config["items"]:
 
 onstart:
     claim_folder()
+    quiet_scheduler()
 
 
 onsuccess:

@@ -121,6 +121,17 @@ def claim_folder():
         raise WorkflowError(f"another run is at work in {Path.cwd()}") from None
 
 
+def quiet_scheduler():
+    """Drop Snakemake's default limit of 100 starts a second, which no local run nears.
+
+    To keep it, the scheduler wakes once a second for every job that has ever finished, and so
+    comes to take half a core from the solvers. No option turns it off. A tighter limit is kept.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if workflow.local_exec and limiter and limiter.max_jobs >= 100 * limiter.timespan:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def print_notices():
     """Say at the end of a run what ran on stand-ins, and which trials failed."""
     from workbench.report.evidence import Evidence

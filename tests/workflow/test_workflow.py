@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 import yaml
 
-from tests.workflow.conftest import ROOT
+from tests.workflow.conftest import ROOT, Checkout
 from workbench.io.bundle import read_header
 from workbench.jobs import machine_cores
 from workbench.report.verdicts import VERDICTS
@@ -173,3 +173,8 @@ def test_benchmarks_are_a_target_of_their_own(built):
     built.run("benchmarks", config=["benchmarks=[fpca]"])
     (race,) = read_csv(built.folder / "results/benchmarks.csv")
     assert float(race["our error"]) == pytest.approx(float(race["peer's error"]), rel=1e-4)
+
+
+def test_the_scheduler_wakes_only_when_a_job_ends(tmp_path):
+    output = Checkout(tmp_path / "project").run("data", "--verbose", cores=1)
+    assert 1 < output.count("Ready jobs:") <= output.count("Finished jobid:") + 1
