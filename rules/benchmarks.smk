@@ -2,7 +2,7 @@ BENCHMARK_FILE = f"results/work/{SCALE}/benchmarks/{{name}}.npz"
 
 
 def benchmark_module(wildcards):
-    return f"workbench.experiments.benchmarks.{wildcards.name}"
+    return f"workbench.benchmarks.{wildcards.name}"
 
 
 def benchmark_data(wildcards):
@@ -11,8 +11,8 @@ def benchmark_data(wildcards):
 
 def benchmark_spec(wildcards):
     home = benchmark_module(wildcards)
-    methods = Path(PACKAGE_ROOT, "workbench/methods").glob("*.py")
-    code = fingerprint(home, *(f"workbench.methods.{path.stem}" for path in methods))
+    methods = {catalog.locate(model, name)[0] for model, names in catalog.METHODS.items() for name in names}
+    code = fingerprint(home, *methods)
     return as_json(
         {"module": home, "quick": SCALE == "smoke", "data": benchmark_data(wildcards), "code": code}
     )

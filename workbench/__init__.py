@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from workbench.methods.driver import Result as Result
     from workbench.models.completion import complete as complete
     from workbench.models.completion import recover as recover
-    from workbench.models.composite import minimize as minimize
     from workbench.models.factors import load_completion as load_completion
     from workbench.models.imaging import deblur as deblur
     from workbench.models.imaging import tv_denoise as tv_denoise
@@ -20,7 +19,8 @@ if TYPE_CHECKING:
     from workbench.models.regression import basis_pursuit as basis_pursuit
     from workbench.models.regression import lad_lasso as lad_lasso
     from workbench.models.regression import lasso as lasso
-    from workbench.models.robust import rpca as rpca
+    from workbench.models.rpca import rpca as rpca
+    from workbench.models.splitting import minimize as minimize
     from workbench.terms.norms import L1 as L1
     from workbench.terms.norms import NuclearNorm as NuclearNorm
     from workbench.terms.protocols import Term as Term
@@ -45,9 +45,9 @@ _HOMES = {
     "lad_lasso": "models.regression",
     "lasso": "models.regression",
     "load_completion": "models.factors",
-    "minimize": "models.composite",
+    "minimize": "models.splitting",
     "recover": "models.completion",
-    "rpca": "models.robust",
+    "rpca": "models.rpca",
     "sparse_precision": "models.precision",
     "tv_denoise": "models.imaging",
 }

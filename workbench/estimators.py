@@ -15,7 +15,7 @@ from workbench.models.completion import complete
 from workbench.models.new_rows import RowModel, robust_projection
 from workbench.models.observed import warn_of_lines
 from workbench.models.precision import precision_of_samples
-from workbench.models.robust import rpca
+from workbench.models.rpca import rpca
 from workbench.terms.log_det import LogDetLoss
 
 __all__ = ["LowRankImputer", "RobustPCA", "SparsePrecision"]

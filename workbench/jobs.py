@@ -21,7 +21,7 @@ _KINDS = {
     "generate": "experiments.generate:generate",
     "compile": "experiments.solve:compile_kernels",
     "solve": "experiments.solve:solve",
-    "benchmark": "experiments.benchmarks.race:run_benchmark",
+    "benchmark": "benchmarks.race:run_benchmark",
     "table": "report.tables:write_table",
     "figure": "report.figures:write_figure",
     "animation": "report.figures:write_animation",

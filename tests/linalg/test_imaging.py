@@ -6,7 +6,7 @@ from scipy import ndimage
 from scipy.sparse.linalg import aslinearoperator
 
 from tests.problems import seeds
-from workbench.experiments.benchmarks.fista import plain_analysis, plain_synthesis
+from workbench.benchmarks.fista import plain_analysis, plain_synthesis
 from workbench.linalg import matrices
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
 

@@ -126,7 +126,7 @@ def test_editing_a_plot_reruns_no_solver(built, edit):
 
 
 def test_editing_a_solver_reruns_what_used_it(built, edit):
-    edit("workbench/methods/svt.py")
+    edit("workbench/methods/completion/svt.py")
     outputs = built.pending()[1]
     assert solves(outputs) == {"easy/SVT.npz", "hard_small/SVT.npz"}
     assert "results/tables/table_2_6.csv" in outputs

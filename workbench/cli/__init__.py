@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import click
 
 import workbench
-from workbench.cli.completing import complete
-from workbench.cli.networks import precision
+from workbench.cli.complete import complete
 from workbench.cli.pictures import deblur, denoise, inpaint
-from workbench.cli.regressing import regress
-from workbench.cli.reproducing import reproduce
-from workbench.cli.separating import rpca
+from workbench.cli.precision import precision
+from workbench.cli.regress import regress
+from workbench.cli.reproduce import reproduce
+from workbench.cli.rpca import rpca
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

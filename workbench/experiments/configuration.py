@@ -43,7 +43,7 @@ def check_config(config: dict[str, Any], schema_path: Path) -> None:
 
     plan = Plan(config)
     with _at("benchmarks"):
-        known = modules_that_define("workbench.experiments.benchmarks", "run")
+        known = modules_that_define("workbench.benchmarks", "run")
         require_known("benchmark", config["benchmarks"], known)
     for name in config["datasets"]:
         with _at("datasets", name):

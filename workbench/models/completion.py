@@ -10,9 +10,9 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
+from workbench.methods.completion.problem import Recovery
 from workbench.methods.driver import Callback, drive, solved
 from workbench.methods.method import Request
-from workbench.methods.recovery import Recovery
 from workbench.models.factors import Factors, LowRankResult
 from workbench.models.observed import observed_entries, warn_of_lines
 

@@ -11,11 +11,11 @@ from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
-from workbench.methods.denoising import Denoising
 from workbench.methods.driver import Callback, Result, drive, solved
+from workbench.methods.imaging.admm import restoration
+from workbench.methods.imaging.chambolle_pock import Denoising
 from workbench.methods.method import Request
-from workbench.methods.regression import Lasso
-from workbench.methods.restoration import restoration
+from workbench.methods.regression.lasso_problem import Lasso
 from workbench.terms.pictures import TotalVariation
 
 

@@ -8,7 +8,7 @@ from workbench.checks.arrays import real_array
 from workbench.kernels.arrays import Array
 from workbench.kernels.distances import distances
 from workbench.methods.driver import Callback, Result, drive
-from workbench.methods.fermat_weber import from_points
+from workbench.methods.median.problem import from_points
 from workbench.methods.method import Request
 
 

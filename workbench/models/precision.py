@@ -11,9 +11,9 @@ from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.kernels.threads import kernel_threads
-from workbench.methods.covariance import Selection
 from workbench.methods.driver import Callback, Result, Score, drive
 from workbench.methods.method import Request
+from workbench.methods.precision.problem import Selection
 from workbench.terms.log_det import log_det
 
 # How far a correlation matrix may be from symmetric and semidefinite: about float32's rounding.

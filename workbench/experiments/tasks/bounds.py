@@ -9,7 +9,7 @@ from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import Record, curve, timed
 from workbench.kernels.arrays import Array
 from workbench.methods.driver import Result
-from workbench.models.composite import minimize
+from workbench.models.splitting import minimize
 from workbench.terms.norms import L1
 from workbench.terms.smooth import LeastSquares
 from workbench.terms.smoothing import Smoothed

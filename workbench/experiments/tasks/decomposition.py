@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import Record, relative_error, timed
-from workbench.models.robust import rpca
+from workbench.models.rpca import rpca
 
 MODEL = "rpca"
 

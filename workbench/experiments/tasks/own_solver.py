@@ -13,7 +13,7 @@ from workbench.methods import catalog
 from workbench.methods.driver import Result
 from workbench.methods.method import Method
 from workbench.models.factors import Factors, LowRankResult
-from workbench.models.robust import RobustResult, Split
+from workbench.models.rpca import RobustResult, Split
 
 
 def own_function(model: str, method: str) -> Callable[..., Any] | None:

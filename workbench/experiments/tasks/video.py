@@ -8,7 +8,7 @@ from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.decomposition import warm_up as warm_up
 from workbench.experiments.tasks.outcome import Record, relative_error, timed
 from workbench.models.foreground import foreground_mask, to_frames, to_matrix
-from workbench.models.robust import rpca
+from workbench.models.rpca import rpca
 
 MODEL = "rpca"
 

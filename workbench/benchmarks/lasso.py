@@ -1,0 +1,60 @@
+"""The default lasso against the quickest of scikit-learn, skglm and celer."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.benchmarks.race import Race, in_turns
+from workbench.datasets.regression import noisy_system
+from workbench.kernels.arrays import Array
+from workbench.linalg.matrices import Matrix
+from workbench.methods.driver import Step
+from workbench.methods.regression.lasso_problem import Lasso
+from workbench.models.regression import lasso
+
+DATA = ()
+_GAP = 1e-8
+
+
+def _race(matrix: Array, b: Array, share: float) -> Race:
+    import celer
+    import skglm
+    import sklearn.linear_model
+
+    weight, by_columns = share * float(np.abs(b @ matrix).max()), np.asfortranarray(matrix)
+    problem = Lasso.of(Matrix(matrix), b, weight)
+
+    def gap(x: Array) -> float:
+        return problem.score(Step(x)).gap or 0.0
+
+    def fit(estimator: Any, tol: float) -> Array:
+        model = estimator(alpha=weight / len(b), tol=tol, fit_intercept=False, max_iter=100_000)
+        return np.asarray(model.fit(by_columns, b).coef_)
+
+    # Each peer gets its favourite layout, and the loosest tolerance that reaches the gap.
+    estimators = {
+        "scikit-learn": partial(sklearn.linear_model.Lasso, copy_X=False),
+        "skglm": skglm.Lasso,
+        "celer": celer.Lasso,
+    }
+    peers = {}
+    for name, estimator in estimators.items():
+        reaching = (tol for tol in 10.0 ** -np.arange(7, 15) if gap(fit(estimator, tol)) <= _GAP)
+        if tol := next(reaching, None):
+            peers[name] = partial(fit, estimator, tol)
+    ours, *theirs = in_turns(2, gap, lambda: lasso(matrix, b, weight, tol=_GAP).x, *peers.values())
+    name, peer = min(zip(peers, theirs, strict=True), key=lambda pair: pair[1].seconds)
+    remark = "; ".join(f"{n} {t.seconds:.3g} s" for n, t in zip(peers, theirs, strict=True))
+    best = lasso(matrix, b, weight, tol=_GAP)
+    curves = {"ours": [(line["time"], line["gap"]) for line in best.history]}
+    title = f"Lasso, {len(b)} x {matrix.shape[1]}, weight {share:g} of the largest"
+    return Race(title, name, "relative gap", 1, ours, peer, remark, curves)
+
+
+def run(quick: bool) -> Iterator[Race]:
+    m = 40 if quick else 1000
+    system = noisy_system(np.random.default_rng(0), m, 5 * m, density=0.02)
+    for share in [0.1] if quick else [0.1, 0.01]:
+        yield _race(system["matrix"], system["b"], share)

@@ -1,0 +1,152 @@
+"""Fixed-point continuation with exact SVDs, and the Bregman iteration (thesis, 2.4 and 2.5)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from workbench.kernels.arrays import EPSILON, Array
+from workbench.kernels.descent import distance_and_norm
+from workbench.kernels.shrinkage import shrink_tall
+from workbench.linalg.lowrank import LowRank
+from workbench.linalg.svd import spectral_norm
+from workbench.methods.completion.continuation import continuation, falling_weights
+from workbench.methods.completion.problem import Recovery
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+
+_DEBIAS_RATIO = 10
+
+
+class _ExactIteration:
+    def __init__(
+        self,
+        problem: Recovery,
+        control: Control,
+        step: float | None,
+        gradient_tol: float | None = None,
+        debias: bool = False,
+    ) -> None:
+        problem.require_dense(copies=6)
+        self._problem, self._control = problem, control
+        self._step = step or problem.safe_step
+        self._gradient_tol, self._debias = gradient_tol, debias
+        self.x = LowRank.zeros(problem.shape)
+        self._move_to(self.x.to_array())
+
+    def advance(self, weight: float, most: int) -> tuple[int, float]:
+        threshold, tol = self._step * weight, self._control.tol
+        count, change = 0, math.inf
+        while count < most and change >= tol:
+            left, values, right = shrink_tall(
+                self._descended, threshold, max(tol / 100, EPSILON), self._control.threads
+            )
+            self.x = LowRank(left, right)
+            dense = self.x.to_array()
+            move, size = distance_and_norm(dense, self._dense)
+            if self._debias and len(values) > 0 and self._gradient_exceeds(_DEBIAS_RATIO * move):
+                self.x = self._debiased(values)
+                dense = self.x.to_array()
+                move, size = distance_and_norm(dense, self._dense)
+            self._move_to(dense)
+            count, change = count + 1, move / max(self._problem.unit, size)
+            if self._gradient_tol is not None and change < tol:
+                excess = self._optimality_excess(values, weight)
+                change = max(change, tol * excess / self._gradient_tol)
+        return count, change
+
+    def _move_to(self, dense: Array) -> None:
+        self._dense = dense
+        self._descended, self._gradient_norm = self._problem.operator.descend(
+            dense, self._problem.b, self._step
+        )
+
+    def _gradient(self) -> Array:
+        return (self._dense - self._descended) / self._step
+
+    def _gradient_exceeds(self, bound: float) -> bool:
+        """Whether ‖g‖₂ > bound. The Frobenius norm, which is at hand, often settles it."""
+        if self._gradient_norm > math.sqrt(self._problem.shape[1]) * bound:
+            return True
+        return self._gradient_norm > bound and spectral_norm(self._gradient()) > bound
+
+    def _optimality_excess(self, values: Array, weight: float) -> float:
+        """‖UVᵀ + g/μ‖₂ − 1, the left side of rule (2.4.1)."""
+        rank = len(values)
+        signs = (self.x.left[:, :rank] / values) @ self.x.right[:, :rank].T
+        return spectral_norm(signs + self._gradient() / weight) - 1
+
+    def _debiased(self, values: Array) -> LowRank:
+        """The best non-negative singular values for the current singular vectors (2.4.4)."""
+        from scipy.optimize import nnls
+
+        rank = len(values)
+        left, right = self.x.left.copy(), self.x.right
+        atoms = self._problem.operator.forward_each(left[:, :rank] / values, right[:, :rank])
+        left[:, :rank] *= nnls(atoms, self._problem.b, maxiter=30 * rank)[0] / values
+        return LowRank(left, right)
+
+
+@method(tol=1e-10, max_iter=100_000, takes=("weight",))
+def fpc1(
+    problem: Recovery,
+    control: Control,
+    *,
+    step: float | None = None,
+    decay: float = 0.25,
+    inner_iter: int = 500,
+) -> Iterator[Step]:
+    """FPC, leaving each weight when X stops moving: rule (2.4.2)."""
+    iteration = _ExactIteration(problem, control, step)
+    yield from continuation(iteration, falling_weights(problem, decay), inner_iter, control)
+
+
+@method(tol=1e-10, max_iter=100_000, takes=("weight",))
+def fpc2(
+    problem: Recovery,
+    control: Control,
+    *,
+    step: float | None = None,
+    decay: float = 0.25,
+    inner_iter: int = 500,
+    gradient_tol: float = 1e-4,
+) -> Iterator[Step]:
+    """FPC, leaving each weight when the optimality rule (2.4.1) holds as well."""
+    iteration = _ExactIteration(problem, control, step, gradient_tol)
+    yield from continuation(iteration, falling_weights(problem, decay), inner_iter, control)
+
+
+@method(tol=1e-10, max_iter=100_000, takes=("weight",))
+def fpc3(
+    problem: Recovery,
+    control: Control,
+    *,
+    step: float | None = None,
+    decay: float = 0.25,
+    inner_iter: int = 500,
+) -> Iterator[Step]:
+    """FPC1 that debiases whenever ‖g‖₂ is over ten times X's move (section 2.4.3)."""
+    iteration = _ExactIteration(problem, control, step, debias=True)
+    yield from continuation(iteration, falling_weights(problem, decay), inner_iter, control)
+
+
+@method(tol=1e-10, max_iter=300_000)
+def bregman(
+    problem: Recovery,
+    control: Control,
+    *,
+    rounds: int = 3,
+    step: float | None = None,
+    decay: float = 0.25,
+    inner_iter: int = 500,
+    gradient_tol: float = 1e-4,
+) -> Iterator[Step]:
+    """Algorithm 2.2: FPC2 again and again, each time with the misfit added back to b."""
+    target = problem.b
+    for remaining in reversed(range(rounds)):
+        subproblem = replace(problem, b=target)
+        iteration = _ExactIteration(subproblem, control, step, gradient_tol)
+        for last in continuation(iteration, falling_weights(problem, decay), inner_iter, control):
+            if remaining and not math.isnan(last.residual):
+                last.residual, last.end = math.inf, None
+            yield last
+        target = problem.b + (target - problem.operator.forward(iteration.x))

@@ -1,0 +1,37 @@
+"""Nuclear-norm minimisation to a certified gap: the convex baseline past the reach of CVXPY."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.kernels.arrays import EPSILON
+from workbench.linalg.svd import shrink
+from workbench.methods.completion.problem import Recovery
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+from workbench.methods.splitting.anderson import Anderson
+
+_DEPTH = 10
+
+
+@method(tol=1e-8, max_iter=10_000, stops_on_gap=True, takes=("weight",))
+def douglas_rachford(problem: Recovery, control: Control) -> Iterator[Step]:
+    """Douglas–Rachford splitting of the nuclear norm from the data term, with Anderson steps."""
+    problem.require_dense(copies=2 * _DEPTH + 8)
+    operator, b, weight = problem.operator, problem.b, problem.weight or 0.0
+    z = operator.adjoint(operator.solve_normal(b, 0.0))
+    if not weight and np.linalg.norm(operator.forward(z) - b) > 1e-6 * np.linalg.norm(b):
+        raise ValueError("no matrix fits these measurements exactly; give a weight to allow misfit")
+
+    # The threshold balances the solution's size against the dual matrix's, which is √n at most.
+    size = float(np.linalg.norm(z)) * math.sqrt(max(1, z.size / operator.count))
+    threshold = size / (2 * math.sqrt(problem.shape[1]))
+    anderson = Anderson(z.size, _DEPTH)
+    while True:
+        x = shrink(z, threshold, max(control.tol / 1e4, EPSILON), control.threads)
+        dense = x.to_array()
+        pull = operator.solve_normal(b - operator.forward(2 * dense - z), weight / threshold)
+        move = dense - z + operator.adjoint(pull)
+        yield Step(x, float(np.linalg.norm(move)) / size, dual=pull / threshold)
+        z = anderson.next(z, move)

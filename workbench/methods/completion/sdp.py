@@ -1,0 +1,53 @@
+"""The semidefinite program of the nuclear norm (thesis, section 2.1), handed to CVXPY."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.kernels.arrays import EPSILON
+from workbench.linalg.lowrank import LowRank
+from workbench.linalg.svd import shrink
+from workbench.methods.completion.problem import Recovery
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+
+_LARGEST_CONE = 400
+
+
+@method(tol=1e-8, max_iter=100_000, takes=("weight",))
+def semidefinite_program(problem: Recovery, control: Control) -> Iterator[Step]:
+    """One call of SCS, which stands in for the thesis's SDPT3."""
+    if sum(problem.shape) > _LARGEST_CONE:
+        raise ValueError(
+            f"method 'sdp' is for at most {_LARGEST_CONE} rows and columns together, "
+            f"not {sum(problem.shape)}; method 'nuclear' solves the same problem"
+        )
+    import cvxpy
+
+    # SCS has an absolute tolerance too, so it sees data of unit size.
+    gain = problem.operator.norm
+    unit = float(np.sqrt(np.mean(problem.b**2)))
+    x = cvxpy.Variable(problem.shape)
+    misfit = (problem.operator.as_matrix() / gain) @ cvxpy.vec(x, order="C") - problem.b / unit
+    if problem.weight is None:
+        program = cvxpy.Problem(cvxpy.Minimize(cvxpy.normNuc(x)), [misfit == 0])
+    else:
+        penalty = problem.weight / (gain * unit) * cvxpy.normNuc(x)
+        program = cvxpy.Problem(cvxpy.Minimize(penalty + cvxpy.sum_squares(misfit) / 2))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the driver reports an inaccurate solution
+        program.solve(
+            solver="SCS", eps_abs=control.tol, eps_rel=control.tol, max_iters=control.max_iter
+        )
+    if x.value is None:
+        raise ValueError(f"SCS found no solution: it reports the problem as {program.status}")
+    solution = np.ascontiguousarray(x.value * (unit / gain))
+    # What lies under the solver's accuracy is not rank.
+    kept = shrink(solution, control.tol * float(np.linalg.norm(solution)), EPSILON, 1).right
+    yield Step(
+        LowRank(solution @ kept, kept),
+        count=program.solver_stats.num_iters,
+        dual=-program.constraints[0].dual_value / gain if program.constraints else None,
+        end="converged" if program.status == cvxpy.OPTIMAL else "max_iter",
+    )

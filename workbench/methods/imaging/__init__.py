@@ -1,0 +1,1 @@
+"""Restoring pictures: `tv_denoise` and `deblur`."""

@@ -1,0 +1,135 @@
+"""Deblurring with total variation and wavelets (thesis, 5.4.6), and the default method for it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.linalg.differences import laplacian_spectrum, least_field, less_adjoint, project
+from workbench.linalg.imaging import Blur, HaarBasis
+from workbench.linalg.vectors import dot, norm, ratio
+from workbench.methods.driver import Control, Score, Step, relative_gap
+from workbench.methods.method import method
+from workbench.methods.splitting.problem import Composite
+from workbench.terms.pictures import TotalVariation, WaveletL1
+from workbench.terms.smooth import LeastSquares
+
+_RELAXATION = 1.7
+
+
+@dataclass(frozen=True)
+class Restoration(Composite):
+    """Minimise tv TV(x) + wavelet ‖Φx‖₁ + ½‖Kx − observed‖²."""
+
+    blur: Blur
+    observed: Array
+    tv: float
+    wavelet: float
+
+    def score(self, step: Step) -> Score:
+        """The dual asks for Kᵀy + Dᵀp + Φᵀq = 0, with |p| ≤ tv and |q| ≤ wavelet.
+
+        The method's p and q nearly meet that. What is missing is put into one of them, and the
+        triple is scaled until it is feasible.
+        """
+        objective = self.value(step.x)
+        if step.dual is None:
+            return Score(objective)
+        (p, q), y, basis = step.dual, self.blur.forward(step.x) - self.observed, HaarBasis()
+        missing = less_adjoint(-self.blur.adjoint(y) - basis.synthesise(q), p)
+        lower = 0.0
+        if self.wavelet:
+            lower = self._dual_value(y, np.abs(q + basis.analyse(missing)).max() / self.wavelet)
+        means, gain = missing.mean(axis=(1, 2), keepdims=True), self.blur.response[0, 0].real
+        # No field gives a mean. A constant added to y does, unless the kernel sums to zero.
+        passes_mean = abs(gain) > 1e-12 * self.blur.norm
+        if self.tv and (passes_mean or not self.wavelet):
+            field = p + least_field(missing)
+            excess = math.sqrt((field[:, 0] ** 2 + field[:, 1] ** 2).max()) / self.tv
+            lower = max(lower, self._dual_value(y + means / gain if passes_mean else y, excess))
+        return Score(objective, relative_gap(objective, lower))
+
+    def _dual_value(self, y: Array, excess: float) -> float:
+        scale = 1 / max(1.0, float(excess))
+        return -scale * dot(self.observed, y) - scale**2 * dot(y, y) / 2
+
+
+def restoration(blur: Blur, observed: Array, tv: float, wavelet: float) -> Restoration:
+    terms = [TotalVariation(tv)] * bool(tv) + [WaveletL1(wavelet)] * bool(wavelet)
+    return Restoration(
+        [*terms, LeastSquares(blur, observed)],
+        np.zeros(observed.shape),
+        *(blur, observed, tv, wavelet),
+        usual_smoothing=1e-4,
+        usual_step=1 / (2 * blur.norm**2),
+    )
+
+
+def _wrapped_differences(x: Array) -> Array:
+    return np.stack([np.roll(x, -1, 1) - x, np.roll(x, -1, 2) - x], axis=1)
+
+
+def _wrapped_adjoint(p: Array) -> Array:
+    return np.asarray(np.roll(p[:, 0], 1, 1) - p[:, 0] + np.roll(p[:, 1], 1, 2) - p[:, 1])
+
+
+class _Constraint:
+    """One split of ADMM: its variable z, its multiplier and its penalty."""
+
+    def __init__(self, z: Array, penalty: float) -> None:
+        self.z, self.multiplier, self.penalty = z, np.zeros(z.shape), penalty
+
+    def target(self) -> Array:
+        return self.penalty * self.z - self.multiplier
+
+    def unprojected(self, image: Array) -> Array:
+        """The multiplier's step from the over-relaxed image of x, before its projection."""
+        self._point = self.multiplier + self.penalty * (self.z + _RELAXATION * (image - self.z))
+        return self._point
+
+    def accept(self, multiplier: Array) -> None:
+        self.multiplier, self.z = multiplier, (self._point - multiplier) / self.penalty
+
+    def rebalance(self) -> None:
+        """Move the penalty towards a third of the ratio of the two sides' typical sizes."""
+        wanted = 0.3 * ratio(norm(self.multiplier) * math.sqrt(self.z.size), np.abs(self.z).sum())
+        if wanted > 0:
+            self.penalty = math.sqrt(self.penalty * min(wanted, 100 * self.penalty))
+
+
+@method(tol=1e-3, max_iter=20_000, stops_on_gap=True)
+def admm(problem: Restoration, control: Control) -> Iterator[Step]:
+    """Split off the differences and the coefficients; the step in x is then two FFTs.
+
+    The differences wrap around, to share the blur's eigenvectors, but those that do cost nothing.
+    """
+    blur, basis, x = problem.blur, HaarBasis(), problem.start
+    contrast = float(problem.observed.std() or abs(problem.observed).max() or 1) / blur.norm
+    edges = _Constraint(_wrapped_differences(x), 10 * problem.tv / contrast)
+    coefficients = _Constraint(x, 10 * problem.wavelet / contrast)
+    laplacian = laplacian_spectrum(x.shape[1], x.shape[2], 2 * np.pi)[:, : blur.power.shape[1]]
+    pull, done, due = blur.adjoint(problem.observed), 0, 0
+    while True:
+        if done >= due:
+            edges.rebalance()
+            coefficients.rebalance()
+            diagonal = blur.power + edges.penalty * laplacian + coefficients.penalty
+            gains = 1 / np.where(diagonal > 1e-24 * blur.norm**2, diagonal, np.inf)
+            due = done + 5 + done // 2
+        right_side = pull
+        if problem.tv:
+            right_side = right_side + _wrapped_adjoint(edges.target())
+        if problem.wavelet:
+            right_side = right_side + basis.synthesise(coefficients.target())
+        x = blur.filter(right_side, gains)
+        if problem.tv:
+            field = edges.unprojected(_wrapped_differences(x)).copy()
+            field[:, 0, -1], field[:, 1, :, -1] = 0, 0
+            edges.accept(project(field, problem.tv, True))
+        if problem.wavelet:
+            point = coefficients.unprojected(basis.analyse(x))
+            coefficients.accept(np.clip(point, -problem.wavelet, problem.wavelet))
+        done += 1
+        yield Step(x, dual=(edges.multiplier, coefficients.multiplier))

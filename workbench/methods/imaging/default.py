@@ -1,0 +1,28 @@
+"""The default method for deblurring."""
+
+from collections.abc import Iterator
+
+from workbench.methods.driver import Control, Score, Step
+from workbench.methods.imaging.admm import Restoration, admm
+from workbench.methods.method import Method, method
+from workbench.methods.regression.lasso_problem import Lasso
+from workbench.methods.splitting.ista import fista
+from workbench.methods.splitting.problem import Composite
+
+
+def choose(problem: Composite) -> Method:
+    if not isinstance(problem, Restoration):
+        return in_a_frame
+    return admm if problem.tv or problem.wavelet else inverse_filter
+
+
+@method(tol=1e-3, max_iter=20_000, stops_on_gap=True)
+def in_a_frame(problem: Lasso, control: Control) -> Iterator[Step]:
+    return fista.algorithm(problem, control, restart=True)
+
+
+@method(tol=0.0, max_iter=1, stops_on_gap=True)
+def inverse_filter(problem: Restoration, control: Control) -> Iterator[Step]:
+    """With no regulariser, the least-squares picture of least norm."""
+    x = problem.blur.damped_inverse(problem.observed, 1e-26 * problem.blur.norm**2)
+    yield Step(x, score=Score(problem.value(x), 0.0))

@@ -1,0 +1,1 @@
+"""The point nearest to many: `geometric_median`."""

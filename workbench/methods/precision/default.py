@@ -1,0 +1,46 @@
+"""The default method for a sparse precision matrix: block coordinate ascent on the dual."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.kernels.coordinates import graphical_sweep, precision_from_regressions
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+from workbench.methods.precision.problem import Selection
+
+_MOST_SWEEPS = 10
+
+
+@method(tol=1e-6, max_iter=1000, stops_on_gap=True)
+def graphical_lasso(problem: Selection, control: Control) -> Iterator[Step]:
+    """An iteration is the sweeps that cut W's change fivefold, since the gap costs several sweeps.
+
+    It yields the best positive definite matrix so far.
+    """
+    covariance, weights, n = problem.covariance, problem.weights, len(problem.weights)
+    best = np.eye(n)
+    if not weights.any():
+        best = np.linalg.inv(covariance)
+        best = (best + best.T) / 2
+        yield Step(
+            best,
+            score=problem.bounded(problem.primal(best), problem.dual(covariance)),
+            end="converged",
+        )
+    # A feasible, positive definite start: S drawn towards the identity as far as the weights allow.
+    pull = 1 / max(1.0, np.max(np.abs(covariance - best) / (weights + best)))
+    w, betas = covariance + pull * (best - covariance), np.zeros((n, n))
+    upper, lower, change, accuracy = problem.primal(best), problem.dual(w), 1.0, 1e-2
+    while True:
+        target = change / 5
+        for _ in range(_MOST_SWEEPS):
+            accuracy = max(1e-12, min(accuracy, change / 30))
+            change = graphical_sweep(w, betas, covariance, weights, accuracy)
+            if change < target:
+                break
+        x = precision_from_regressions(w, betas)
+        if (value := problem.primal(x)) < upper:
+            best, upper = x, value
+        lower = max(lower, problem.dual(w))
+        yield Step(best, score=problem.bounded(upper, lower))

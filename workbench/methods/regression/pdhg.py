@@ -1,0 +1,47 @@
+"""A matrix-free method for basis pursuit and the LAD lasso."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.entrywise import soft_threshold
+from workbench.linalg.vectors import norm
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+from workbench.methods.regression.problem import BasisPursuit, LadLasso
+
+
+@method(tol=1e-8, max_iter=200_000, stops_on_gap=True, takes=("noise",))
+def restarted_pdhg(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
+    """Chambolle and Pock's step, reflected and anchored as in Lu and Yang's restarted Halpern PDHG.
+
+    Each restart moves the anchor, and balances the two steps by how far x and y have come.
+    """
+    matrix, b = problem.matrix, problem.b
+    weight = problem.weight if isinstance(problem, LadLasso) else 1.0
+
+    def dual_prox(y: Array, step: float) -> Array:
+        if isinstance(problem, LadLasso):
+            return np.clip(y, -1, 1)
+        return y * max(0.0, 1 - step * problem.noise / (norm(y) or 1))
+
+    x, y, done = np.zeros(matrix.shape[1]), np.zeros(len(b)), 0
+    step, balance = 0.99 / matrix.norm, weight * math.sqrt(len(b)) / norm(b)
+    while True:
+        anchor_x, anchor_y, first, count = x, y, math.inf, 0
+        while True:
+            new_x = soft_threshold(x + step / balance * matrix.adjoint(y), weight * step / balance)
+            ahead = 2 * new_x - x
+            new_y = dual_prox(y + step * balance * (b - matrix.forward(ahead)), step * balance)
+            yield Step(new_x, dual=new_y)
+            change = math.hypot(balance * norm(new_x - x), norm(new_y - y))
+            count, done, first = count + 1, done + 1, first if count else change
+            if change <= 0.2 * first or count >= 20 + 0.36 * done:
+                break
+            x = (count * ahead + anchor_x) / (count + 1)
+            y = (count * (2 * new_y - y) + anchor_y) / (count + 1)
+        x, y = new_x, new_y
+        if norm(x - anchor_x) and norm(y - anchor_y):
+            balance = math.sqrt(balance * norm(y - anchor_y) / norm(x - anchor_x))

@@ -1,0 +1,164 @@
+"""Alternating linearization: ALM and FALM, and their forms with skipping steps.
+
+Algorithm numbers are those of Goldfarb, Ma and Scheinberg's paper.
+"""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from workbench.checks.numbers import fraction
+from workbench.kernels.arrays import Array
+from workbench.linalg.vectors import add_difference, add_scaled, dot, norm, relative_distance
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+from workbench.methods.splitting.adal import splitting_residual
+from workbench.methods.splitting.problem import (
+    Composite,
+    StepSize,
+    nesterov_times,
+    next_time,
+    smoothed,
+)
+from workbench.terms.protocols import Proximable, is_smooth
+from workbench.terms.smoothing import Smoothed, least_subgradient
+
+# The thesis's smoothing, as a fraction of the step. It is far under what the theorems ask for.
+_LIGHT_SMOOTHING = 1e-6
+
+
+def _smooth_pair(problem: Composite, smoothing: float | None) -> tuple[Any, Any]:
+    f, g = problem.proximable_pair()
+    return smoothed(f, smoothing), smoothed(g, smoothing) if smoothing else g
+
+
+def _both_smooth(
+    problem: Composite, step: float | None, smoothing: float | None, *schedule: float | None
+) -> tuple[Any, Any, StepSize]:
+    f, g = _smooth_pair(problem, smoothing)
+    size = StepSize(step, [f, g] if is_smooth(g) else [f], problem.start, *schedule)
+    return f, g if is_smooth(g) else Smoothed(g, _LIGHT_SMOOTHING * size.value), size
+
+
+def _x_step(size: StepSize, f: Any, g: Any, z: Array) -> Array:
+    """The minimiser of Q_g(·, z). A lightly smoothed g is never held to its Lipschitz constant."""
+    if size.backtracks and getattr(g, "lipschitz", None) is None:
+        return size.descend(g, f, z)
+    return f.prox(add_scaled(z, -size.value, g.gradient(z)), size.value)
+
+
+@method(tol=1e-8, max_iter=10_000)
+def alm(
+    problem: Composite,
+    control: Control,
+    *,
+    step: float | None = None,
+    smoothing: float | None = None,
+    decay: float | None = None,
+    final_step: float | None = None,
+) -> Iterator[Step]:
+    """Algorithm 3: linearise g and minimise with f, then linearise f and minimise with g."""
+    f, g, size = _both_smooth(problem, step, smoothing, decay, final_step)
+    y = problem.start
+    while True:
+        x = _x_step(size, f, g, y)
+        y, previous = size.descend(f, g, x), y
+        yield Step(y, splitting_residual(x, y, previous, 0.0))
+        size.lower()
+
+
+@method(tol=1e-8, max_iter=10_000)
+def falm(
+    problem: Composite,
+    control: Control,
+    *,
+    step: float | None = None,
+    smoothing: float | None = None,
+    decay: float | None = None,
+    final_step: float | None = None,
+    averaging: float | None = None,
+) -> Iterator[Step]:
+    """Algorithm 6: ALM from an extrapolated point.
+
+    `averaging` is the α of remark 3.7, which extrapolates from w = αx + (1 − α)y.
+    """
+    f, g, size = _both_smooth(problem, step, smoothing, decay, final_step)
+    alpha = fraction("averaging", averaging or 0.0)
+    w = z = problem.start
+    for t, next_t in nesterov_times():
+        x = _x_step(size, f, g, z)
+        y = size.descend(f, g, x)
+        yield Step(y, relative_distance(y, z))
+        w, previous = add_difference(y, alpha, x, y) if alpha else y, w
+        z = add_difference(w, t / next_t, y, previous)
+        z = add_difference(z, -1 / next_t, w, previous)
+        size.lower()
+
+
+def _must_skip(g: Proximable, x: Array, z: Array, multiplier: Array, mu: float) -> bool:
+    """Condition (2.3), F(x) > L(x, z; λ), with f(x) taken from both sides."""
+    move, at_z = x - z, g.value(z)
+    model = at_z - dot(multiplier, move) + dot(move, move) / (2 * mu)
+    return g.value(x) > model + 1e-14 * abs(at_z)
+
+
+def _subgradient(g: Any, x: Array) -> Array:
+    return g.gradient(x) if is_smooth(g) else least_subgradient(g, x)
+
+
+@method(tol=1e-8, max_iter=10_000)
+def alm_s(
+    problem: Composite,
+    control: Control,
+    *,
+    step: float | None = None,
+    smoothing: float | None = None,
+    form: Literal["multiplier", "gradient"] = "multiplier",
+) -> Iterator[Step]:
+    """ALM for a g that need not be smooth: an x step that would not help is skipped.
+
+    The "gradient" form is Algorithm 4. The "multiplier" form, Algorithm 5, has the same iterates
+    and saves the gradient of f when it does not skip.
+    """
+    f, g = _smooth_pair(problem, smoothing)
+    y, size, skips = problem.start, StepSize(step, [f], problem.start), 0
+    multiplier = -_subgradient(g, y)
+    while True:
+        mu, previous = size.value, y
+        x = f.prox(add_scaled(y, mu, multiplier), mu)
+        skipped = _must_skip(g, x, y, multiplier, mu)
+        if skipped:
+            x, skips = y, skips + 1
+        if skipped or form == "gradient":
+            gradient = f.gradient(x)
+        else:
+            gradient = add_difference(multiplier, -1 / mu, x, y)
+        y = size.descend(f, g, x, gradient)
+        multiplier = add_difference(gradient, -1 / size.value, x, y)
+        residual = splitting_residual(x, y, previous, mu * norm(multiplier))
+        yield Step(y, residual, details={"skips": skips})
+
+
+@method(tol=1e-8, max_iter=10_000)
+def falm_s(
+    problem: Composite,
+    control: Control,
+    *,
+    step: float | None = None,
+    smoothing: float | None = None,
+) -> Iterator[Step]:
+    """Algorithm 7: FALM with skipping steps. A skip changes the weights t."""
+    f, g = _smooth_pair(problem, smoothing)
+    size, skips, skipped = StepSize(step, [f], problem.start), 0, False
+    y = previous = z = problem.start
+    last_t, t = 0.0, 1.0  # from t₀ = 0 every rule gives t₁ = 1
+    while True:
+        multiplier, was_skipped = -_subgradient(g, z), skipped
+        x = f.prox(add_scaled(z, size.value, multiplier), size.value)
+        skipped = _must_skip(g, x, z, multiplier, size.value)
+        if skipped:
+            t, skips = next_time(last_t, 4 if was_skipped else 8), skips + 1
+            x = z = add_difference(y, (last_t - 1) / t, y, previous)
+        y, previous = size.descend(f, g, x), y
+        yield Step(y, relative_distance(y, z), details={"skips": skips})
+        last_t, t = t, next_time(t, 2 if skipped else 4)
+        z = add_difference(y, (last_t - 1) / t, y, previous)
