@@ -48,7 +48,7 @@ experiments:
 
   corrupted:
     instance: corrupted:random_corrupted
-    task: decomposition
+    task: rpca
     cases: [{n: [500, 1000], seen: [0.9, 0.8], rr: [0.05, 0.1], spr: [0.05, 0.1]}]
     methods:
       ALM: {method: alm, tol: 1.0e-5, start: frobenius}
@@ -94,7 +94,7 @@ experiments:
 
   genes:
     instance: expression:most_variable
-    task: network
+    task: precision
     data: yeast
     cases: [{genes: 500, weight: 0.7}]
     tuning: [weight]

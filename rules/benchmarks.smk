@@ -11,7 +11,9 @@ def benchmark_data(wildcards):
 
 def benchmark_spec(wildcards):
     home = benchmark_module(wildcards)
-    methods = {catalog.locate(model, name)[0] for model, names in catalog.METHODS.items() for name in names}
+    methods = {
+        catalog.locate(model, name)[0] for model, names in catalog.METHODS.items() for name in names
+    }
     code = fingerprint(home, *methods)
     return as_json(
         {"module": home, "quick": SCALE == "smoke", "data": benchmark_data(wildcards), "code": code}

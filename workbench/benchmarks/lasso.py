@@ -11,7 +11,7 @@ from workbench.datasets.regression import noisy_system
 from workbench.kernels.arrays import Array
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Step
-from workbench.methods.regression.lasso_problem import Lasso
+from workbench.methods.regression.problem import Lasso
 from workbench.models.regression import lasso
 
 DATA = ()

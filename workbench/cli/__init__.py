@@ -6,12 +6,7 @@ from collections.abc import Sequence
 import click
 
 import workbench
-from workbench.cli.complete import complete
-from workbench.cli.pictures import deblur, denoise, inpaint
-from workbench.cli.precision import precision
-from workbench.cli.regress import regress
-from workbench.cli.reproduce import reproduce
-from workbench.cli.rpca import rpca
+from workbench.cli import complete, deblur, denoise, inpaint, precision, regress, reproduce, rpca
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -31,8 +26,8 @@ def commands() -> None:
     """
 
 
-for _command in (complete, rpca, denoise, deblur, inpaint, precision, regress, reproduce):
-    commands.add_command(_command)
+for _module in (complete, rpca, denoise, deblur, inpaint, precision, regress, reproduce):
+    commands.add_command(getattr(_module, _module.__name__.rpartition(".")[2]))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

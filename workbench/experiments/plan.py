@@ -18,6 +18,8 @@ from workbench.methods import catalog
 Spec = dict[str, Any]
 
 _MODEL_ARGUMENTS = {"mu", "rank", "tv", "wavelet", "weight"}
+# Names that released studies may use.
+_TASK_ALIASES = {"decomposition": "rpca", "network": "precision"}
 # What a job may take unless its experiment says more. On a cluster, such jobs are sent together.
 SHORT_MINUTES = 10
 DATA_FILE = "results/work/data/{dataset}.npz"
@@ -55,7 +57,8 @@ class Plan:
         chosen = defaults | written | written.get(self.config["scale"], {})
         trials = chosen["trials"] if isinstance(chosen["trials"], dict) else {"*": chosen["trials"]}
         counts = {method: trials.get(method, trials.get("*", 1)) for method in chosen["methods"]}
-        return chosen | {"cases": _expand(chosen["cases"]), "trials": counts}
+        task = _TASK_ALIASES.get(chosen["task"], chosen["task"])
+        return chosen | {"cases": _expand(chosen["cases"]), "trials": counts, "task": task}
 
     def runs(self, name: str) -> list[str]:
         """The methods that an experiment runs at this scale."""
@@ -130,7 +133,7 @@ class Plan:
     def compile_spec(self, task: str) -> Spec:
         methods = {
             settings["method"]
-            for experiment in self.config["experiments"].values()
+            for experiment in map(self.experiment, self.config["experiments"])
             if experiment["task"] == task
             for settings in experiment["methods"].values()
             if ":" not in settings["method"]

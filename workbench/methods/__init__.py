@@ -1,1 +1,1 @@
-"""The algorithms, one family a file, and the one driver that runs them."""
+"""The frame that runs every method, and a folder for each problem."""

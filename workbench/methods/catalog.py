@@ -19,8 +19,8 @@ _LOW_RANK = {
     "ista": "completion.fpc:fpc1",
     "fista": "completion.penalised:fista",
     "admm": "completion.penalised:linearized_admm",
-    "lb": "regression.linearized_bregman:matrix_lb",
-    "alb": "regression.linearized_bregman:matrix_alb",
+    "lb": "completion.linearized_bregman:lb",
+    "alb": "completion.linearized_bregman:alb",
     "svt": "completion.svt:svt",
     "nuclear": "completion.nuclear:douglas_rachford",
     "sdp": "completion.sdp:semidefinite_program",
@@ -49,18 +49,18 @@ METHODS = {
     "minimize": {"auto": "splitting.default:choose"} | _TWO_TERMS | _MANY_TERMS,
     "lasso": {"auto": "regression.coordinate_descent:lasso"} | _TWO_TERMS,
     "deblur": {"auto": "imaging.default:choose"} | _TWO_TERMS | _MANY_TERMS,
-    "geometric_median": {"auto": "median.problem:weiszfeld"} | _MANY_TERMS,
+    "geometric_median": {"auto": "median.default:weiszfeld"} | _MANY_TERMS,
     "tv_denoise": {
         "auto": "imaging.chambolle_pock:primal_dual",
-        "adal": "imaging.chambolle_pock:adal",
+        "adal": "imaging.adal:adal",
     },
     "basis_pursuit": {
-        "auto": "regression.interior_point:choose",
+        "auto": "regression.default:choose",
         "lb": "regression.linearized_bregman:lb",
         "alb": "regression.linearized_bregman:alb",
     },
     "lad_lasso": {
-        "auto": "regression.interior_point:choose",
+        "auto": "regression.default:choose",
         "alm-ista": "regression.alm:alm_ista",
         "alm-fista": "regression.alm:alm_fista",
         "bregman": "regression.alm:bregman",
@@ -78,8 +78,8 @@ METHODS = {
     },
     "sparse_precision": {
         "auto": "precision.default:graphical_lasso",
-        "alm": "precision.problem:sadal",
-        "sadal": "precision.problem:sadal",
+        "alm": "precision.alm:sadal",
+        "sadal": "precision.alm:sadal",
     },
 }
 

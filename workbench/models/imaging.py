@@ -12,10 +12,9 @@ from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
 from workbench.methods.driver import Callback, Result, drive, solved
-from workbench.methods.imaging.admm import restoration
-from workbench.methods.imaging.chambolle_pock import Denoising
+from workbench.methods.imaging.problem import Denoising, restoration
 from workbench.methods.method import Request
-from workbench.methods.regression.lasso_problem import Lasso
+from workbench.methods.regression.problem import Lasso
 from workbench.terms.pictures import TotalVariation
 
 

@@ -13,8 +13,7 @@ from workbench.linalg.matrices import Matrix
 from workbench.linalg.vectors import norm
 from workbench.methods.driver import Callback, Result, drive, solved
 from workbench.methods.method import Request
-from workbench.methods.regression.lasso_problem import Lasso
-from workbench.methods.regression.problem import BasisPursuit, LadLasso
+from workbench.methods.regression.problem import BasisPursuit, LadLasso, Lasso
 
 # A misfit this small beside b is rounding, as in data that was stored in float32.
 _ROUNDING = 1e-6

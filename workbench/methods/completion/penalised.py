@@ -18,7 +18,7 @@ from workbench.methods.completion.continuation import continuation, falling_weig
 from workbench.methods.completion.problem import Recovery
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.splitting.problem import next_time
+from workbench.methods.splitting.momentum import next_time
 
 
 class _Iteration:

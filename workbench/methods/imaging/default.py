@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from workbench.methods.driver import Control, Score, Step
-from workbench.methods.imaging.admm import Restoration, admm
+from workbench.methods.imaging.admm import admm
+from workbench.methods.imaging.problem import Restoration
 from workbench.methods.method import Method, method
-from workbench.methods.regression.lasso_problem import Lasso
+from workbench.methods.regression.problem import Lasso
 from workbench.methods.splitting.ista import fista
 from workbench.methods.splitting.problem import Composite
 

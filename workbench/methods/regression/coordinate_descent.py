@@ -15,7 +15,7 @@ from workbench.kernels.gemm import PLAIN
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.regression.lasso_problem import Lasso
+from workbench.methods.regression.problem import Lasso
 from workbench.methods.splitting.ista import fista
 
 _FIRST_COLUMNS, _LEVEL_RATIO = 128, 5

@@ -4,7 +4,6 @@ Both minimise Σ costᵢ|zᵢ| subject to Bz = b. For basis pursuit B is A. For 
 [A, I], and z holds x and then the misfit.
 """
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -15,24 +14,13 @@ from workbench.kernels.dense import gram
 from workbench.kernels.entrywise import largest_size
 from workbench.linalg.vectors import dot
 from workbench.methods.driver import Control, Step
-from workbench.methods.method import Method, method
-from workbench.methods.regression.pdhg import restarted_pdhg
+from workbench.methods.method import method
 from workbench.methods.regression.problem import BasisPursuit, LadLasso
 
-# Past these sizes the dense factorizations cost more than a matrix-free method.
-_LONGEST_SHORT_SIDE, _MOST_ENTRIES = 4000, 10**8
 _TO_THE_BOUNDARY = 0.995
 # From this order up, the first systems are factored in float32, until a pivot or the gap is this small.
 _ROUGH_ORDER, _ROUGH_PIVOT, _ROUGH_GAP = 128, 1e-3, 1e-3
 _SIGNS = np.array([[1.0], [-1.0]])
-
-
-def choose(problem: BasisPursuit | LadLasso) -> Method:
-    shape = problem.matrix.shape
-    fits = min(shape) <= _LONGEST_SHORT_SIDE and math.prod(shape) <= _MOST_ENTRIES
-    if isinstance(problem, BasisPursuit):
-        fits = fits and not problem.noise and shape[0] <= _LONGEST_SHORT_SIDE
-    return interior_point if fits else restarted_pdhg
 
 
 def _solver(matrix: Array) -> Callable[[Array], Array]:

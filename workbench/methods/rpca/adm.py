@@ -13,7 +13,8 @@ from workbench.kernels.rpca import Update
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.rpca.problem import Decomposition, Pursuit
+from workbench.methods.rpca.iteration import Pursuit
+from workbench.methods.rpca.problem import Decomposition
 
 
 def _dual_norm(problem: Decomposition, y: Array, spectral: float) -> float:

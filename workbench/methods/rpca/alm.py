@@ -8,8 +8,9 @@ from workbench.checks.numbers import fraction
 from workbench.kernels.rpca import Update
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
-from workbench.methods.rpca.problem import Decomposition, Pursuit
-from workbench.methods.splitting.problem import nesterov_times
+from workbench.methods.rpca.iteration import Pursuit
+from workbench.methods.rpca.problem import Decomposition
+from workbench.methods.splitting.momentum import nesterov_times
 
 
 def _declare(fast: bool) -> Method:

@@ -17,7 +17,8 @@ from workbench.linalg.svd import spectral_norm
 from workbench.linalg.vectors import norm
 from workbench.methods.driver import Control, Score, Step, relative_gap
 from workbench.methods.method import Method, method
-from workbench.methods.rpca.problem import Decomposition, Parts, Pursuit
+from workbench.methods.rpca.iteration import Pursuit
+from workbench.methods.rpca.problem import Decomposition, Parts
 
 _OVERSHOOT = 0.7
 _CHECK_EVERY = 10

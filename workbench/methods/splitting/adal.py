@@ -8,7 +8,8 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.vectors import add_difference, add_scaled, norm, ratio
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
-from workbench.methods.splitting.problem import Composite, StepSize, smoothed
+from workbench.methods.splitting.problem import Composite, smoothed
+from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import Proximable, is_smooth
 
 

@@ -12,13 +12,9 @@ from workbench.linalg.vectors import add_difference, add_scaled, dot, norm, rela
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.splitting.adal import splitting_residual
-from workbench.methods.splitting.problem import (
-    Composite,
-    StepSize,
-    nesterov_times,
-    next_time,
-    smoothed,
-)
+from workbench.methods.splitting.momentum import nesterov_times, next_time
+from workbench.methods.splitting.problem import Composite, smoothed
+from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import Proximable, is_smooth
 from workbench.terms.smoothing import Smoothed, least_subgradient
 

@@ -9,7 +9,8 @@ from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
 from workbench.methods.splitting.anderson import Anderson
 from workbench.methods.splitting.ista import fista
-from workbench.methods.splitting.problem import Composite, StepSize
+from workbench.methods.splitting.problem import Composite
+from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import is_smooth
 from workbench.terms.smooth import SmoothSum
 

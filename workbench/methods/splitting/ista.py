@@ -10,7 +10,9 @@ from workbench.kernels.entrywise import shrink_and_extrapolate
 from workbench.linalg.vectors import add_difference, dot, ratio, relative_distance
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.splitting.problem import Composite, StepSize, nesterov_times, smoothed
+from workbench.methods.splitting.momentum import nesterov_times
+from workbench.methods.splitting.problem import Composite, smoothed
+from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.norms import L1
 from workbench.terms.protocols import Smooth
 from workbench.terms.smooth import gradient_blocks

@@ -12,7 +12,9 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.vectors import add_difference, add_scaled, relative_distance
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.splitting.problem import Composite, StepSize, nesterov_times, smoothed
+from workbench.methods.splitting.momentum import nesterov_times
+from workbench.methods.splitting.problem import Composite, smoothed
+from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import has_prox, lipschitz_of
 from workbench.terms.smooth import SmoothSum
 

@@ -1,18 +1,13 @@
-"""A sum of convex terms, and the step size of a method that runs on it."""
+"""A sum of convex terms."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from workbench.checks.numbers import fraction
 from workbench.kernels.arrays import Array
-from workbench.linalg.vectors import add_scaled, dot, norm
 from workbench.methods.driver import Score, Step
 from workbench.terms.norms import L1
-from workbench.terms.protocols import Proximable, Smooth, has_prox, is_smooth, lipschitz_of
+from workbench.terms.protocols import has_prox, is_smooth
 from workbench.terms.smooth import SmoothSum
 from workbench.terms.smoothing import Smoothed
 
@@ -58,75 +53,3 @@ def smoothed(term: Any, smoothing: float | None) -> Any:
     if smoothing is None:
         raise ValueError("this method needs a gradient that a term lacks; set `smoothing`")
     return term.smoothed(smoothing) if hasattr(term, "smoothed") else Smoothed(term, smoothing)
-
-
-def nesterov_times() -> Iterator[tuple[float, float]]:
-    """The pairs (tₖ, tₖ₊₁) of equation 4.1.13. The momentum is (tₖ − 1)/tₖ₊₁."""
-    t = 1.0
-    while True:
-        t, previous = next_time(t), t
-        yield previous, t
-
-
-def next_time(t: float, factor: float = 4) -> float:
-    return (1 + math.sqrt(1 + factor * t * t)) / 2
-
-
-class StepSize:
-    """The μ of the thesis: given, or 1/L, or found by backtracking (ALM paper, remark 2.8).
-
-    With `decay` it falls after each iteration, down to `final`: the continuation of section 4.5.3.
-    """
-
-    def __init__(
-        self,
-        given: float | None,
-        linearised: Sequence[Any],
-        start: Array,
-        decay: float | None = None,
-        final: float | None = None,
-    ) -> None:
-        constants = [] if given else [lipschitz_of(term) for term in linearised]
-        unknown = [term for term, L in zip(linearised, constants, strict=False) if L is None]
-        self.backtracks = bool(unknown)
-        guesses = [_curvature(term, start) for term in unknown]
-        largest = max([*filter(None, constants), *guesses], default=0)
-        self.value = given or (1 / largest if largest else 1.0)
-        self._decay = fraction("decay", decay) if decay else 1.0
-        self._final = final or 1e-6 * self.value
-
-    def lower(self) -> None:
-        self.value = min(self.value, max(self._final, self._decay * self.value))
-
-    def descend(
-        self, f: Smooth, g: Proximable | None, x: Array, gradient: Array | None = None
-    ) -> Array:
-        """The minimiser of Q_f(·, x), g plus the linearisation of f at x (equation 4.1.12)."""
-        gradient = f.gradient(x) if gradient is None else gradient
-        value = f.value(x) if self.backtracks else math.nan
-        while True:
-            new = add_scaled(x, -self.value, gradient)
-            new = new if g is None else g.prox(new, self.value)
-            if not self.backtracks or self._is_majorised(f, x, value, gradient, new):
-                return new
-            self.value /= 2
-
-    def _is_majorised(self, f: Smooth, x: Array, value: float, gradient: Array, new: Array) -> bool:
-        move = new - x
-        allowance = dot(move, move) / (2 * self.value)
-        if self.value < 1e-300 or not math.isfinite(value):
-            return True  # no step will do; the driver reports the divergence
-        if allowance > 1e-9 * abs(value):
-            return f.value(new) <= value + dot(gradient, move) + allowance
-        # Near the optimum the values differ by rounding only, and the gradients still tell.
-        bend = dot(f.gradient(new) - gradient, move)
-        return bend <= 2 * allowance or norm(move) <= 1e-14 * norm(x)
-
-
-def _curvature(f: Smooth, x: Array) -> float:
-    """A first guess at the Lipschitz constant that errs low, since backtracking only raises it."""
-    gradient = f.gradient(x)
-    direction = gradient if gradient.any() else np.ones(x.shape)
-    move = direction * (1e-4 * (norm(x) or 1.0) / norm(direction))
-    estimate = norm(f.gradient(x - move) - gradient) / norm(move)
-    return estimate / 4 if math.isfinite(estimate) else 0.0

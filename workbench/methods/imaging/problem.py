@@ -1,0 +1,87 @@
+"""Denoising (the poster) and deblurring (thesis, 5.4.6): the problems, and their gaps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.variation import gap_terms
+from workbench.linalg.differences import least_field, less_adjoint
+from workbench.linalg.imaging import Blur, HaarBasis
+from workbench.linalg.vectors import dot
+from workbench.methods.driver import Score, Step, relative_gap
+from workbench.methods.splitting.problem import Composite
+from workbench.terms.pictures import TotalVariation, WaveletL1
+from workbench.terms.smooth import LeastSquares
+
+
+@dataclass(frozen=True)
+class Denoising:
+    """Minimise TV(x) + ½‖x − noisy‖². Each channel of `noisy` has a mean of zero.
+
+    An iterate is a picture and the unit that it is in.
+    """
+
+    noisy: Array
+    penalty: TotalVariation
+
+    def score(self, step: Step) -> Score:
+        return self.certify(step.x[0], step.dual, step.x[1], 1)
+
+    def certify(self, x: Array, field: Array, unit: float, threads: int) -> Score:
+        """For x and a feasible field p in some unit. The dual value is ⟨noisy, Dᵀp⟩ − ½‖Dᵀp‖²."""
+        channels = zip(self.noisy, x, field, strict=True)
+        rows = [gap_terms(fields, unit, self.penalty.isotropic, threads) for fields in channels]
+        sizes, misfit, product, squares = np.vstack(rows).sum(axis=0).tolist()
+        objective = self.penalty.weight * sizes + misfit / 2
+        inside = 1 - 4 * float(np.finfo(field.dtype).eps)  # rounding may have left p just outside
+        return Score(objective, relative_gap(objective, inside * product - inside**2 * squares / 2))
+
+
+@dataclass(frozen=True)
+class Restoration(Composite):
+    """Minimise tv TV(x) + wavelet ‖Φx‖₁ + ½‖Kx − observed‖²."""
+
+    blur: Blur
+    observed: Array
+    tv: float
+    wavelet: float
+
+    def score(self, step: Step) -> Score:
+        """The dual asks for Kᵀy + Dᵀp + Φᵀq = 0, with |p| ≤ tv and |q| ≤ wavelet.
+
+        The method's p and q nearly meet that. What is missing is put into one of them, and the
+        triple is scaled until it is feasible.
+        """
+        objective = self.value(step.x)
+        if step.dual is None:
+            return Score(objective)
+        (p, q), y, basis = step.dual, self.blur.forward(step.x) - self.observed, HaarBasis()
+        missing = less_adjoint(-self.blur.adjoint(y) - basis.synthesise(q), p)
+        lower = 0.0
+        if self.wavelet:
+            lower = self._dual_value(y, np.abs(q + basis.analyse(missing)).max() / self.wavelet)
+        means, gain = missing.mean(axis=(1, 2), keepdims=True), self.blur.response[0, 0].real
+        # No field gives a mean. A constant added to y does, unless the kernel sums to zero.
+        passes_mean = abs(gain) > 1e-12 * self.blur.norm
+        if self.tv and (passes_mean or not self.wavelet):
+            field = p + least_field(missing)
+            excess = math.sqrt((field[:, 0] ** 2 + field[:, 1] ** 2).max()) / self.tv
+            lower = max(lower, self._dual_value(y + means / gain if passes_mean else y, excess))
+        return Score(objective, relative_gap(objective, lower))
+
+    def _dual_value(self, y: Array, excess: float) -> float:
+        scale = 1 / max(1.0, float(excess))
+        return -scale * dot(self.observed, y) - scale**2 * dot(y, y) / 2
+
+
+def restoration(blur: Blur, observed: Array, tv: float, wavelet: float) -> Restoration:
+    terms = [TotalVariation(tv)] * bool(tv) + [WaveletL1(wavelet)] * bool(wavelet)
+    return Restoration(
+        [*terms, LeastSquares(blur, observed)],
+        np.zeros(observed.shape),
+        *(blur, observed, tv, wavelet),
+        usual_smoothing=1e-4,
+        usual_step=1 / (2 * blur.norm**2),
+    )
