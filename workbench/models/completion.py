@@ -10,7 +10,7 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Callback, drive, solved
 from workbench.methods.method import Request
 from workbench.models.factors import Factors, LowRankResult
@@ -101,17 +101,19 @@ def recover(
     return _solve("recover", problem, request, transposed, np.zeros(m, bool), np.zeros(n, bool))
 
 
-def _problem(operator: Measurements, b: Array, rank: int | None, weight: float | None) -> Recovery:
+def _problem(
+    operator: Measurements, b: Array, rank: int | None, weight: float | None
+) -> Completion:
     if rank is not None and whole_number("rank", rank) > min(operator.shape):
         raise ValueError(f"rank={rank} is too large: the short side is {min(operator.shape)}")
     if weight is not None:
         weight = number("weight", weight, zero_allowed=True) or None
-    return Recovery(operator, b, None if rank is None else int(rank), weight)
+    return Completion(operator, b, None if rank is None else int(rank), weight)
 
 
 def _solve(
     model: str,
-    problem: Recovery,
+    problem: Completion,
     request: Request,
     transposed: bool,
     empty_rows: Array,

@@ -12,7 +12,7 @@ from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
 from workbench.methods.driver import Callback, Result, drive, solved
-from workbench.methods.imaging.problem import Denoising, restoration
+from workbench.methods.imaging.problem import Denoising, deblurring
 from workbench.methods.method import Request
 from workbench.methods.regression.problem import Lasso
 from workbench.terms.pictures import TotalVariation
@@ -58,7 +58,7 @@ def deblur(
     require_memory(observed.nbytes * (30 if frame == "orthonormal" else 100), "deblurring")
     request = Request(method, tol, max_iter, callback, options)
     if tv or not wavelet or (frame == "orthonormal" and method == "auto"):
-        problem = restoration(blur, observed, tv, wavelet)
+        problem = deblurring(blur, observed, tv, wavelet)
         return drive(*request.start("deblur", problem), problem.score, present)
     # In the coefficients it is a lasso, which gives every method a gap.
     wavelets = HaarBasis() if frame == "orthonormal" else HaarFrame()

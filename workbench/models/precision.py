@@ -13,7 +13,7 @@ from workbench.kernels.arrays import Array
 from workbench.kernels.threads import kernel_threads
 from workbench.methods.driver import Callback, Result, Score, drive
 from workbench.methods.method import Request
-from workbench.methods.precision.problem import Selection
+from workbench.methods.precision.problem import Precision
 from workbench.terms.log_det import log_det
 
 # How far a correlation matrix may be from symmetric and semidefinite: about float32's rounding.
@@ -51,7 +51,7 @@ def sparse_precision(
     deviations = np.sqrt(matrix.diagonal())
     scales = np.outer(deviations, deviations)
     weights = weight / scales * (1 - np.eye(len(matrix)))
-    problem = Selection(matrix / scales, weights, 2 * float(np.log(deviations).sum()))
+    problem = Precision(matrix / scales, weights, 2 * float(np.log(deviations).sum()))
     if weight == 0 and log_det(problem.covariance - 1e-12 * np.eye(len(matrix))) == -np.inf:
         raise ValueError("covariance is singular, so weight must be positive")
     request = Request(method, tol, max_iter, callback, options)

@@ -13,7 +13,7 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.methods.driver import Callback, Result, drive, solved
 from workbench.methods.method import Request
-from workbench.methods.rpca.problem import Decomposition, Parts
+from workbench.methods.rpca.problem import Parts, Rpca
 from workbench.models.observed import warn_of_lines
 
 _COPIES = 7
@@ -29,7 +29,7 @@ class Split:
 
 
 @dataclass(frozen=True, repr=False)
-class RobustResult(Result[Split]):
+class RpcaResult(Result[Split]):
     """A `Result` whose solution is a low-rank part and a sparse part."""
 
     @property
@@ -55,7 +55,7 @@ def rpca(
     max_iter: int | None = None,
     callback: Callback | None = None,
     **options: Any,
-) -> RobustResult:
+) -> RpcaResult:
     """Minimise ``‖L‖_* + weight * ‖S‖₁`` subject to ``‖L + S − data‖_F ≤ noise``.
 
     Args:
@@ -69,7 +69,7 @@ def rpca(
         require_memory(8 * _COPIES * math.prod(shape), f"robust PCA of a {shape} matrix")
     matrix = real_array("data", data, [2], gaps=True)
     wide = matrix.shape[0] < matrix.shape[1]
-    problem = Decomposition(
+    problem = Rpca(
         np.ascontiguousarray(matrix.T) if wide else matrix,
         1 / math.sqrt(max(matrix.shape)) if weight is None else number("weight", weight),
         number("noise", noise, zero_allowed=True),
@@ -97,4 +97,4 @@ def rpca(
             LowRank.zeros(problem.data.shape), np.empty(0), np.zeros(problem.data.shape)
         )
         steps = solved(nothing)
-    return RobustResult(**vars(drive(steps, control, problem.score, present)))
+    return RpcaResult(**vars(drive(steps, control, problem.score, present)))

@@ -13,7 +13,7 @@ from workbench.methods import catalog
 from workbench.methods.driver import Result
 from workbench.methods.method import Method
 from workbench.models.factors import Factors, LowRankResult
-from workbench.models.rpca import RobustResult, Split
+from workbench.models.rpca import RpcaResult, Split
 
 
 def own_function(model: str, method: str) -> Callable[..., Any] | None:
@@ -68,7 +68,7 @@ def as_result(model: str, answer: Any, arguments: tuple[Any, ...], seconds: floa
     rank = max(1, int(np.sum(values > 1e-12 * values[0])))
     if model == "rpca":
         sparse = answer[1] if isinstance(answer, tuple) else np.nan_to_num(arguments[0] - matrix)
-        return RobustResult(Split(matrix, np.asarray(sparse), values[:rank]), **common)
+        return RpcaResult(Split(matrix, np.asarray(sparse), values[:rank]), **common)
     factors = Factors(
         u[:, :rank], values[:rank], vt[:rank].T, np.zeros(shape[0]), np.zeros(shape[1])
     )

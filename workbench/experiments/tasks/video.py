@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from workbench.datasets.readers import Arrays
-from workbench.experiments.tasks.decomposition import warm_up as warm_up
 from workbench.experiments.tasks.outcome import Record, relative_error, timed
+from workbench.experiments.tasks.rpca import warm_up as warm_up
 from workbench.models.foreground import foreground_mask, to_frames, to_matrix
 from workbench.models.rpca import rpca
 

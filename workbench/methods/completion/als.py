@@ -42,7 +42,7 @@ class Side:
         return cls(entries, np.zeros((count, 0)), np.zeros((count, 0)), np.zeros(count))
 
 
-class Alternation:
+class Als:
     """The state of a fit to entries whose root mean square is about 1."""
 
     def __init__(
@@ -174,7 +174,7 @@ class Alternation:
         self._has_mean = offsets or abs(self.mean) > 3 * self.noise / math.sqrt(len(self._b))
         self.mean *= self._has_mean
 
-    def adopt(self, other: "Alternation") -> None:
+    def adopt(self, other: "Als") -> None:
         """Go on from a fit to other entries of the same matrix."""
         self.rows = replace(other.rows, entries=self.rows.entries)
         self.columns = replace(other.columns, entries=self.columns.entries)

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from workbench.checks.numbers import fraction
 from workbench.linalg.lowrank import LowRank
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 
 
@@ -22,12 +22,12 @@ class FixedPoint(Protocol):
         """
 
 
-def final_weight(problem: Recovery) -> float:
+def final_weight(problem: Completion) -> float:
     """The given weight, or the μ̄ = 1e-8 of Table 2.1."""
     return problem.weight or 1e-8 * problem.unit * problem.operator.norm**2
 
 
-def falling_weights(problem: Recovery, decay: float) -> list[float]:
+def falling_weights(problem: Completion, decay: float) -> list[float]:
     """μ₁ = η‖A*b‖₂, then μ ← max(ημ, μ̄)."""
     final = final_weight(problem)
     weights = [max(fraction("decay", decay) * problem.largest_weight, final)]

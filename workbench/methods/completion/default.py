@@ -10,11 +10,11 @@ from workbench.checks.memory import require_memory
 from workbench.linalg.balanced import Fit
 from workbench.linalg.measurements import Sampling
 from workbench.linalg.vectors import norm
-from workbench.methods.completion.als import Alternation
+from workbench.methods.completion.als import Als
 from workbench.methods.completion.exact_fit import Search, leanest, quick_search, slow_search
 from workbench.methods.completion.fpca import fpca
 from workbench.methods.completion.nuclear import douglas_rachford
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.validated_fit import validated_fits
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.method import Method, method
@@ -30,7 +30,7 @@ _SLOW_SEARCH_WORK = 3e7
 _DECAY, _SLOWER_DECAY = 0.97, 0.99
 
 
-def choose(problem: Recovery) -> Method:
+def choose(problem: Completion) -> Method:
     sampled = isinstance(problem.operator, Sampling)
     if problem.weight and not problem.rank:
         large = sampled and math.prod(problem.shape) > _DENSE_SIZE
@@ -39,7 +39,7 @@ def choose(problem: Recovery) -> Method:
 
 
 @method(tol=1e-8, max_iter=10_000, takes=("rank",))
-def factors(problem: Recovery, control: Control) -> Iterator[Step]:
+def factors(problem: Completion, control: Control) -> Iterator[Step]:
     """An exact fit if one can be found, and otherwise one that is validated on held-out entries.
 
     The objective is half the squared misfit. `tol` is the relative misfit that counts as exact.
@@ -71,8 +71,8 @@ def factors(problem: Recovery, control: Control) -> Iterator[Step]:
 
 
 def _searches(
-    problem: Recovery, sampling: Sampling, b: np.ndarray, control: Control
-) -> Iterator[tuple[Alternation, Search]]:
+    problem: Completion, sampling: Sampling, b: np.ndarray, control: Control
+) -> Iterator[tuple[Als, Search]]:
     """The searches for an exact fit that are worth their cost, the cheapest first."""
     rank, (m, n) = problem.rank, problem.shape
     ranks = np.arange(1, n + 1)
@@ -81,8 +81,8 @@ def _searches(
     if rank == n or n == 1:
         largest = n * (len(b) == m * n)  # nothing is missing, and the rank is no constraint
 
-    def start(search: Callable[..., Search], *settings: float) -> tuple[Alternation, Search]:
-        state = Alternation(sampling, b, control.rng, control.threads)
+    def start(search: Callable[..., Search], *settings: float) -> tuple[Als, Search]:
+        state = Als(sampling, b, control.rng, control.threads)
         return state, search(state, rank, *settings)
 
     if (rank or 1) <= plentiful:
@@ -95,13 +95,13 @@ def _searches(
 
 
 @method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight",))
-def weighted_factors(problem: Recovery, control: Control) -> Iterator[Step]:
+def weighted_factors(problem: Completion, control: Control) -> Iterator[Step]:
     """The weighted model on factors, whose ridge is the nuclear norm when they are wide enough."""
     sampling, weight = problem.operator, problem.weight
     assert isinstance(sampling, Sampling)
     assert weight is not None
     unit = norm(problem.b) / math.sqrt(len(problem.b))
-    state = Alternation(sampling, problem.b / unit, control.rng, control.threads)
+    state = Als(sampling, problem.b / unit, control.rng, control.threads)
     state.resize(min(8, problem.shape[1]))
     # A small weight is reached by way of larger ones, which keep the rank low on the way.
     ridge, age = problem.largest_weight / unit, 0

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.linalg.balanced import Fit
-from workbench.methods.completion.als import Alternation
+from workbench.methods.completion.als import Als
 
 Search = Iterator[tuple[Fit, float]]
 
@@ -22,7 +22,7 @@ _SINGLE_PRECISION = 2e-5
 _GAP = 3
 
 
-def quick_search(state: Alternation, rank: int | None, largest: int) -> Search:
+def quick_search(state: Als, rank: int | None, largest: int) -> Search:
     """For plentiful entries: rough sweeps, with σ following the misfit down.
 
     Without a rank, the width grows while that helps, and is cut at a gap in the spectrum.
@@ -54,7 +54,7 @@ def quick_search(state: Alternation, rank: int | None, largest: int) -> Search:
             age, level_at_growth = 0, levels[-1]
 
 
-def leanest(state: Alternation, fit: Fit, misfit: float, tol: float) -> tuple[Fit, float]:
+def leanest(state: Als, fit: Fit, misfit: float, tol: float) -> tuple[Fit, float]:
     """An exact fit of lower rank than this one, if cutting it at its widest gap leads to one.
 
     A spare component can live on rows or columns with few entries, where no misfit betrays it.
@@ -70,12 +70,12 @@ def leanest(state: Alternation, fit: Fit, misfit: float, tol: float) -> tuple[Fi
     return fit, misfit
 
 
-def _noise_level(state: Alternation, misfit: float) -> float:
+def _noise_level(state: Als, misfit: float) -> float:
     """The noise that would leave this misfit, once the fit has absorbed its share."""
     return misfit / math.sqrt(max(0.01, 1 - state.freedom(state.width)))
 
 
-def _rank_at_gap(state: Alternation, noise: float) -> int:
+def _rank_at_gap(state: Als, noise: float) -> int:
     """The components before the widest gap that has only what the misfit could fake after it."""
     values = state.strengths
     ratios = np.where(values[1:] < 2 * state.edge(noise), values[:-1] / values[1:], 0)
@@ -83,7 +83,7 @@ def _rank_at_gap(state: Alternation, noise: float) -> int:
     return int(ratios.argmax()) + 1 if np.any(ratios > _GAP) else state.width
 
 
-def slow_search(state: Alternation, rank: int | None, largest: int, decay: float) -> Search:
+def slow_search(state: Als, rank: int | None, largest: int, decay: float) -> Search:
     """For scarce entries: exact sweeps with much momentum, while σ falls by `decay` each time."""
     state.resize(rank or largest)
     misfits = [1.0]

@@ -10,7 +10,7 @@ from workbench.kernels.shrinkage import shrink_tall
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.completion.continuation import continuation, falling_weights
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 
@@ -20,7 +20,7 @@ _DEBIAS_RATIO = 10
 class _ExactIteration:
     def __init__(
         self,
-        problem: Recovery,
+        problem: Completion,
         control: Control,
         step: float | None,
         gradient_tol: float | None = None,
@@ -88,7 +88,7 @@ class _ExactIteration:
 
 @method(tol=1e-10, max_iter=100_000, takes=("weight",))
 def fpc1(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     step: float | None = None,
@@ -102,7 +102,7 @@ def fpc1(
 
 @method(tol=1e-10, max_iter=100_000, takes=("weight",))
 def fpc2(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     step: float | None = None,
@@ -117,7 +117,7 @@ def fpc2(
 
 @method(tol=1e-10, max_iter=100_000, takes=("weight",))
 def fpc3(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     step: float | None = None,
@@ -131,7 +131,7 @@ def fpc3(
 
 @method(tol=1e-10, max_iter=300_000)
 def bregman(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     rounds: int = 3,

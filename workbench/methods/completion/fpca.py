@@ -5,7 +5,7 @@ from typing import Literal
 
 from workbench.kernels import sketch
 from workbench.methods.completion.continuation import continuation, falling_weights
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.sketching import SketchedIteration
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
@@ -13,7 +13,7 @@ from workbench.methods.method import method
 
 @method(tol=1e-6, max_iter=100_000, takes=("rank", "weight"))
 def fpca(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     step: float | None = None,

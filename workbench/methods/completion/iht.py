@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from workbench.kernels.sketch import ON_GRADIENT
 from workbench.methods.completion.continuation import continuation, final_weight
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.sketching import SketchedIteration
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
@@ -13,7 +13,7 @@ from workbench.methods.method import Method, method
 def _declare(shrinks: bool) -> Method:
     @method(tol=1e-6, max_iter=20_000, takes=("rank", "weight") if shrinks else ("rank",))
     def algorithm(
-        problem: Recovery,
+        problem: Completion,
         control: Control,
         *,
         step: float | None = None,

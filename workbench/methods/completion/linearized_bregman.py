@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
 from workbench.methods.splitting.dual_ascent import ascend
@@ -12,7 +12,7 @@ from workbench.methods.splitting.dual_ascent import ascend
 def _declare(fast: bool) -> Method:
     @method(tol=1e-4, max_iter=20_000)
     def algorithm(
-        problem: Recovery, control: Control, *, mu: float | None = None
+        problem: Completion, control: Control, *, mu: float | None = None
     ) -> Iterator[Step]:
         """μ defaults to 5√(mn), which suits entries of about unit size."""
         level, step = mu or 5 * math.sqrt(math.prod(problem.shape)), problem.safe_step

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.kernels.arrays import EPSILON
 from workbench.linalg.svd import shrink
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.splitting.anderson import Anderson
@@ -16,7 +16,7 @@ _DEPTH = 10
 
 
 @method(tol=1e-8, max_iter=10_000, stops_on_gap=True, takes=("weight",))
-def douglas_rachford(problem: Recovery, control: Control) -> Iterator[Step]:
+def douglas_rachford(problem: Completion, control: Control) -> Iterator[Step]:
     """Douglas–Rachford splitting of the nuclear norm from the data term, with Anderson steps."""
     problem.require_dense(copies=2 * _DEPTH + 8)
     operator, b, weight = problem.operator, problem.b, problem.weight or 0.0

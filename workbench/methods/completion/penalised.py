@@ -15,14 +15,14 @@ from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import shrink
 from workbench.linalg.vectors import add_difference, add_scaled, norm
 from workbench.methods.completion.continuation import continuation, falling_weights
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.splitting.momentum import next_time
 
 
 class _Iteration:
-    def __init__(self, problem: Recovery, control: Control, step: float | None) -> None:
+    def __init__(self, problem: Completion, control: Control, step: float | None) -> None:
         problem.require_dense(copies=7)
         self._problem, self._control = problem, control
         self._step = step or problem.safe_step
@@ -54,7 +54,12 @@ class _Linearized(_Iteration):
     """Algorithm 8 and equation 16, with Y = A(X) − b."""
 
     def __init__(
-        self, problem: Recovery, control: Control, step: float | None, penalty: float, gamma: float
+        self,
+        problem: Completion,
+        control: Control,
+        step: float | None,
+        penalty: float,
+        gamma: float,
     ) -> None:
         super().__init__(problem, control, step or problem.safe_step / penalty)
         self._penalty, self._gamma = penalty, gamma
@@ -72,7 +77,7 @@ class _Linearized(_Iteration):
 
 @method(tol=1e-8, max_iter=100_000, takes=("weight",))
 def fista(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     step: float | None = None,
@@ -86,7 +91,7 @@ def fista(
 
 @method(tol=1e-8, max_iter=100_000, takes=("weight",))
 def linearized_admm(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     step: float | None = None,

@@ -17,7 +17,7 @@ from workbench.methods.driver import Control, Score, Step, relative_gap
 
 
 @dataclass(frozen=True)
-class Recovery:
+class Completion:
     """Minimise ‖X‖_* subject to A(X) = b or, with a weight, weight ‖X‖_* + ½‖A(X) − b‖².
 
     X has at least as many rows as columns; the models transpose what does not.

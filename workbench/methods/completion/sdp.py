@@ -8,7 +8,7 @@ import numpy as np
 from workbench.kernels.arrays import EPSILON
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import shrink
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 
@@ -16,7 +16,7 @@ _LARGEST_CONE = 400
 
 
 @method(tol=1e-8, max_iter=100_000, takes=("weight",))
-def semidefinite_program(problem: Recovery, control: Control) -> Iterator[Step]:
+def semidefinite_program(problem: Completion, control: Control) -> Iterator[Step]:
     """One call of SCS, which stands in for the thesis's SDPT3."""
     if sum(problem.shape) > _LARGEST_CONE:
         raise ValueError(

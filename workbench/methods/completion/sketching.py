@@ -12,7 +12,7 @@ from workbench.kernels.descent import distance_and_norm
 from workbench.kernels.shrinkage import shrink_columns
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import Sampling
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control
 
 # Draws are made in blocks of this many iterations, so they do not depend on how a run is batched.
@@ -24,7 +24,7 @@ class SketchedIteration:
 
     def __init__(
         self,
-        problem: Recovery,
+        problem: Completion,
         control: Control,
         step: float | None,
         columns: int | None,

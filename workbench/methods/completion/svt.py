@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.linalg.measurements import Sampling
-from workbench.methods.completion.problem import Recovery
+from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 
@@ -16,7 +16,7 @@ _DIVERGED = 1e5
 
 @method(tol=1e-4, max_iter=1000)
 def svt(
-    problem: Recovery,
+    problem: Completion,
     control: Control,
     *,
     threshold: float | None = None,

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
 from workbench.linalg.measurements import Sampling
-from workbench.methods.completion.als import Alternation
+from workbench.methods.completion.als import Als
 from workbench.methods.driver import Control
 
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.1, 100_000
@@ -29,7 +29,7 @@ class _Fold:
         kept[held] = False
         starts = np.append(0, np.cumsum(kept))[sampling.starts]
         training = Sampling(starts, sampling.columns[kept], sampling.shape)
-        self.state = Alternation(training, b[kept], control.rng, control.threads)
+        self.state = Als(training, b[kept], control.rng, control.threads)
         self.state.mean = float(b[kept].mean())
         self._rows = np.searchsorted(sampling.starts, held, side="right") - 1
         self._columns, self._truth = sampling.columns[held], b[held]
@@ -50,7 +50,7 @@ class _Fold:
         return np.array(squares)
 
 
-def _fit(state: Alternation, rank: int, error: float | None = None) -> Fit:
+def _fit(state: Als, rank: int, error: float | None = None) -> Fit:
     product, offsets = state.fit(rank), (state.rows.offsets, state.columns.offsets + state.mean)
     return Fit(product.left, product.right, *offsets, error)
 
@@ -97,7 +97,7 @@ def validated_fits(
         noise = min(_DECAY * noise, 1.2 * error)
 
     del folds
-    state = Alternation(sampling, b, control.rng, control.threads)
+    state = Als(sampling, b, control.rng, control.threads)
     state.adopt(best)
     state.drop_idle_offsets()
     state.resize(max(1, best_rank))

@@ -10,7 +10,7 @@ from workbench.linalg.differences import laplacian_spectrum, project
 from workbench.linalg.imaging import HaarBasis
 from workbench.linalg.vectors import norm, ratio
 from workbench.methods.driver import Control, Step
-from workbench.methods.imaging.problem import Restoration
+from workbench.methods.imaging.problem import Deblurring
 from workbench.methods.method import method
 
 _RELAXATION = 1.7
@@ -49,7 +49,7 @@ class _Constraint:
 
 
 @method(tol=1e-3, max_iter=20_000, stops_on_gap=True)
-def admm(problem: Restoration, control: Control) -> Iterator[Step]:
+def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
     """Split off the differences and the coefficients; the step in x is then two FFTs.
 
     The differences wrap around, to share the blur's eigenvectors, but those that do cost nothing.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.imaging.admm import admm
-from workbench.methods.imaging.problem import Restoration
+from workbench.methods.imaging.problem import Deblurring
 from workbench.methods.method import Method, method
 from workbench.methods.regression.problem import Lasso
 from workbench.methods.splitting.ista import fista
@@ -12,7 +12,7 @@ from workbench.methods.splitting.problem import Composite
 
 
 def choose(problem: Composite) -> Method:
-    if not isinstance(problem, Restoration):
+    if not isinstance(problem, Deblurring):
         return in_a_frame
     return admm if problem.tv or problem.wavelet else inverse_filter
 
@@ -23,7 +23,7 @@ def in_a_frame(problem: Lasso, control: Control) -> Iterator[Step]:
 
 
 @method(tol=0.0, max_iter=1, stops_on_gap=True)
-def inverse_filter(problem: Restoration, control: Control) -> Iterator[Step]:
+def inverse_filter(problem: Deblurring, control: Control) -> Iterator[Step]:
     """With no regulariser, the least-squares picture of least norm."""
     x = problem.blur.damped_inverse(problem.observed, 1e-26 * problem.blur.norm**2)
     yield Step(x, score=Score(problem.value(x), 0.0))

@@ -40,7 +40,7 @@ class Denoising:
 
 
 @dataclass(frozen=True)
-class Restoration(Composite):
+class Deblurring(Composite):
     """Minimise tv TV(x) + wavelet ‖Φx‖₁ + ½‖Kx − observed‖²."""
 
     blur: Blur
@@ -76,9 +76,9 @@ class Restoration(Composite):
         return -scale * dot(self.observed, y) - scale**2 * dot(y, y) / 2
 
 
-def restoration(blur: Blur, observed: Array, tv: float, wavelet: float) -> Restoration:
+def deblurring(blur: Blur, observed: Array, tv: float, wavelet: float) -> Deblurring:
     terms = [TotalVariation(tv)] * bool(tv) + [WaveletL1(wavelet)] * bool(wavelet)
-    return Restoration(
+    return Deblurring(
         [*terms, LeastSquares(blur, observed)],
         np.zeros(observed.shape),
         *(blur, observed, tv, wavelet),

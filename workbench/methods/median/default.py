@@ -8,14 +8,14 @@ from workbench.kernels.arrays import Array
 from workbench.kernels.distances import distances, weighted_offsets
 from workbench.linalg.vectors import norm
 from workbench.methods.driver import Control, Step
-from workbench.methods.median.problem import FermatWeber
+from workbench.methods.median.problem import Median
 from workbench.methods.method import method
 
 _NEWTON_ITERATIONS = 30
 
 
 @method(tol=1e-10, max_iter=1000, stops_on_gap=True)
-def weiszfeld(problem: FermatWeber, control: Control) -> Iterator[Step]:
+def weiszfeld(problem: Median, control: Control) -> Iterator[Step]:
     """Weiszfeld's step with the nearest point's term kept exact, so that it can land on that point.
 
     A Newton step follows, for points that lie near a line, where Weiszfeld's steps are short.
@@ -31,7 +31,7 @@ def weiszfeld(problem: FermatWeber, control: Control) -> Iterator[Step]:
         x = _newton_step(problem, x)
 
 
-def _newton_step(problem: FermatWeber, x: Array) -> Array:
+def _newton_step(problem: Median, x: Array) -> Array:
     from scipy.sparse.linalg import LinearOperator, cg
 
     points, lengths = problem.points, distances(problem.points, x)

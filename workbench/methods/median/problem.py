@@ -13,7 +13,7 @@ from workbench.terms.distance import Distance
 
 
 @dataclass(frozen=True)
-class FermatWeber(Composite):
+class Median(Composite):
     """Minimise Σ‖x − pointᵢ‖, for points whose mean is zero."""
 
     points: Array
@@ -50,10 +50,10 @@ class FermatWeber(Composite):
         return Score(objective, relative_gap(objective, lower / (1 + norm(left_over))))
 
 
-def from_points(points: Array) -> FermatWeber:
+def from_points(points: Array) -> Median:
     start = np.zeros(points.shape[1])
     typical = float(np.median(distances(points, start))) or 1.0
-    return FermatWeber(
+    return Median(
         [Distance(point) for point in points],
         start,
         points,

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.linalg.vectors import norm, ratio
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.precision.problem import Selection
+from workbench.methods.precision.problem import Precision
 from workbench.methods.splitting.adal import alternate
 from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.log_det import LogDetLoss
@@ -17,7 +17,7 @@ from workbench.terms.norms import L1
 
 @method(tol=1e-6, max_iter=10_000, stops_on_gap=True)
 def sadal(
-    problem: Selection, control: Control, *, step: float | None = None, damping: float = 0.8
+    problem: Precision, control: Control, *, step: float | None = None, damping: float = 0.8
 ) -> Iterator[Step]:
     """ALM, run as SADAL, on the log-likelihood and the l1 term.
 

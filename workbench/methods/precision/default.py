@@ -7,13 +7,13 @@ import numpy as np
 from workbench.kernels.coordinates import graphical_sweep, precision_from_regressions
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.precision.problem import Selection
+from workbench.methods.precision.problem import Precision
 
 _MOST_SWEEPS = 10
 
 
 @method(tol=1e-6, max_iter=1000, stops_on_gap=True)
-def graphical_lasso(problem: Selection, control: Control) -> Iterator[Step]:
+def graphical_lasso(problem: Precision, control: Control) -> Iterator[Step]:
     """An iteration is the sweeps that cut W's change fivefold, since the gap costs several sweeps.
 
     It yields the best positive definite matrix so far.

@@ -11,7 +11,7 @@ from workbench.terms.log_det import log_det
 
 
 @dataclass(frozen=True)
-class Selection:
+class Precision:
     """Minimise −log det X + ⟨S, X⟩ + Σ weights |X| + offset.
 
     The model has scaled S to a unit diagonal, and moved any weight on the diagonal into S.

@@ -13,11 +13,11 @@ from workbench.kernels.rpca import Update
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.rpca.iteration import Pursuit
-from workbench.methods.rpca.problem import Decomposition
+from workbench.methods.rpca.iteration import FusedIteration
+from workbench.methods.rpca.problem import Rpca
 
 
-def _dual_norm(problem: Decomposition, y: Array, spectral: float) -> float:
+def _dual_norm(problem: Rpca, y: Array, spectral: float) -> float:
     """What to divide a multiplier of that spectral norm by, to make it dual feasible."""
     return max(spectral, max(y.max(), -y.min()) / problem.weight)
 
@@ -28,7 +28,7 @@ def _check_growth(growth: float) -> None:
 
 
 @method(tol=1e-7, max_iter=1000)
-def ialm(problem: Decomposition, control: Control, *, growth: float = 1.4) -> Iterator[Step]:
+def ialm(problem: Rpca, control: Control, *, growth: float = 1.4) -> Iterator[Step]:
     """One step in L and one in S for each update of the multiplier. The penalty 1/t grows.
 
     Slower growth ends nearer the optimum. The authors' code has 1.5.
@@ -38,15 +38,18 @@ def ialm(problem: Decomposition, control: Control, *, growth: float = 1.4) -> It
     norm = spectral_norm(filled, control.threads)
     t = norm / 1.25
     filled *= 1 + t / _dual_norm(problem, filled, norm)  # M − S + tY, from S = 0 and Y ∝ M
-    pursuit, least = Pursuit(problem, control, filled), t * min(1e-7, max(control.tol, 1e-16))
+    iteration, least = (
+        FusedIteration(problem, control, filled),
+        t * min(1e-7, max(control.tol, 1e-16)),
+    )
     while True:
         t, last = max(t / growth, least), t
-        yield pursuit.advance(Update(problem.weight, last, t))[0]
+        yield iteration.advance(Update(problem.weight, last, t))[0]
 
 
 @method(tol=1e-7, max_iter=10_000)
 def ealm(
-    problem: Decomposition, control: Control, *, growth: float = 6.0, inner_tol: float = 1e-6
+    problem: Rpca, control: Control, *, growth: float = 6.0, inner_tol: float = 1e-6
 ) -> Iterator[Step]:
     """Alternate in S and L until they settle; update the multiplier. An iteration is an SVD."""
     _check_growth(growth)
@@ -56,13 +59,13 @@ def ealm(
     norm = spectral_norm(np.sign(signs, out=signs), control.threads)
     t = max(2 * norm, floor)
     signs *= t / _dual_norm(problem, signs, norm)
-    pursuit, change = Pursuit(problem, control, signs), math.inf
-    pursuit.advance(Update(problem.weight, t, t), shrink=False)
+    iteration, change = FusedIteration(problem, control, signs), math.inf
+    iteration.advance(Update(problem.weight, t, t), shrink=False)
     while True:
         # Shrinkage is non-expansive, so L moves no further than S did.
         settled = change < inner_tol
         t, last = t / growth if settled else t, t
-        step, change = pursuit.advance(Update(problem.weight, last, t, dual_step=float(settled)))
+        step, change = iteration.advance(Update(problem.weight, last, t, dual_step=float(settled)))
         if settled:
             change = math.inf
         else:

@@ -8,15 +8,15 @@ from workbench.checks.numbers import fraction
 from workbench.kernels.rpca import Update
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
-from workbench.methods.rpca.iteration import Pursuit
-from workbench.methods.rpca.problem import Decomposition
+from workbench.methods.rpca.iteration import FusedIteration
+from workbench.methods.rpca.problem import Rpca
 from workbench.methods.splitting.momentum import nesterov_times
 
 
 def _declare(fast: bool) -> Method:
     @method(tol=1e-7, max_iter=1000)
     def algorithm(
-        problem: Decomposition,
+        problem: Rpca,
         control: Control,
         *,
         smoothing: float | None = None,
@@ -30,13 +30,13 @@ def _declare(fast: bool) -> Method:
         The low-rank part that is returned is X with its singular values lowered by the smoothing.
         """
         small = 1e-6 * min(1.0, problem.size / math.sqrt(problem.data.size))
-        pursuit = Pursuit(problem, control, problem.filled())
-        mu = (pursuit.spectral_norm if start == "spectral" else problem.size) / 1.25
+        iteration = FusedIteration(problem, control, problem.filled())
+        mu = (iteration.spectral_norm if start == "spectral" else problem.size) / 1.25
         for t, next_t in nesterov_times():
             mu, last = max(final_step or small, fraction("decay", decay) * mu), mu
             momentum = (t - 1) / next_t if fast else 0.0
             update = Update(problem.weight, last, mu, 1.0, smoothing or small, momentum)
-            yield pursuit.advance(update)[0]
+            yield iteration.advance(update)[0]
 
     return algorithm
 

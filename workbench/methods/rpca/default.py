@@ -17,8 +17,8 @@ from workbench.linalg.svd import spectral_norm
 from workbench.linalg.vectors import norm
 from workbench.methods.driver import Control, Score, Step, relative_gap
 from workbench.methods.method import Method, method
-from workbench.methods.rpca.iteration import Pursuit
-from workbench.methods.rpca.problem import Decomposition, Parts
+from workbench.methods.rpca.iteration import FusedIteration
+from workbench.methods.rpca.problem import Parts, Rpca
 
 _OVERSHOOT = 0.7
 _CHECK_EVERY = 10
@@ -28,30 +28,30 @@ _FEASIBLE = 1e-7
 _LARGE, _LARGE_TOL = 100_000, 1e-3
 
 
-def choose(problem: Decomposition) -> Method:
+def choose(problem: Rpca) -> Method:
     return replace(admm, tol=_LARGE_TOL) if problem.data.size > _LARGE else admm
 
 
 class _Exact:
     """The iteration without noise, on the fused kernel."""
 
-    def __init__(self, problem: Decomposition, control: Control) -> None:
+    def __init__(self, problem: Rpca, control: Control) -> None:
         self._weight = problem.weight
-        self._pursuit = Pursuit(
+        self._fused = FusedIteration(
             problem, replace(control, tol=min(control.tol, _FEASIBLE)), problem.filled()
         )
-        self.z, self.first_step = self._pursuit.z, self._pursuit.spectral_norm / 1.25
+        self.z, self.first_step = self._fused.z, self._fused.spectral_norm / 1.25
 
     def advance(self, t: float, next_t: float, overshoot: float) -> tuple[Step, float]:
         """The step, and the l1 norm of the sparse part that would make its L feasible."""
-        step, _ = self._pursuit.advance(Update(self._weight, t, next_t, overshoot=overshoot))
-        return step, self._pursuit.rest
+        step, _ = self._fused.advance(Update(self._weight, t, next_t, overshoot=overshoot))
+        return step, self._fused.rest
 
 
 class _Noisy:
     """The same iteration, with NSA's search for the level at which the noise is used up."""
 
-    def __init__(self, problem: Decomposition, control: Control) -> None:
+    def __init__(self, problem: Rpca, control: Control) -> None:
         self._problem, self._control, self.z = problem, control, problem.filled()
         self.first_step = spectral_norm(self.z, control.threads) / 1.25
         self._work, self._level, self._rest_level = np.empty(self.z.size), math.inf, math.inf
@@ -82,7 +82,7 @@ class _Noisy:
 
 
 def _dual_estimate(
-    problem: Decomposition, z: Array, parts: Parts, t: float, threads: int
+    problem: Rpca, z: Array, parts: Parts, t: float, threads: int
 ) -> tuple[float, float]:
     """The dual objective at Y = (Z − L)/t, whose entries are feasible, and Y's spectral norm."""
     y = parts.low_rank.to_array()
@@ -95,7 +95,7 @@ def _dual_estimate(
 
 
 @method(tol=1e-5, max_iter=20_000, takes=("noise",))
-def admm(problem: Decomposition, control: Control) -> Iterator[Step]:
+def admm(problem: Rpca, control: Control) -> Iterator[Step]:
     """A long step serves the dual and a short one the primal, so it follows the worse of the two.
 
     Once the gap is closed the step falls quickly, which makes the parts add up to the data.

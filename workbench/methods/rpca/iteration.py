@@ -11,13 +11,13 @@ from workbench.kernels.shrinkage import shrink_columns, singular_pairs
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import root_of_largest
 from workbench.methods.driver import Control, Score, Step
-from workbench.methods.rpca.problem import Decomposition, Parts
+from workbench.methods.rpca.problem import Parts, Rpca
 
 
-class Pursuit:
+class FusedIteration:
     """The matrix Z that is shrunk next, its Gram matrix, and the parts that came of the last one."""
 
-    def __init__(self, problem: Decomposition, control: Control, z: Array) -> None:
+    def __init__(self, problem: Rpca, control: Control, z: Array) -> None:
         self._problem, self._threads = problem, control.threads
         self._accuracy = max(control.tol / 10, EPSILON)
         self.z, self.sparse = z, np.zeros(z.shape)

@@ -16,7 +16,7 @@ from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.rpca.problem import Decomposition, Parts
+from workbench.methods.rpca.problem import Parts, Rpca
 
 
 def _shrink(z: Array, t: float, sparse: Array, control: Control) -> tuple[Parts, Array]:
@@ -27,7 +27,7 @@ def _shrink(z: Array, t: float, sparse: Array, control: Control) -> tuple[Parts,
 
 @method(tol=1e-5, max_iter=5000, takes=("noise",))
 def nsa(
-    problem: Decomposition,
+    problem: Rpca,
     control: Control,
     *,
     growth: float = 1.5,
@@ -59,7 +59,7 @@ def nsa(
 
 
 @method(tol=1e-5, max_iter=5000, takes=("noise",))
-def asalm(problem: Decomposition, control: Control, *, step: float | None = None) -> Iterator[Step]:
+def asalm(problem: Rpca, control: Control, *, step: float | None = None) -> Iterator[Step]:
     """Minimise in the noise, in S and in L in turn, at a fixed step: ten times the mean |entry|."""
     z = problem.filled()
     t = step or 10 * absolute_sum(z.ravel()) / float(z.size - problem.missing.sum())

@@ -21,7 +21,7 @@ class Parts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Decomposition:
+class Rpca:
     """Minimise ‖L‖_* + weight ‖S‖₁ subject to ‖L + S − data‖_F ≤ noise on the seen entries.
 
     `data` has at least as many rows as columns, and NaN where it is missing.
