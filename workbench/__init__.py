@@ -6,6 +6,8 @@ The names in ``__all__`` are the public interface. The subpackages are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from workbench.kernels.interrupts import interruptible
+
 if TYPE_CHECKING:
     from workbench.methods.driver import ConvergenceWarning as ConvergenceWarning
     from workbench.methods.driver import Result as Result
@@ -57,7 +59,8 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'workbench' has no attribute {name!r}")
-    return getattr(import_module(f"workbench.{_HOMES[name]}"), name)
+    with interruptible():
+        return getattr(import_module(f"workbench.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from workbench.io.bundle import read_arrays, read_header, write_bundle
 from workbench.kernels.arrays import Array
-from workbench.kernels.threads import thread_count
+from workbench.kernels.pool import thread_count
 from workbench.models.completion import complete
 from workbench.models.new_rows import RowModel, robust_projection
 from workbench.models.observed import warn_of_lines

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from workbench.kernels import jit
+from workbench.kernels import interrupts, jit, pool
 
 CALLEE = "from workbench.kernels.jit import kernel\n@kernel\ndef scale(x):\n    return {} * x\n"
 CALLER = """from workbench.kernels.jit import kernel
@@ -24,7 +24,8 @@ def kernels(tmp_path):
     folder = tmp_path / "workbench/kernels"
     folder.mkdir(parents=True)
     (folder.parent / "__init__.py").touch()
-    shutil.copy(jit.__file__, folder)
+    for module in (jit, interrupts, pool):
+        shutil.copy(module.__file__, folder)
     (folder / "callee.py").write_text(CALLEE.format(2))
     (folder / "caller.py").write_text(CALLER)
     return folder

@@ -9,7 +9,7 @@ import scipy.sparse
 
 from workbench.benchmarks.race import Curve, Race, in_turns, least_effort, trace
 from workbench.kernels.arrays import Array
-from workbench.kernels.threads import thread_count
+from workbench.kernels.pool import thread_count
 from workbench.models.completion import complete
 
 DATA = ()

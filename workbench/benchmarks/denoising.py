@@ -9,7 +9,7 @@ from workbench.benchmarks.race import Race, in_turns, least_effort, trace
 from workbench.datasets.images import noisy
 from workbench.datasets.readers import Arrays
 from workbench.kernels.arrays import Array
-from workbench.kernels.threads import thread_count
+from workbench.kernels.pool import thread_count
 from workbench.models.imaging import tv_denoise
 from workbench.terms.pictures import TotalVariation
 

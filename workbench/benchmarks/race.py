@@ -10,7 +10,7 @@ from typing import Any
 
 from workbench.experiments.machine import describe_machine
 from workbench.io.bundle import read_arrays, write_bundle
-from workbench.kernels.threads import thread_count
+from workbench.kernels.pool import thread_count
 from workbench.methods.driver import Result
 
 # Idle BLAS and OpenMP threads spin for a while, and would slow whoever runs next.

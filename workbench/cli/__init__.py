@@ -7,6 +7,7 @@ import click
 
 import workbench
 from workbench.cli import complete, deblur, denoise, inpaint, precision, regress, reproduce, rpca
+from workbench.kernels.interrupts import interruptible
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -33,11 +34,12 @@ for _module in (complete, rpca, denoise, deblur, inpaint, precision, regress, re
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Whatever the user can mend is reported in one line."""
     try:
-        sys.exit(commands.main(arguments, "workbench", standalone_mode=False) or 0)
+        with interruptible():
+            sys.exit(commands.main(arguments, "workbench", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         sys.exit(0)
-    except click.Abort:
+    except (click.Abort, KeyboardInterrupt):
         sys.exit(INTERRUPTED)
     except click.ClickException as error:
         message = error.format_message()

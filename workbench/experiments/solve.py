@@ -14,7 +14,7 @@ from workbench.datasets.seeds import seed_for
 from workbench.experiments.machine import describe_machine
 from workbench.io.atomic import write_text
 from workbench.io.bundle import digest_arrays, read_arrays, read_header, write_bundle
-from workbench.kernels.threads import thread_count
+from workbench.kernels.pool import thread_count
 
 _LIBRARIES = ("numba", "numpy", "scipy", "cvxpy", "scs")
 

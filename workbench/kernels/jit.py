@@ -3,20 +3,27 @@
 Numba's own cache has three gaps, closed here. It misses an edit to a callee in another file, so
 each module's cache folder is named by a hash of all the kernel sources it imports. Processes that
 start cold race on its index, so compiling holds a file lock. A read-only install has nowhere to
-write, so the cache lives with the user's other caches.
+write, so the cache lives with the user's other caches, where all copies of the package share it.
 """
 
 import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core import caching
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+from workbench.kernels.interrupts import interruptible, wraps_interrupt
+from workbench.kernels.pool import start_pool
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,42 +43,75 @@ def parallel_kernel(function: Function) -> Function:
 
 
 def _compile_lazily(function: Function, parallel: bool) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename))
-    jit = numba.njit(
-        cache=folder is not None,
-        parallel=parallel,
-        fastmath=_FAST_MATH,
-        error_model="numpy",
-        nogil=True,
-        no_cfunc_wrapper=True,
-    )
-    if folder is None:
-        return cast(Function, jit(function))
-
-    # Numba reads this setting when it decorates; other people's kernels keep their own.
-    setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher = jit(function)
-    finally:
-        numba.config.CACHE_DIR = setting
-    compile_signature = dispatcher.compile
-
-    def compile_alone(signature: Any) -> Any:
-        # Numba's lock comes first, as it does when one kernel's compilation starts another's.
-        with (
-            numba.core.compiler_lock.global_compiler_lock,
-            FileLock(folder / f"{function.__name__}.lock", is_singleton=True),
-        ):
-            return compile_signature(signature)
-
-    dispatcher.compile = compile_alone
+    options = {"parallel": parallel, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    options |= dict.fromkeys(["nopython", "nogil", "no_cfunc_wrapper"], True)
+    dispatcher = _Kernel(function, locals={}, targetoptions=options)
+    if _cache_folder(function.__code__.co_filename):
+        dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 
+class _Kernel(CPUDispatcher):
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return super().__call__(*arguments)
+        except SystemError as error:  # what Ctrl-C becomes while an array is handed back
+            if wraps_interrupt(error):
+                raise KeyboardInterrupt from None
+            raise
+
+    def compile(self, signature: Any) -> Any:
+        # Numba's lock comes first, as it does when one kernel's compilation starts another's.
+        with interruptible(), global_compiler_lock, self._file_lock(), _jit_enabled():
+            start_pool()
+            return super().compile(signature)
+
+    def _file_lock(self) -> AbstractContextManager[Any]:
+        folder = _cache_folder(self.py_func.__code__.co_filename)
+        if folder is None:
+            return nullcontext()
+        return FileLock(folder / f"{self.py_func.__name__}.lock", is_singleton=True)
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is for the user's own code: vector registers have no meaning in Python."""
+    setting, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = setting
+
+
+class _Locator(caching._CacheLocator):
+    """The folder's name says all about the source, so any copy of the package can use it."""
+
+    def __init__(self, function: Any, source: str) -> None:
+        self._py_file, self._line = source, function.__code__.co_firstlineno
+
+    @classmethod
+    def from_function(cls, function: Any, source: str) -> "_Locator":
+        return cls(function, source)
+
+    def get_cache_path(self) -> str:
+        return str(_cache_folder(self._py_file))
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _Cache(caching.FunctionCache):
+    class _impl_class(caching.CompileResultCacheImpl):
+        _locator_classes = (_Locator,)
+
+
 @cache
-def _cache_folder(source: Path) -> Path | None:
+def _cache_folder(file: str) -> Path | None:
     """A writable folder for this version of a kernel module, or None if there is none."""
-    digest = hashlib.sha256()
+    source, digest = Path(file), hashlib.sha256(numba.__version__.encode())
     for path in sorted(_sources(source)):
         digest.update(path.read_bytes())
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111

@@ -1,7 +1,5 @@
 """How many threads the kernels use, and how they share them with BLAS."""
 
-import os
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -11,21 +9,14 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from workbench.kernels.jit import kernel
+from workbench.kernels.pool import thread_count
 
 # Below about this many multiply-adds, waking a thread costs more than it saves.
 _WORK_PER_THREAD = 200_000
-_IMPORTING_PROCESS = os.getpid()
 
 # glibc hands freed blocks back to the system, and the next iteration faults them in again, until it
 # has once seen a larger block freed. This block is never touched, so it costs nothing.
 np.empty(31 * 2**20, np.uint8)
-
-
-def thread_count() -> int:
-    """Numba's thread count, or 1 where its thread pools are unsafe: in a fork or a side thread."""
-    if os.getpid() != _IMPORTING_PROCESS or threading.current_thread() != threading.main_thread():
-        return 1
-    return int(numba.get_num_threads())
 
 
 @contextmanager

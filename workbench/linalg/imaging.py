@@ -8,7 +8,7 @@ import scipy.fft
 from workbench.kernels import haar
 from workbench.kernels.arrays import EPSILON, Array
 from workbench.kernels.convolution import convolve
-from workbench.kernels.threads import thread_count
+from workbench.kernels.pool import thread_count
 from workbench.linalg.operator import Blocks, Operator
 
 # Past this many taps in the two directions together, FFTs are quicker.
