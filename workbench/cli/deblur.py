@@ -60,8 +60,8 @@ def deblur(
     """
     import workbench as wb
     from workbench.checks.arrays import real_array
-    from workbench.models.retouching import bridged
-    from workbench.models.tuning import deblurring_weight
+    from workbench.models.cross_validation import deblurring_weight
+    from workbench.models.inpainting import bridged
 
     picture = read_source(source, output, files)
     (height, width), image = picture.pixels.shape[:2], real_array("image", picture.pixels, [2, 3])

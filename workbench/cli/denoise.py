@@ -39,7 +39,7 @@ def denoise(
     """
     import workbench as wb
     from workbench.checks.arrays import check_values
-    from workbench.models.tuning import denoising_weight, noise_deviation
+    from workbench.models.cross_validation import denoising_weight, noise_deviation
 
     picture = read_source(source, output, files)
     check_values("image", picture.pixels)

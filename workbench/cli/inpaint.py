@@ -31,7 +31,7 @@ def inpaint(source: Path, output: Path, mask: Path | None, files: Files) -> Outc
 
     from workbench.checks.arrays import check_values
     from workbench.io.images import read_picture
-    from workbench.models import retouching
+    from workbench.models import inpainting
 
     picture = read_source(source, output, files)
     check_values("image", picture.pixels, gaps=True)
@@ -51,6 +51,6 @@ def inpaint(source: Path, output: Path, mask: Path | None, files: Files) -> Outc
         alpha = np.where(alpha == 0, alpha.max(), alpha)
     if not missing.any():
         raise ValueError("no pixel is marked: give a --mask that is white where pixels are missing")
-    result, filler = retouching.inpaint(picture.pixels, missing)
+    result, filler = inpainting.inpaint(picture.pixels, missing)
     mended = replace(picture.with_pixels(result.x), alpha=alpha)
     return write_result(output, picture, mended, result, filled=int(missing.sum()), filler=filler)

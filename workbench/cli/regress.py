@@ -155,7 +155,7 @@ def _fit(
     import numpy as np
 
     import workbench as wb
-    from workbench.models.tuning import cross_validated_weight
+    from workbench.models.cross_validation import cross_validated_weight
 
     if weight if model == "basis-pursuit" else noise:
         raise ValueError("--noise is for basis-pursuit, and --weight for the other two models")
