@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.cli.inputs import GAPPY
 from workbench.cli import main
 
 
@@ -25,3 +26,8 @@ def cli(capsys):
         )
 
     return run
+
+
+@pytest.fixture
+def table(in_scratch_folder):
+    GAPPY.to_csv("t.csv")

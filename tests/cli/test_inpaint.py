@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+
+from tests.cli.inputs import SCENE
+from tests.problems import low_rank, relative_error
+from workbench.io.images import Picture, as_type, read_picture, write_picture
+
+RNG = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(
+    ("filler", "truth"),
+    [
+        ("smooth", 128 + 900 * ndimage.gaussian_filter(RNG.normal(size=(60, 70)), 3)),
+        ("low-rank", 128 + 12 * low_rank((60, 70), 2)),
+    ],
+)
+def test_inpaint_picks_the_better_filler(cli, filler, truth):
+    truth, missing = as_type(truth, np.dtype("uint8")), RNG.random(truth.shape) < 0.3
+    Image.fromarray(truth * ~missing).save("p.png")
+    Image.fromarray(missing).save("mask.png")
+    assert (
+        cli("inpaint p.png --mask mask.png -o out.png --json --plot d.png").summary["filler"]
+        == filler
+    )
+    mended = np.asarray(Image.open("out.png"))
+    np.testing.assert_array_equal(mended[~missing], truth[~missing])
+    assert relative_error(mended, truth.astype(float)) < 0.01
+
+
+def test_inpaint_fills_transparent_pixels(cli):
+    alpha = np.full(SCENE.shape[:2], 255, np.uint8)
+    alpha[5] = 0
+    write_picture(Path("p.png"), Picture(SCENE.astype(np.uint8) * (alpha[..., None] > 0), alpha))
+    cli("inpaint p.png -o out.png")
+    mended = read_picture(Path("out.png"))
+    assert mended.alpha.min() == 255
+    assert relative_error(mended.pixels[5], SCENE[5]) < 0.1

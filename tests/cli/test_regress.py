@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import workbench as wb
+from tests.cli.inputs import TRUTH, read
+
+
+@pytest.mark.parametrize("model", ["lasso", "lad-lasso", "basis-pursuit"])
+def test_regress(cli, model):
+    table = pd.DataFrame(np.random.default_rng(0).normal(1, 1, (30, 8)), columns=list("abcdefgh"))
+    table.insert(2, "y", 5 + 2 * table["b"] - table["f"])
+    table.to_csv("d.csv", index=False)
+    cli(f"regress d.csv --target y --model {model} --intercept -o x.csv --plot p.pdf")
+    np.testing.assert_allclose(
+        read("x.csv")["coefficient"], [0, 2, 0, 0, 0, -1, 0, 0, 5], atol=1e-2
+    )
+
+
+def test_regress_from_two_files(cli):
+    np.save("A.npy", TRUTH)
+    np.save("b.npy", TRUTH["a"])
+    cli("regress A.npy b.npy --weight 0.5 -o x.npy")
+    np.testing.assert_allclose(np.load("x.npy").ravel(), wb.lasso(TRUTH, TRUTH["a"], 0.5).x)
+    np.save("b.npy", np.ones(5))
+    assert "one column of 24 numbers" in cli("regress A.npy b.npy -o x.npy", 2).err
+
+
+def test_regress_says_when_a_constant_is_missing(cli):
+    Path("h.csv").write_text("a,price\n1,101\n-2,98\n3,103\n-1,99\n")
+    assert "--intercept" in cli("regress h.csv --weight 0.01 -o c.csv").err
+    assert not cli("regress h.csv --weight 0.01 --intercept -o c.csv").err
+    assert "no column 'Price'" in cli("regress h.csv --target Price -o c.csv", 2).err

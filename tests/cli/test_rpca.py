@@ -1,0 +1,63 @@
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+from tests.cli.inputs import VIDEO, read
+from tests.problems import low_rank, relative_error
+from workbench.io.video import read_clip, write_video
+
+
+def test_rpca_of_a_table(cli):
+    truth = pd.DataFrame(low_rank((60, 40), 1)).add_prefix("c")
+    spoilt = truth.copy()
+    spoilt.iloc[3, 4], spoilt.iloc[5, 6] = 50, np.nan
+    spoilt.to_csv("t.csv")
+    cli("rpca t.csv -o out")
+    assert relative_error(read("out/low_rank.csv").to_numpy(), truth.to_numpy()) < 1e-5
+    assert read("out/sparse.csv").abs().stack().idxmax() == ("3", "c4")
+    assert np.isnan(read("out/sparse.csv").iloc[5, 6])
+
+
+def f_measure(found, true):
+    return 2 * np.sum(found & true) / (found.sum() + true.sum())
+
+
+def test_rpca_of_a_video_file(cli):
+    write_video(Path("clip.mp4"), VIDEO["frames"], Fraction(10))
+    cli("rpca clip.mp4 -o out --plot p.png")
+    assert f_measure(read_clip(Path("out/mask.mp4")).frames > 127, VIDEO["masks"]) > 0.8
+    cli("rpca clip.mp4 -o small --scale 0.48 --frames 4:20:2")
+    small = read_clip(Path("small/background.mp4"))
+    assert (small.frames.shape, small.rate) == ((8, 23, 27, 3), 5)
+    assert "at least 2" in cli("rpca clip.mp4 -o out --frames 50:60", 2).err
+    Path("clip.mp4").write_bytes(Path("clip.mp4").read_bytes()[:2000])
+    assert "truncated" in cli("rpca clip.mp4 -o out", 2).err
+
+
+@pytest.mark.parametrize(
+    ("name", "codec"), [("clip.avi", "mpeg4"), ("clip.y4m", "wrapped_avframe")]
+)
+def test_other_containers(name, codec):
+    import av
+
+    with av.open(name, "w") as container:
+        stream = container.add_stream(codec, 25, height=48, width=56)
+        for frame in VIDEO["frames"]:
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(frame)))
+        container.mux(stream.encode())
+    assert relative_error(read_clip(Path(name)).frames, VIDEO["frames"].astype(float)) < 0.15
+
+
+def test_rpca_of_a_folder_of_frames(cli):
+    Path("mask").mkdir()
+    for index, frame in enumerate(VIDEO["frames"]):
+        Image.fromarray(frame).save(f"mask/f{index}.png")
+    cli("rpca mask -o out")
+    assert f_measure(read_clip(Path("out/mask")).frames > 0, VIDEO["masks"]) > 0.9
+    assert "never written over" in cli("rpca mask -o .", 2).err
+    Image.new("RGB", (5, 5)).save("mask/f99.png")
+    assert "frame 25 is (5, 5, 3)" in cli("rpca mask -o out", 2).err
