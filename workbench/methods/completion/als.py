@@ -6,6 +6,7 @@ barely shrunk, weak ones are held back, and lowering σ lets them in one by one.
 """
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,7 @@ _SOFTNESS = 1.5
 # A component that dies is held at this share of ε. It then follows the largest thing left in the
 # misfit, as a power iteration would, and comes back when that grows.
 _DORMANT = 1e-2
-_REFINEMENT_STEPS = 2
+_REFINEMENT_STEPS = 2  # of conjugate gradients; the other side moves too much for more to pay
 
 
 @dataclass
@@ -100,6 +101,8 @@ class Als:
         self._last_right = self.columns.factor
 
     def use_precision(self, dtype: type) -> None:
+        if self.rows.factor.dtype == dtype:
+            return
         if np.dtype(dtype) not in self._values:
             self._values[np.dtype(dtype)] = [v.astype(dtype) for v in self._values[np.dtype(float)]]
         sides = self.rows, self.columns
@@ -173,6 +176,12 @@ class Als:
         offsets = self.rows.has_offsets or self.columns.has_offsets
         self._has_mean = offsets or abs(self.mean) > 3 * self.noise / math.sqrt(len(self._b))
         self.mean *= self._has_mean
+
+    def snapshot(self) -> "Als":
+        """A copy that later sweeps leave alone. They replace arrays, and write to none."""
+        kept = copy(self)
+        kept.rows, kept.columns = copy(self.rows), copy(self.columns)
+        return kept
 
     def adopt(self, other: "Als") -> None:
         """Go on from a fit to other entries of the same matrix."""

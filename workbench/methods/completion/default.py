@@ -15,6 +15,7 @@ from workbench.methods.completion.exact_fit import Search, leanest, quick_search
 from workbench.methods.completion.fpca import fpca
 from workbench.methods.completion.nuclear import douglas_rachford
 from workbench.methods.completion.problem import Completion
+from workbench.methods.completion.schedules import RidgeSchedule
 from workbench.methods.completion.validated_fit import validated_fits
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.method import Method, method
@@ -27,7 +28,10 @@ _PLENTIFUL = 0.6
 _ROUNDING = 1e-6
 # With the rank unknown, the slow search is tried if entries times the squared rank is under this.
 _SLOW_SEARCH_WORK = 3e7
+# Of σ in the slow search. Where the first fails on scarce entries, the second often succeeds.
 _DECAY, _SLOWER_DECAY = 0.97, 0.99
+# The weighted model has no σ. This share of its ridge only sets where a dead component is held.
+_NO_NOISE = 1e-7
 
 
 def choose(problem: Completion) -> Method:
@@ -102,15 +106,11 @@ def weighted_factors(problem: Completion, control: Control) -> Iterator[Step]:
     assert weight is not None
     unit = norm(problem.b) / math.sqrt(len(problem.b))
     state = Als(sampling, problem.b / unit, control.rng, control.threads)
-    state.resize(min(8, problem.shape[1]))
-    # A small weight is reached by way of larger ones, which keep the rank low on the way.
-    ridge, age = problem.largest_weight / unit, 0
+    schedule = RidgeSchedule(problem.largest_weight / unit, weight / unit, problem.shape[1])
     while True:
-        ridge, age = max(weight / unit, 0.8 * ridge), age + 1
-        state.noise = 1e-7 * ridge
-        state.solve(momentum=0.7 * (age > 3), ridge=ridge)
+        if schedule.width != state.width:
+            state.resize(schedule.width)
+        state.noise = _NO_NOISE * schedule.ridge
+        state.solve(schedule.momentum, schedule.ridge)
         yield Step(replace(state.fit(state.awake), unit=unit).to_low_rank())
-        crowded = state.strengths[-1] > 1e-3 * ridge
-        if age >= 5 and crowded and state.width < problem.shape[1]:
-            state.resize(min(problem.shape[1], state.width + max(8, state.width // 2)))
-            age = 0
+        schedule.observe(state.strengths[-1])

@@ -4,20 +4,19 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from workbench.kernels.arrays import EPSILON, Array
-from workbench.kernels.descent import distance_and_norm
-from workbench.kernels.shrinkage import shrink_tall
+from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.completion.continuation import continuation, falling_weights
 from workbench.methods.completion.problem import Completion
+from workbench.methods.completion.shrinking import ShrinkingIteration
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 
-_DEBIAS_RATIO = 10
+_DEBIAS_RATIO = 10  # section 2.4.3
 
 
-class _ExactIteration:
+class _ExactIteration(ShrinkingIteration):
     def __init__(
         self,
         problem: Completion,
@@ -26,38 +25,27 @@ class _ExactIteration:
         gradient_tol: float | None = None,
         debias: bool = False,
     ) -> None:
-        problem.require_dense(copies=6)
-        self._problem, self._control = problem, control
-        self._step = step or problem.safe_step
+        super().__init__(problem, control, step, copies=6)
         self._gradient_tol, self._debias = gradient_tol, debias
-        self.x = LowRank.zeros(problem.shape)
-        self._move_to(self.x.to_array())
+        self._descend()
 
     def advance(self, weight: float, most: int) -> tuple[int, float]:
-        threshold, tol = self._step * weight, self._control.tol
-        count, change = 0, math.inf
+        count, change, tol = 0, math.inf, self._control.tol
         while count < most and change >= tol:
-            left, values, right = shrink_tall(
-                self._descended, threshold, max(tol / 100, EPSILON), self._control.threads
-            )
-            self.x = LowRank(left, right)
-            dense = self.x.to_array()
-            move, size = distance_and_norm(dense, self._dense)
-            if self._debias and len(values) > 0 and self._gradient_exceeds(_DEBIAS_RATIO * move):
-                self.x = self._debiased(values)
-                dense = self.x.to_array()
-                move, size = distance_and_norm(dense, self._dense)
-            self._move_to(dense)
-            count, change = count + 1, move / max(self._problem.unit, size)
+            new, values = self._shrink(self._descended, weight)
+            if self._debias and len(values) and self._gradient_exceeds(_DEBIAS_RATIO * new.move):
+                new = self._candidate(self._debiased(new.x, values))
+            self._accept(new)
+            self._descend()
+            count, change = count + 1, new.change
             if self._gradient_tol is not None and change < tol:
                 excess = self._optimality_excess(values, weight)
                 change = max(change, tol * excess / self._gradient_tol)
         return count, change
 
-    def _move_to(self, dense: Array) -> None:
-        self._dense = dense
+    def _descend(self) -> None:
         self._descended, self._gradient_norm = self._problem.operator.descend(
-            dense, self._problem.b, self._step
+            self._dense, self._problem.b, self._step
         )
 
     def _gradient(self) -> Array:
@@ -75,12 +63,12 @@ class _ExactIteration:
         signs = (self.x.left[:, :rank] / values) @ self.x.right[:, :rank].T
         return spectral_norm(signs + self._gradient() / weight) - 1
 
-    def _debiased(self, values: Array) -> LowRank:
+    def _debiased(self, x: LowRank, values: Array) -> LowRank:
         """The best non-negative singular values for the current singular vectors (2.4.4)."""
         from scipy.optimize import nnls
 
         rank = len(values)
-        left, right = self.x.left.copy(), self.x.right
+        left, right = x.left.copy(), x.right
         atoms = self._problem.operator.forward_each(left[:, :rank] / values, right[:, :rank])
         left[:, :rank] *= nnls(atoms, self._problem.b, maxiter=30 * rank)[0] / values
         return LowRank(left, right)

@@ -24,6 +24,7 @@ def semidefinite_program(problem: Completion, control: Control) -> Iterator[Step
             f"not {sum(problem.shape)}; method 'nuclear' solves the same problem"
         )
     import cvxpy
+    import scs
 
     # SCS has an absolute tolerance too, so it sees data of unit size.
     gain = problem.operator.norm
@@ -35,11 +36,13 @@ def semidefinite_program(problem: Completion, control: Control) -> Iterator[Step
     else:
         penalty = problem.weight / (gain * unit) * cvxpy.normNuc(x)
         program = cvxpy.Problem(cvxpy.Minimize(penalty + cvxpy.sum_squares(misfit) / 2))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the driver reports an inaccurate solution
-        program.solve(
-            solver="SCS", eps_abs=control.tol, eps_rel=control.tol, max_iters=control.max_iter
-        )
+    settings = {"eps_abs": control.tol, "eps_rel": control.tol, "max_iters": control.max_iter}
+    data, chain, inverse = program.get_problem_data("SCS", solver_opts=settings)
+    answer = chain.solve_via_data(program, data, solver_opts=settings)
+    if answer["info"]["status_val"] == scs.SIGINT:  # SCS catches Ctrl-C itself
+        raise KeyboardInterrupt
+    with warnings.catch_warnings(action="ignore"):  # the driver reports an inaccurate solution
+        program.unpack_results(answer, chain, inverse)
     if x.value is None:
         raise ValueError(f"SCS found no solution: it reports the problem as {program.status}")
     solution = np.ascontiguousarray(x.value * (unit / gain))

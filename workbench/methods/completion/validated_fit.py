@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from copy import copy
 
 import numpy as np
 
@@ -10,15 +9,19 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
 from workbench.linalg.measurements import Sampling
 from workbench.methods.completion.als import Als
+from workbench.methods.completion.schedules import NoiseLadder, wider
 from workbench.methods.driver import Control
 
+# More entries than this would tell the error no better.
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.1, 100_000
 # Small problems hold out several tenths in turn, until about this many entries have been.
 _ENOUGH_HELD_OUT = 1000
-_DECAY, _SWEEPS_A_LEVEL, _LEVELS_PAST_THE_BEST = 0.85, 5, 2
-_FIRST_WIDTH = 7  # with the offsets' column, a whole register
+_SWEEPS_A_LEVEL = 5  # each level starts from the last, so a few will do
 # The last fit has settled when a sweep moves it by this share of the noise.
 _SETTLED = 1e-2
+# A further component must cut the squared error by this share, and by more than it could by
+# chance: about this number over the count of held-out entries.
+_LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
 
 
 class _Fold:
@@ -30,6 +33,7 @@ class _Fold:
         starts = np.append(0, np.cumsum(kept))[sampling.starts]
         training = Sampling(starts, sampling.columns[kept], sampling.shape)
         self.state = Als(training, b[kept], control.rng, control.threads)
+        self.size = len(held)
         self.state.mean = float(b[kept].mean())
         self._rows = np.searchsorted(sampling.starts, held, side="right") - 1
         self._columns, self._truth = sampling.columns[held], b[held]
@@ -59,9 +63,23 @@ def _widen(folds: list[_Fold], rank: int | None, largest: int) -> None:
     """Add components while all that there are stay awake."""
     width = folds[0].state.width
     if width < (rank or largest) and any(fold.state.awake == width for fold in folds):
-        wider = width + 8 * max(1, width // 16) if width else _FIRST_WIDTH
         for fold in folds:
-            fold.state.resize(rank or min(largest, wider))
+            fold.state.resize(rank or min(largest, wider(width)))
+
+
+def _make_folds(sampling: Sampling, b: Array, control: Control) -> list[_Fold]:
+    size = min(math.ceil(_HELD_OUT_SHARE * len(b)), _MOST_HELD_OUT)
+    count = min(math.ceil(_ENOUGH_HELD_OUT / size), len(b) // size)
+    chosen = control.rng.choice(len(b), (count, size), replace=False)
+    return [_Fold(sampling, b, np.sort(held), control) for held in chosen]
+
+
+def _judge(folds: list[_Fold], rank: int | None) -> tuple[int, float]:
+    """The least rank that does as well as any, to within what the entries can tell; its error."""
+    squares = np.mean([fold.squared_errors() for fold in folds], axis=0)
+    slack = max(_LEAST_GAIN, _GAIN_BY_CHANCE / sum(fold.size for fold in folds))
+    found = rank or int(np.argmax(squares <= squares.min() * (1 + slack)))
+    return found, math.sqrt(squares[found])
 
 
 def validated_fits(
@@ -71,38 +89,29 @@ def validated_fits(
 
     Yields each sweep's fit, its root mean square misfit, and whether it is the last.
     """
-    size = min(math.ceil(_HELD_OUT_SHARE * len(b)), _MOST_HELD_OUT)
-    count = min(math.ceil(_ENOUGH_HELD_OUT / size), len(b) // size)
-    chosen = control.rng.choice(len(b), (count, size), replace=False)
-    folds = [_Fold(sampling, b, np.sort(held), control) for held in chosen]
-    noise, least, since_best = float(b.std()) or 1.0, math.inf, 0
-    while since_best < _LEVELS_PAST_THE_BEST and noise > 1e-12:
+    folds, ladder = _make_folds(sampling, b, control), NoiseLadder(float(b.std()) or 1.0)
+    while ladder.makes_progress:
         for fold in folds:
-            fold.state.noise = noise
+            fold.state.noise = ladder.noise
         _widen(folds, rank, sampling.shape[1])
         for _ in range(_SWEEPS_A_LEVEL):
             misfits = [fold.state.solve_with_doubt() for fold in folds]
             yield _fit(folds[0].state, rank or folds[0].state.awake), misfits[0], False
-        squares = np.mean([fold.squared_errors() for fold in folds], axis=0)
-        # The least rank that does as well as any, to within what so many entries can tell.
-        enough = squares <= squares.min() * (1 + max(1e-4, 4 / chosen.size))
-        found = rank or int(enough.argmax())
-        error = math.sqrt(squares[found])
-        # While σ is over half the error, signal may still hide under it, so a tie is no rise.
-        promising = error < 0.999 * least or (error < 1.01 * least and noise > error / 2)
-        since_best = 0 if promising else since_best + 1
-        if error < least:
-            least, best_rank, best = error, found, copy(folds[0].state)
-            best.rows, best.columns = copy(best.rows), copy(best.columns)
-        noise = min(_DECAY * noise, 1.2 * error)
-
+        found, error = _judge(folds, rank)
+        if error < ladder.least_error:
+            best_rank, best = found, folds[0].state.snapshot()
+        ladder.observe(error)
     del folds
     state = Als(sampling, b, control.rng, control.threads)
-    state.adopt(best)
+    yield from _refit(state, best, best_rank, ladder.least_error)
+
+
+def _refit(state: Als, start: Als, rank: int, error: float) -> Iterator[tuple[Fit, float, bool]]:
+    state.adopt(start)
     state.drop_idle_offsets()
-    state.resize(max(1, best_rank))
+    state.resize(max(1, rank))
     misfit = math.inf
     while True:
         misfit, last = state.solve_with_doubt(), misfit
         settled = abs(last**2 - misfit**2) < (_SETTLED * state.noise) ** 2
-        yield _fit(state, best_rank, least), misfit, settled
+        yield _fit(state, rank, error), misfit, settled

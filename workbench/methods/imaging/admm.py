@@ -13,7 +13,11 @@ from workbench.methods.driver import Control, Step
 from workbench.methods.imaging.problem import Deblurring
 from workbench.methods.method import method
 
-_RELAXATION = 1.7
+_RELAXATION = 1.7  # the usual choice for ADMM
+# The first penalty takes a typical difference or coefficient to be a tenth of the contrast.
+_FIRST_PENALTY = 10
+# Later ones aim at this share of the ratio of the two sides' sizes, and grow by a bounded factor.
+_BALANCE, _MOST_GROWTH = 0.3, 100
 
 
 def _wrapped_differences(x: Array) -> Array:
@@ -42,10 +46,12 @@ class _Constraint:
         self.multiplier, self.z = multiplier, (self._point - multiplier) / self.penalty
 
     def rebalance(self) -> None:
-        """Move the penalty towards a third of the ratio of the two sides' typical sizes."""
-        wanted = 0.3 * ratio(norm(self.multiplier) * math.sqrt(self.z.size), np.abs(self.z).sum())
+        """Move the penalty halfway, on a log scale, to the one that balances the two sides."""
+        wanted = _BALANCE * ratio(
+            norm(self.multiplier) * math.sqrt(self.z.size), np.abs(self.z).sum()
+        )
         if wanted > 0:
-            self.penalty = math.sqrt(self.penalty * min(wanted, 100 * self.penalty))
+            self.penalty = math.sqrt(self.penalty * min(wanted, _MOST_GROWTH * self.penalty))
 
 
 @method(tol=1e-3, max_iter=20_000, stops_on_gap=True)
@@ -56,8 +62,8 @@ def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
     """
     blur, basis, x = problem.blur, HaarBasis(), problem.start
     contrast = float(problem.observed.std() or abs(problem.observed).max() or 1) / blur.norm
-    edges = _Constraint(_wrapped_differences(x), 10 * problem.tv / contrast)
-    coefficients = _Constraint(x, 10 * problem.wavelet / contrast)
+    edges = _Constraint(_wrapped_differences(x), _FIRST_PENALTY * problem.tv / contrast)
+    coefficients = _Constraint(x, _FIRST_PENALTY * problem.wavelet / contrast)
     laplacian = laplacian_spectrum(x.shape[1], x.shape[2], 2 * np.pi)[:, : blur.power.shape[1]]
     pull, done, due = blur.adjoint(problem.observed), 0, 0
     while True:
@@ -66,7 +72,7 @@ def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
             coefficients.rebalance()
             diagonal = blur.power + edges.penalty * laplacian + coefficients.penalty
             gains = 1 / np.where(diagonal > 1e-24 * blur.norm**2, diagonal, np.inf)
-            due = done + 5 + done // 2
+            due = done + 5 + done // 2  # ever more rarely: ADMM needs the penalty to settle
         right_side = pull
         if problem.tv:
             right_side = right_side + _wrapped_adjoint(edges.target())

@@ -11,8 +11,11 @@ from workbench.methods.driver import Control, Step
 from workbench.methods.imaging.problem import Denoising
 from workbench.methods.method import method
 
-_SINGLE_GAP, _SINGLE_ITERATIONS = 1e-5, 500
-_FIRST_RESTART = 3e-6
+# float32 serves down to this gap, for so many iterations, and for weights within this factor of 1.
+_SINGLE_GAP, _SINGLE_ITERATIONS, _SINGLE_RANGE = 1e-5, 500, 1e4
+# Restarts pay only past the default tolerance. Each waits for the gap to fall by a factor, and
+# lengthens the step by as much.
+_FIRST_RESTART, _RESTART_FACTOR = 3e-6, 30
 
 
 @method(tol=1e-5, max_iter=100_000, stops_on_gap=True, stride=8)
@@ -23,7 +26,8 @@ def primal_dual(problem: Denoising, control: Control) -> Iterator[Step]:
     """
     unit = math.sqrt(dot(problem.noisy, problem.noisy) / problem.noisy.size) or 1.0
     weight, isotropic = problem.penalty.weight / unit, problem.penalty.isotropic
-    b = np.empty(problem.noisy.shape, np.float32 if 1e-4 < weight < 1e4 else float)
+    single = 1 / _SINGLE_RANGE < weight < _SINGLE_RANGE
+    b = np.empty(problem.noisy.shape, np.float32 if single else float)
     np.multiply(problem.noisy, 1 / unit, out=b, casting="same_kind")
     x, ahead, p = b.copy(), b.copy(), np.zeros((len(b), 2, *b.shape[1:]), b.dtype)
     tau, done, restart_at = FIRST_STEP, 0, _FIRST_RESTART
@@ -38,4 +42,4 @@ def primal_dual(problem: Denoising, control: Control) -> Iterator[Step]:
             b = problem.noisy / unit
             x, ahead, p = x.astype(float), ahead.astype(float), p.astype(float)
         if gap < restart_at:
-            tau, restart_at = min(FIRST_STEP, 30 * tau), gap / 30
+            tau, restart_at = min(FIRST_STEP, _RESTART_FACTOR * tau), gap / _RESTART_FACTOR

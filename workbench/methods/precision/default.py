@@ -9,15 +9,15 @@ from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.precision.problem import Precision
 
-_MOST_SWEEPS = 10
+# The gap costs several sweeps, so it waits until W's change has fallen this far, or for so many.
+_PROGRESS, _MOST_SWEEPS = 5, 10
+# Each lasso is solved this much more accurately than W last changed, within these bounds.
+_MARGIN, _ROUGHEST, _FINEST = 30, 1e-2, 1e-12
 
 
 @method(tol=1e-6, max_iter=1000, stops_on_gap=True)
 def graphical_lasso(problem: Precision, control: Control) -> Iterator[Step]:
-    """An iteration is the sweeps that cut W's change fivefold, since the gap costs several sweeps.
-
-    It yields the best positive definite matrix so far.
-    """
+    """An iteration is several sweeps. It yields the best positive definite matrix so far."""
     covariance, weights, n = problem.covariance, problem.weights, len(problem.weights)
     best = np.eye(n)
     if not weights.any():
@@ -31,11 +31,11 @@ def graphical_lasso(problem: Precision, control: Control) -> Iterator[Step]:
     # A feasible, positive definite start: S drawn towards the identity as far as the weights allow.
     pull = 1 / max(1.0, np.max(np.abs(covariance - best) / (weights + best)))
     w, betas = covariance + pull * (best - covariance), np.zeros((n, n))
-    upper, lower, change, accuracy = problem.primal(best), problem.dual(w), 1.0, 1e-2
+    upper, lower, change, accuracy = problem.primal(best), problem.dual(w), 1.0, _ROUGHEST
     while True:
-        target = change / 5
+        target = change / _PROGRESS
         for _ in range(_MOST_SWEEPS):
-            accuracy = max(1e-12, min(accuracy, change / 30))
+            accuracy = max(_FINEST, min(accuracy, change / _MARGIN))
             change = graphical_sweep(w, betas, covariance, weights, accuracy)
             if change < target:
                 break

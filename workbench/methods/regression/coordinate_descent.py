@@ -18,7 +18,19 @@ from workbench.methods.method import method
 from workbench.methods.regression.problem import Lasso
 from workbench.methods.splitting.ista import fista
 
-_FIRST_COLUMNS, _LEVEL_RATIO = 128, 5
+# The fewest columns that may come in at once. After that, their number may double.
+_FIRST_COLUMNS = 128
+# A small weight is reached by way of larger ones, this far apart, whose solutions are sparser.
+_LEVEL_RATIO = 5
+# An idle column stays while its slope is this near the level, since it may well come back.
+_NEAR = 0.9
+# Dropping columns copies the Gram matrix, so it waits until under this share of them would stay.
+_WORTH_DROPPING = 0.6
+# While columns still come in, a solution to this share of their violation will do.
+_ROUGH = 1e-2
+# The set is solved this much more accurately than the gap, which adds up its coordinates' errors.
+_MARGIN = 20
+_MOST_SWEEPS = 1000
 # The Gram matrix of more columns than this is too dear, and FISTA takes over.
 _MOST_COLUMNS = 4000
 
@@ -48,10 +60,9 @@ def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[
         slopes = correlate(misfit)
         sizes = np.abs(slopes)
         yield Step(x, score=problem.certify(x, misfit, float(sizes.max())))
-        # A small weight is reached by way of larger ones, whose solutions are sparser.
         level = max(problem.weight, min(level, sizes.max()) / _LEVEL_RATIO)
-        kept = np.flatnonzero((x[chosen] != 0) | (sizes[chosen] > 0.9 * level))
-        if len(kept) < 0.6 * len(chosen):
+        kept = np.flatnonzero((x[chosen] != 0) | (sizes[chosen] > _NEAR * level))
+        if len(kept) < _WORTH_DROPPING * len(chosen):
             chosen, columns, products = chosen[kept], columns[kept], products[np.ix_(kept, kept)]
         sizes[chosen] = 0
         new = np.flatnonzero(sizes > level)
@@ -62,12 +73,11 @@ def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[
             chosen = np.append(chosen, new)
             columns, products = _extend(columns, products, entries, new, threads)
 
-        # While columns still come in, a rough solution will do.
-        violation = sizes.max() / level - 1
-        accuracy = max(control.tol / 20, violation / 100 if level == problem.weight else 1e-2)
+        violation = sizes.max() / level - 1 if level == problem.weight else 1.0
+        accuracy = max(control.tol / _MARGIN, _ROUGH * violation)
         part, x = x[chosen], np.zeros(len(x))
         weights = np.full(len(chosen), level)
-        solve_on_gram(products, weights, part, slopes[chosen], accuracy, 1000)
+        solve_on_gram(products, weights, part, slopes[chosen], accuracy, _MOST_SWEEPS)
         x[chosen], misfit = part, problem.b - columns.T @ part
 
 

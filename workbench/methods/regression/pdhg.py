@@ -12,6 +12,10 @@ from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.regression.problem import BasisPursuit, LadLasso
 
+# Lu and Yang's restarts: when the change has fallen to this share, or when the stretch since the
+# last restart is this share of the whole run, and a few iterations more.
+_SUFFICIENT, _LONGEST_SHARE, _SHORTEST = 0.2, 0.36, 20
+
 
 @method(tol=1e-8, max_iter=200_000, stops_on_gap=True, takes=("noise",))
 def restarted_pdhg(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
@@ -38,7 +42,7 @@ def restarted_pdhg(problem: BasisPursuit | LadLasso, control: Control) -> Iterat
             yield Step(new_x, dual=new_y)
             change = math.hypot(balance * norm(new_x - x), norm(new_y - y))
             count, done, first = count + 1, done + 1, first if count else change
-            if change <= 0.2 * first or count >= 20 + 0.36 * done:
+            if change <= _SUFFICIENT * first or count >= _SHORTEST + _LONGEST_SHARE * done:
                 break
             x = (count * ahead + anchor_x) / (count + 1)
             y = (count * (2 * new_y - y) + anchor_y) / (count + 1)

@@ -14,7 +14,7 @@ from workbench.linalg.svd import spectral_norm
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.rpca.iteration import FusedIteration
-from workbench.methods.rpca.problem import Rpca
+from workbench.methods.rpca.problem import FIRST_STEP_DIVISOR, Rpca
 
 
 def _dual_norm(problem: Rpca, y: Array, spectral: float) -> float:
@@ -36,7 +36,7 @@ def ialm(problem: Rpca, control: Control, *, growth: float = 1.4) -> Iterator[St
     _check_growth(growth)
     filled = problem.filled()
     norm = spectral_norm(filled, control.threads)
-    t = norm / 1.25
+    t = norm / FIRST_STEP_DIVISOR
     filled *= 1 + t / _dual_norm(problem, filled, norm)  # M − S + tY, from S = 0 and Y ∝ M
     iteration, least = (
         FusedIteration(problem, control, filled),

@@ -9,7 +9,7 @@ from workbench.kernels.rpca import Update
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
 from workbench.methods.rpca.iteration import FusedIteration
-from workbench.methods.rpca.problem import Rpca
+from workbench.methods.rpca.problem import FIRST_STEP_DIVISOR, Rpca
 from workbench.methods.splitting.momentum import nesterov_times
 
 
@@ -31,7 +31,7 @@ def _declare(fast: bool) -> Method:
         """
         small = 1e-6 * min(1.0, problem.size / math.sqrt(problem.data.size))
         iteration = FusedIteration(problem, control, problem.filled())
-        mu = (iteration.spectral_norm if start == "spectral" else problem.size) / 1.25
+        mu = (iteration.spectral_norm if start == "spectral" else problem.size) / FIRST_STEP_DIVISOR
         for t, next_t in nesterov_times():
             mu, last = max(final_step or small, fraction("decay", decay) * mu), mu
             momentum = (t - 1) / next_t if fast else 0.0

@@ -16,7 +16,7 @@ from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import spectral_norm
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.rpca.problem import Parts, Rpca
+from workbench.methods.rpca.problem import FIRST_STEP_DIVISOR, Parts, Rpca
 
 
 def _shrink(z: Array, t: float, sparse: Array, control: Control) -> tuple[Parts, Array]:
@@ -38,7 +38,7 @@ def nsa(
     The poster gives no penalty. Ours starts and grows as inexact ADM's does, up to a thousandfold.
     """
     z = problem.filled()
-    t = spectral_norm(z, control.threads) / 1.25
+    t = spectral_norm(z, control.threads) / FIRST_STEP_DIVISOR
     least, level = final_step or t / 1000, math.inf
     low, sparse, pull = (np.zeros(z.shape) for _ in range(3))
     while True:

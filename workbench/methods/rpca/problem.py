@@ -11,6 +11,9 @@ from workbench.kernels.entrywise import absolute_sum
 from workbench.linalg.lowrank import LowRank
 from workbench.methods.driver import Score, Step
 
+# Lin, Chen and Ma start their step at ‖M‖₂ over this, so that the first L is not zero.
+FIRST_STEP_DIVISOR = 1.25
+
 
 class Parts(NamedTuple):
     """An iterate. Where data is missing, `sparse` may hold a method's working values."""
