@@ -16,11 +16,14 @@ if TYPE_CHECKING:
     from workbench.models.factors import load_completion as load_completion
     from workbench.models.imaging import deblur as deblur
     from workbench.models.imaging import tv_denoise as tv_denoise
+    from workbench.models.inpainting import inpaint as inpaint
     from workbench.models.median import geometric_median as geometric_median
+    from workbench.models.precision import precision_network as precision_network
     from workbench.models.precision import sparse_precision as sparse_precision
     from workbench.models.regression import basis_pursuit as basis_pursuit
     from workbench.models.regression import lad_lasso as lad_lasso
     from workbench.models.regression import lasso as lasso
+    from workbench.models.regression import regress as regress
     from workbench.models.rpca import rpca as rpca
     from workbench.models.splitting import minimize as minimize
     from workbench.terms.norms import L1 as L1
@@ -44,11 +47,14 @@ _HOMES = {
     "complete": "models.completion",
     "deblur": "models.imaging",
     "geometric_median": "models.median",
+    "inpaint": "models.inpainting",
     "lad_lasso": "models.regression",
     "lasso": "models.regression",
     "load_completion": "models.factors",
     "minimize": "models.splitting",
+    "precision_network": "models.precision",
     "recover": "models.completion",
+    "regress": "models.regression",
     "rpca": "models.rpca",
     "sparse_precision": "models.precision",
     "tv_denoise": "models.imaging",

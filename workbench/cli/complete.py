@@ -56,11 +56,11 @@ def complete(
       workbench complete ratings.csv --predict pairs.csv -o scores.csv
     """
     import numpy as np
-    import scipy.sparse
 
     import workbench as wb
     from workbench.io.table_writing import table_format, write_lines, write_table
     from workbench.io.tables import read_table
+    from workbench.models.imputation import filled_cells, filled_table
     from workbench.models.observed import labelled
 
     table_format(files.claim(output), arrays=predict is None)
@@ -78,19 +78,11 @@ def complete(
         result = wb.complete(table.values, **model, **solver)
 
     if predict is None:
-        filled = np.where(np.isnan(known), result.to_array(), known)
+        filled = filled_table(result, known)
         write_table(output, replace(table, values=filled))
         count = int(np.isnan(known).sum() - np.isnan(filled).sum())
     else:
-        values = np.where((rows < 0) | (columns < 0), np.nan, result.predict(rows, columns))
-        if scipy.sparse.issparse(table.values):
-            places = scipy.sparse.csr_array(
-                (np.arange(1, table.values.nnz + 1), table.values.coords), table.values.shape
-            )
-            observed = np.append(np.nan, table.values.data)[places[rows, columns]]
-        else:
-            observed = table.values[rows, columns]
-        values = np.where(np.isnan(observed) | np.isnan(values), values, observed)
+        values = filled_cells(result, table.values, rows, columns)
         write_lines(
             output, [heading, *([*pair, value] for pair, value in zip(pairs, values, strict=True))]
         )

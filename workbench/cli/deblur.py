@@ -59,43 +59,33 @@ def deblur(
       workbench deblur photo.png -o sharp.png --kernel motion.csv --tv 0.1
     """
     import workbench as wb
-    from workbench.checks.arrays import real_array
-    from workbench.models.cross_validation import deblurring_weight
-    from workbench.models.inpainting import bridged
 
     picture = read_source(source, output, files)
-    (height, width), image = picture.pixels.shape[:2], real_array("image", picture.pixels, [2, 3])
-    kernel = _kernel(max(height, width), **blur)
-    if tv is None:
-        tv = 0.0 if wavelet else deblurring_weight(picture.pixels)
-    image = image if periodic else bridged(image, kernel.shape)
-    result = wb.deblur(image, kernel, tv=tv, wavelet=wavelet, **solver)
-    return write_result(
-        output, picture, picture.with_pixels(result.x[:height, :width]), result, tv=tv
+    result = wb.deblur(
+        picture.pixels,
+        _kernel(max(picture.pixels.shape[:2]), **blur),
+        tv="auto" if tv is None else tv,
+        wavelet=wavelet,
+        border="periodic" if periodic else "free",
+        **solver,
     )
+    return write_result(output, picture, picture.with_pixels(result.x), result, tv=result.tv)
 
 
 def _kernel(longest: int, gaussian: float | None, box: int | None, kernel: Path | None) -> Any:
-    import numpy as np
-
     from workbench.checks.arrays import real_array
     from workbench.io import images
     from workbench.io.tables import Reading, read_table
+    from workbench.models.blur import box_kernel, gaussian_kernel, normalised
 
     if sum(given is not None for given in (gaussian, box, kernel)) != 1:
         raise ValueError("say what the blur was, with one of --gaussian, --box and --kernel")
     if not max(gaussian or 0, box or 0) <= longest:
         raise ValueError(f"the blur is wider than the picture, which has {longest} pixels")
     if gaussian:
-        reach = int(4 * gaussian + 0.5)
-        line = np.exp(-((np.arange(-reach, reach + 1) / gaussian) ** 2) / 2)
-        weights = np.outer(line, line)
-    elif kernel is None:
-        weights = np.ones((box or 1, box or 1))
-    elif kernel.suffix.lower() in images.SUFFIXES:
-        weights = images.read_picture(kernel).grey()
-    else:
-        weights = real_array("kernel", read_table(kernel, Reading()).dense(), [2])
-    if not weights.sum() > 0:
-        raise ValueError(f"the kernel in {kernel} must have a positive sum")
-    return weights / weights.sum()
+        return gaussian_kernel(gaussian)
+    if kernel is None:
+        return box_kernel(box or 1)
+    if kernel.suffix.lower() in images.SUFFIXES:
+        return normalised(images.read_picture(kernel).grey())
+    return normalised(real_array("kernel", read_table(kernel, Reading()).dense(), [2]))

@@ -38,14 +38,11 @@ def denoise(
       workbench denoise scan.tif -o clean.tif --weight 900
     """
     import workbench as wb
-    from workbench.checks.arrays import check_values
-    from workbench.models.cross_validation import denoising_weight, noise_deviation
+    from workbench.models.noise import noise_deviation
 
     picture = read_source(source, output, files)
-    check_values("image", picture.pixels)
-    noise = noise_deviation(picture.pixels)
-    weight = denoising_weight(noise) if weight is None else weight
     result = wb.tv_denoise(picture.pixels, weight, isotropic=not anisotropic, **solver)
+    noise = noise_deviation(picture.pixels) if result.noise is None else result.noise
     return write_result(
-        output, picture, picture.with_pixels(result.x), result, noise=noise, weight=weight
+        output, picture, picture.with_pixels(result.x), result, noise=noise, weight=result.weight
     )

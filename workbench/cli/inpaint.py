@@ -29,28 +29,20 @@ def inpaint(source: Path, output: Path, mask: Path | None, files: Files) -> Outc
     """
     import numpy as np
 
-    from workbench.checks.arrays import check_values
+    import workbench as wb
     from workbench.io.images import read_picture
-    from workbench.models import inpainting
 
     picture = read_source(source, output, files)
-    check_values("image", picture.pixels, gaps=True)
-    missing, alpha = np.isnan(np.atleast_3d(picture.pixels)).any(axis=2), picture.alpha
+    holes, alpha = None, picture.alpha
     if mask is not None:
         drawn = read_picture(mask)
-        levels = np.atleast_3d(drawn.pixels).max(axis=2)
         # A mask painted on a clear layer is in its alpha.
-        levels = drawn.alpha if drawn.alpha is not None and np.ptp(drawn.alpha) else levels
-        if levels.shape != missing.shape:
-            raise ValueError(
-                f"the mask has shape {levels.shape}, but the picture has {missing.shape}"
-            )
-        missing |= levels > levels.max() / 2
+        holes = drawn.alpha if drawn.alpha is not None and np.ptp(drawn.alpha) else drawn.pixels
     elif alpha is not None:
-        missing |= alpha == 0
-        alpha = np.where(alpha == 0, alpha.max(), alpha)
-    if not missing.any():
+        holes = alpha == 0
+        alpha = np.where(holes, alpha.max(), alpha)
+    result = wb.inpaint(picture.pixels, holes)
+    if not (filled := int(result.missing.sum())):
         raise ValueError("no pixel is marked: give a --mask that is white where pixels are missing")
-    result, filler = inpainting.inpaint(picture.pixels, missing)
     mended = replace(picture.with_pixels(result.x), alpha=alpha)
-    return write_result(output, picture, mended, result, filled=int(missing.sum()), filler=filler)
+    return write_result(output, picture, mended, result, filled=filled, filler=result.filler)

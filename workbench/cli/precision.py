@@ -1,6 +1,5 @@
 """workbench precision."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,42 +50,21 @@ def precision(
     """
     import numpy as np
 
-    from workbench.checks.arrays import name_some
+    import workbench as wb
     from workbench.io.table_writing import write_lines, write_table
     from workbench.io.tables import Table, read_table
-    from workbench.models.precision import precision_of_samples
+    from workbench.models.observed import labelled
 
     matrix_path, edges_path = (
         files.claim(output / f"{name}.csv") for name in ("precision", "edges")
     )
     table = read_table(source, reading)
-    samples, names = table.dense(), table.names(1)
-    samples = samples[~np.isnan(samples).all(axis=1)]
-    varies = np.fmax.reduce(samples, initial=-np.inf) > np.fmin.reduce(samples, initial=np.inf)
-    if not varies.any():
-        raise ValueError(f"no column of {source} has two different values")
-    if not varies.all():
-        idle = [name for name, used in zip(names, varies, strict=True) if not used]
-        warnings.warn(
-            f"empty or constant, so left missing: columns {name_some(idle)}", stacklevel=1
-        )
-    samples = samples[:, varies]
-    if gaps := np.isnan(samples).sum():
-        warnings.warn(
-            f"{gaps} gaps took their column's mean; `workbench complete` fills them better",
-            stacklevel=1,
-        )
-        samples = np.where(np.isnan(samples), np.nanmean(samples, axis=0), samples)
-    result, weight = precision_of_samples(samples, **model, **solver)
-
-    matrix = np.full((len(names), len(names)), np.nan)
-    matrix[np.ix_(varies, varies)] = result.x
-    partial = -matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
-    pairs = sorted(
-        np.argwhere(np.abs(np.triu(partial, 1)) > 0).tolist(), key=lambda p: -abs(partial[*p])
-    )
-    edges = [[names[i], names[j], partial[i, j], matrix[i, j]] for i, j in pairs]
-    write_table(matrix_path, Table(matrix, names, names))
+    names = table.names(1)
+    with labelled(table.names(0), names):
+        result = wb.precision_network(table.dense(), **model, **solver)
+    edges = [[names[i], names[j], *strengths] for i, j, *strengths in result.edges]
+    write_table(matrix_path, Table(result.x, names, names))
     write_lines(edges_path, [["source", "target", "partial_correlation", "precision"], *edges])
-    facts = {"variables": len(result.x), "edges": len(edges), "weight": weight}
-    return Outcome(result, facts, {"nonzero entries": result.x != 0})
+    nonzero = result.x[np.ix_(result.used, result.used)] != 0
+    facts = {"variables": len(nonzero), "edges": len(edges), "weight": result.weight}
+    return Outcome(result, facts, {"nonzero entries": nonzero})

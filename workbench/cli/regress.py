@@ -1,6 +1,5 @@
 """workbench regress."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -68,23 +67,19 @@ def regress(
     """
     import numpy as np
 
+    import workbench as wb
     from workbench.io.table_writing import table_format, write_table
     from workbench.io.tables import ARRAY_SUFFIXES, Table
 
     labelled = table_format(files.claim(output)) not in ARRAY_SUFFIXES
     matrix, b, names = _system(source, responses, target, reading)
-    if not intercept and abs(b.mean()) > b.std() and np.ptp(matrix, axis=0).all():
-        warnings.warn(
-            "the target's mean is far from zero; --intercept fits a constant", stacklevel=1
-        )
-    result, constant, weight = _fit(matrix, b, intercept, solver, **model)
-    x = result.x[: len(names)]
-    rows = [*names, *["(intercept)"] * intercept]
-    values = np.append(x, [constant] * intercept)[:, None]
+    result = wb.regress(matrix, b, intercept=intercept, **model, **solver)
+    x, rows = result.x, [*names, *["(intercept)"] * intercept]
+    values = np.append(x, [result.intercept] * intercept)[:, None]
     write_table(
         output, Table(values, rows, ["coefficient"], "variable") if labelled else Table(values)
     )
-    facts = {"variables": len(x), "nonzeros": int(np.count_nonzero(x)), "weight": weight}
+    facts = {"variables": len(x), "nonzeros": int(np.count_nonzero(x)), "weight": result.weight}
     return Outcome(result, facts, bars={"coefficients": x})
 
 
@@ -140,39 +135,3 @@ def _system(
     column = positions[target] if target else len(names) - 1
     del names[column]
     return np.delete(matrix, column, axis=1), matrix[:, column], names
-
-
-def _fit(
-    matrix: Any,
-    b: Any,
-    intercept: bool,
-    solver: dict[str, Any],
-    model: str,
-    weight: float | None,
-    noise: float,
-) -> tuple[Any, float, float | None]:
-    """The result, the constant, and the weight that was used."""
-    import numpy as np
-
-    import workbench as wb
-    from workbench.models.cross_validation import cross_validated_weight
-
-    if weight if model == "basis-pursuit" else noise:
-        raise ValueError("--noise is for basis-pursuit, and --weight for the other two models")
-    robust = model == "lad-lasso"
-    means = matrix.mean(axis=0) * intercept
-    centre = float(np.median(b) if robust else b.mean()) * intercept
-    matrix, b = matrix - means, b - centre
-    if model == "basis-pursuit":
-        result = wb.basis_pursuit(matrix, b, noise=noise, **solver)
-        return result, centre - means @ result.x, None
-    largest = float(np.abs((np.sign(b) if robust else b) @ matrix).max())
-    # Centring is not enough for absolute errors. A column so large that its penalty vanishes is.
-    lift = 1e4 * (largest or 1.0)
-    if robust and intercept:
-        matrix = np.column_stack([matrix, np.full(len(b), lift)])
-    fit = wb.lad_lasso if robust else wb.lasso
-    weight = weight or cross_validated_weight(fit, matrix, b, largest, power=1 if robust else 2)
-    result = fit(matrix, b, weight, **solver)
-    x, lifted = np.split(result.x, [len(means)])
-    return result, centre - means @ x + lift * lifted.sum(), weight

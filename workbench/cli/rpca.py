@@ -115,10 +115,9 @@ def _separate_video(
 ) -> Outcome:
     import numpy as np
 
-    import workbench as wb
     from workbench.io.images import Picture, as_type, write_picture
     from workbench.io.video import frame_files, read_clip, write_video
-    from workbench.models.foreground import foreground_mask
+    from workbench.models.foreground import separate_video
 
     clip = read_clip(source, chosen, scale)
     frames, names = clip.frames, ("background", "foreground", "mask")
@@ -137,12 +136,11 @@ def _separate_video(
             for name in names
         }
 
-    result = wb.rpca(frames.reshape(len(frames), -1).T, **settings)
-    sparse = result.sparse.T.reshape(frames.shape)
+    result = separate_video(frames, **settings)
     parts = {
-        "background": as_type(result.low_rank.T.reshape(frames.shape), frames.dtype),
-        "foreground": as_type(np.abs(sparse), frames.dtype),
-        "mask": 255 * foreground_mask(sparse).astype(np.uint8),
+        "background": as_type(result.background, frames.dtype),
+        "foreground": as_type(result.foreground, frames.dtype),
+        "mask": 255 * result.mask.astype(np.uint8),
     }
     for name, part in parts.items():
         if clip.names is None:

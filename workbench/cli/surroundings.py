@@ -4,6 +4,7 @@ import functools
 import json
 import math
 import os
+import re
 import sys
 import time
 import warnings
@@ -78,8 +79,11 @@ def summarised(command: Command) -> Command:
         # Warnings wait for the end, so that an error stays the only line.
         with warnings.catch_warnings(record=True) as caught, _progress_bar():
             warnings.simplefilter("always", UserWarning)
-            outcome = command(files=files, **given)
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            try:
+                outcome = command(files=files, **given)
+            except ValueError as error:
+                raise ValueError(_with_flags(str(error))) from error
+        for message in dict.fromkeys(_with_flags(str(warning.message)) for warning in caught):
             said.append(message)
             click.echo(f"warning: {_printable(message)}", err=True)
         if plot:
@@ -117,6 +121,13 @@ def summarised(command: Command) -> Command:
             help="Draw a diagnostic picture to this file.",
         ),
     )
+
+
+def _with_flags(message: str) -> str:
+    """The library names an argument as `weight`. Here it is --weight, if the command has that."""
+    options = click.get_current_context().command.params
+    flags = {f"`{o.name}`": o.opts[-1] for o in options if isinstance(o, click.Option)}
+    return re.sub(r"`\w+`", lambda name: flags.get(name[0], name[0]), message)
 
 
 def _printable(text: str) -> str:

@@ -1,8 +1,29 @@
 """From a video to its background, its foreground and a mask."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.models.rpca import RpcaResult, rpca
+
+
+@dataclass(frozen=True, repr=False)
+class VideoResult(RpcaResult):
+    """A robust PCA whose parts are also given as frames. The foreground is the sparse part's size."""
+
+    background: Array
+    foreground: Array
+    mask: Array
+
+
+def separate_video(frames: Array, **settings: Any) -> VideoResult:
+    """`rpca` of a matrix with one column for each frame, which holds all of its channels."""
+    result = rpca(frames.reshape(len(frames), -1).T, **settings)
+    background, sparse = (part.T.reshape(frames.shape) for part in (result.low_rank, result.sparse))
+    mask = foreground_mask(sparse)
+    return VideoResult(**vars(result), background=background, foreground=np.abs(sparse), mask=mask)
 
 
 def to_matrix(frames: Array) -> Array:

@@ -1,7 +1,7 @@
 """Restoring pictures. A picture is (height, width) or (height, width, channels)."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,62 +15,114 @@ from workbench.methods.driver import Callback, Result, drive, solved
 from workbench.methods.imaging.problem import Denoising, deblurring
 from workbench.methods.method import Request
 from workbench.methods.regression.problem import Lasso
+from workbench.models.blur import bridged
+from workbench.models.noise import deblurring_weight, denoising_weight, noise_deviation
 from workbench.terms.pictures import TotalVariation
 
 
+@dataclass(frozen=True, repr=False)
+class DeblurringResult(Result[Array]):
+    """A `Result` with the weight on total variation that was given or chosen."""
+
+    tv: float
+
+
+@dataclass(frozen=True, repr=False)
+class DenoisingResult(Result[Array]):
+    """A `Result` with its weight, and the noise's deviation if the weight was chosen from it."""
+
+    weight: float
+    noise: float | None
+
+
 def _channels_first(image: Any) -> tuple[Array, Callable[[Array], Array]]:
-    """The picture as the kernels read it, and the function that turns one back."""
+    """The picture as the kernels read it, and the function that turns one back, less any bridge."""
     pixels = real_array("image", image, [2, 3])
+    height, width = pixels.shape[:2]
     if pixels.ndim == 2:
-        return pixels[None], lambda x: x[0].copy()
-    return np.moveaxis(pixels, 2, 0).copy(), lambda x: np.moveaxis(x, 0, 2).copy()
+        return pixels[None], lambda x: x[0, :height, :width].copy()
+    channels = np.moveaxis(pixels, 2, 0).copy()
+    return channels, lambda x: np.moveaxis(x[:, :height, :width], 0, 2).copy()
 
 
 def deblur(
     image: Any,
     kernel: Any,
     *,
-    tv: float = 0.0,
+    tv: float | Literal["auto"] = 0.0,
     wavelet: float = 0.0,
     frame: Literal["orthonormal", "undecimated"] = "orthonormal",
+    border: Literal["periodic", "free"] = "periodic",
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
     callback: Callback | None = None,
     **options: Any,
-) -> Result[Array]:
+) -> DeblurringResult:
     """Minimise ``tv * TV(x) + wavelet * ‖c‖₁ + ½‖kernel ∗ x − image‖²``.
 
-    c holds the Haar coefficients of x. TV is isotropic, and each channel has its own. The blur is
-    periodic, and the kernel is used as it is, without normalising. The "undecimated" frame, for
-    wavelets alone, has ten times the coefficients and leaves no blocks. The other arguments are
-    those of `complete`.
+    c holds the Haar coefficients of x. TV is isotropic, and each channel has its own.
+
+    Args:
+        image: An array of (height, width) or (height, width, channels).
+        kernel: The blur. It is used as it is, without normalising.
+        tv: The weight on total variation. "auto" chooses it from the estimated noise, or is 0
+            beside a `wavelet` weight.
+        wavelet: The weight on the Haar coefficients.
+        frame: "orthonormal", or for wavelets alone "undecimated", which has ten times the
+            coefficients and leaves no blocks.
+        border: "periodic" if the blur wrapped around the edges, and "free" if not, as in a
+            photograph. The picture is then solved with a strip that fades each edge into the
+            opposite one. The strip counts in the objective, and is cut from `x`.
+        method, tol, max_iter, callback, **options: As in `complete`.
+
+    Returns:
+        A `Result` with the picture `x`, and the weight `tv` that was used.
+
+    Reference:
+        Beck and Teboulle (2009), Fast gradient-based algorithms for constrained total variation
+        image denoising and deblurring problems.
+
+    Example:
+        >>> blurred = np.tile([0, 0, 0, 30, 60, 90, 90, 90], (8, 1))
+        >>> result = wb.deblur(blurred, np.ones((1, 3)) / 3, tv="auto", border="free")
+        >>> print(result.x[0].round().astype(int))
+        [ 0  0  0  0 90 90 90 90]
     """
     observed, present = _channels_first(image)
-    blur = Blur(real_array("kernel", kernel, [2]), observed.shape)
+    kernel = real_array("kernel", kernel, [2])
+    if border not in ("periodic", "free"):
+        raise ValueError(f"border must be 'periodic' or 'free', not {border!r}")
+    if border == "free":
+        observed = bridged(observed, kernel.shape)
+    blur = Blur(kernel, observed.shape)
     if blur.norm == 0:
         raise ValueError("kernel is zero, so the image says nothing")
     if frame not in ("orthonormal", "undecimated"):
         raise ValueError(f"frame must be 'orthonormal' or 'undecimated', not {frame!r}")
-    tv, wavelet = number("tv", tv, zero_allowed=True), number("wavelet", wavelet, zero_allowed=True)
+    wavelet = number("wavelet", wavelet, zero_allowed=True)
+    if isinstance(tv, str) and tv == "auto":
+        tv = 0.0 if wavelet else deblurring_weight(image)
+    tv = number("tv", tv, zero_allowed=True)
     if frame == "undecimated" and (tv or not wavelet):
         raise ValueError("the undecimated frame needs a positive wavelet weight and no tv")
     require_memory(observed.nbytes * (30 if frame == "orthonormal" else 100), "deblurring")
     request = Request(method, tol, max_iter, callback, options)
     if tv or not wavelet or (frame == "orthonormal" and method == "auto"):
         problem = deblurring(blur, observed, tv, wavelet)
-        return drive(*request.start("deblur", problem), problem.score, present)
-    # In the coefficients it is a lasso, which gives every method a gap.
-    wavelets = HaarBasis() if frame == "orthonormal" else HaarFrame()
-    lasso = Lasso.of(AfterSynthesis(blur, wavelets), observed, wavelet)
-    lasso = replace(lasso, usual_smoothing=1e-4 / wavelet, usual_step=1 / (2 * blur.norm**2))
-    steps, control = request.start("deblur", lasso)
-    return drive(steps, control, lasso.score, lambda x: present(wavelets.synthesise(x)))
+        result = drive(*request.start("deblur", problem), problem.score, present)
+    else:  # in the coefficients it is a lasso, which gives every method a gap
+        wavelets = HaarBasis() if frame == "orthonormal" else HaarFrame()
+        lasso = Lasso.of(AfterSynthesis(blur, wavelets), observed, wavelet)
+        lasso = replace(lasso, usual_smoothing=1e-4 / wavelet, usual_step=1 / (2 * blur.norm**2))
+        steps, control = request.start("deblur", lasso)
+        result = drive(steps, control, lasso.score, lambda x: present(wavelets.synthesise(x)))
+    return DeblurringResult(**vars(result), tv=tv)
 
 
 def tv_denoise(
     image: Any,
-    weight: float,
+    weight: float | None = None,
     *,
     isotropic: bool = True,
     method: str = "auto",
@@ -78,21 +130,45 @@ def tv_denoise(
     max_iter: int | None = None,
     callback: Callback | None = None,
     **options: Any,
-) -> Result[Array]:
+) -> DenoisingResult:
     """Minimise ``weight * TV(x) + ½‖x − image‖²``. Each channel has its own TV.
 
-    TV sums, over the pixels, the length of the forward differences down and across: the Euclidean
-    one if `isotropic`, and otherwise the sum of their sizes. The other arguments are those of
-    `complete`.
+    TV sums, over the pixels, the length of the forward differences down and across.
+
+    Args:
+        image: An array of (height, width) or (height, width, channels).
+        weight: In the picture's grey levels. The default is 0.75 of the noise's deviation, which
+            is estimated from the finest diagonal Haar details.
+        isotropic: Whether that length is Euclidean, or else the sum of the two sizes.
+        method, tol, max_iter, callback, **options: As in `complete`.
+
+    Returns:
+        A `Result` with the picture `x`, the `weight`, and the estimated deviation `noise`, which
+        is None if the weight was given.
+
+    Reference:
+        Rudin, Osher and Fatemi (1992), Nonlinear total variation based noise removal algorithms.
+
+    Example:
+        >>> noisy = np.random.default_rng(0).normal(100, 5, (64, 64))
+        >>> result = wb.tv_denoise(noisy)
+        >>> print(round(result.noise), result.x.std() < 2)
+        5 True
     """
     noisy, present = _channels_first(image)
     require_memory(noisy.nbytes * 12, "denoising")
+    noise = None
+    if weight is None:
+        noise = noise_deviation(image)
+        weight = denoising_weight(noise)
     penalty = TotalVariation(number("weight", weight, zero_allowed=True), bool(isotropic))
     means = noisy.mean(axis=(1, 2), keepdims=True)
     problem = Denoising(noisy - means, penalty)
     steps, control = Request(method, tol, max_iter, callback, options).start("tv_denoise", problem)
     if penalty.weight == 0:
-        return drive(solved(noisy), control, problem.score, present)
-    return drive(
-        steps, control, problem.score, lambda x: present(np.multiply(*x, dtype=float) + means)
-    )
+        result = drive(solved(noisy), control, problem.score, present)
+    else:
+        result = drive(
+            steps, control, problem.score, lambda x: present(np.multiply(*x, dtype=float) + means)
+        )
+    return DenoisingResult(**vars(result), weight=penalty.weight, noise=noise)

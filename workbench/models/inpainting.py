@@ -1,15 +1,17 @@
-"""What a photograph needs beyond the models: borders that do not wrap, and a choice of filler."""
+"""Filling in the missing pixels of a picture."""
 
 import warnings
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse
 from scipy.ndimage import distance_transform_edt
 from scipy.sparse.linalg import cg
 
+from workbench.checks.arrays import real_array
 from workbench.kernels.arrays import Array
-from workbench.methods.driver import Result, Status
+from workbench.methods.driver import ConvergenceWarning, Result, Status, warn
 from workbench.models.completion import complete
 
 # Completion is tried on pictures of up to so many samples, for so many sweeps.
@@ -17,44 +19,79 @@ _COMPLETION_SIZE, _TRIAL_SWEEPS = 1_000_000, 60
 _HELD_OUT = 0.03
 
 
-def bridged(image: Array, kernel_shape: tuple[int, ...]) -> Array:
-    """The picture with a strip below and beside it that fades each edge into the opposite one.
+@dataclass(frozen=True, repr=False)
+class InpaintingResult(Result[Array]):
+    """A `Result` with the filler that was chosen, and a map of the pixels that it filled."""
 
-    A periodic blur then meets no jump at the borders, which would ring.
+    filler: Literal["smooth", "low-rank"]
+    missing: Array
+
+
+def inpaint(image: Any, mask: Any = None) -> InpaintingResult:
+    """Fill in the missing pixels of a picture. The others come back as they are.
+
+    The smooth filler minimises ``½‖Δx‖²``, for the Laplacian Δ, with the known pixels held. The
+    low-rank filler is `complete` on the channels side by side. A picture of up to a million
+    samples gets whichever better predicts 3% of its known pixels, and a larger one the smooth.
+
+    Args:
+        image: An array of (height, width) or (height, width, channels). A pixel that is NaN or
+            masked in any channel is missing.
+        mask: An array of the same height and width that is true where more pixels are missing.
+            In a mask of grey levels or colours, those over half of the brightest are true.
+
+    Returns:
+        A `Result` with the picture `x`, the `filler` ("smooth" or "low-rank"), and `missing`,
+        which is true at the pixels that were filled.
+
+    Example:
+        >>> ramp = np.add.outer(np.arange(5.0), np.arange(5.0))
+        >>> ramp[2, 2] = np.nan
+        >>> result = wb.inpaint(ramp)
+        >>> print(result.x[2].round(3), result.filler)
+        [2. 3. 4. 5. 6.] smooth
     """
-    for axis, size in enumerate(kernel_shape):
-        first, last = image.take([0], axis), image.take([-1], axis)
-        fade = (1 - np.cos(np.linspace(0, np.pi, 4 * (size - 1)))) / 2
-        fade = fade.reshape([-1 if k == axis else 1 for k in range(image.ndim)])
-        image = np.concatenate([image, last + fade * (first - last)], axis)
-    return image
-
-
-def inpaint(image: Array, missing: Array) -> tuple[Result[Array], str]:
-    """Fill in pixels smoothly or by low rank, whichever better predicts some known ones.
-
-    Returns the result and the name of the filler. Known pixels come back as they are.
-    """
-    pixels, known = np.atleast_3d(image).astype(float), np.flatnonzero(~missing)
-    if len(known) == 0:
-        raise ValueError("the mask covers every pixel")
+    given = real_array("image", image, [2, 3], gaps=True)
+    pixels = np.atleast_3d(given)
+    missing = np.isnan(pixels).any(axis=2)
+    if mask is not None:
+        missing |= _marked(mask, missing.shape)
+    if missing.all():
+        raise ValueError("the mask covers every pixel, so there is nothing to fill them from")
     smooth = _smooth_fill(pixels, missing)
-    name, result = "smooth", smooth
-    if missing.any() and pixels.size <= _COMPLETION_SIZE and len(known) > 1 / _HELD_OUT:
-        held = np.zeros(missing.shape, bool)
-        count = int(_HELD_OUT * len(known))
-        held.flat[np.random.default_rng(0).choice(known, count, replace=False)] = True
-        trials = (
-            _smooth_fill(pixels, missing | held),
-            _low_rank_fill(pixels, missing | held, _TRIAL_SWEEPS),
-        )
-        smooth_error, low_rank_error = (
-            np.mean((np.nan_to_num(t.x) - pixels)[held] ** 2) for t in trials
-        )
-        if low_rank_error < smooth_error:
-            name, result = "low-rank", _low_rank_fill(pixels, missing, None)
+    low_rank = _low_rank_predicts_better(pixels, missing)
+    result = _low_rank_fill(pixels, missing, None) if low_rank else smooth
+    if not result.converged:
+        message = f"the filler did not converge: it ended after {result.iterations} iterations"
+        warn(message, ConvergenceWarning)
     filled = np.where(missing[..., None], np.where(np.isnan(result.x), smooth.x, result.x), pixels)
-    return replace(result, x=filled.reshape(image.shape)), name
+    return InpaintingResult(
+        **vars(replace(result, x=filled.reshape(given.shape))),
+        filler="low-rank" if low_rank else "smooth",
+        missing=missing,
+    )
+
+
+def _marked(mask: Any, shape: tuple[int, ...]) -> Array:
+    levels = np.atleast_3d(real_array("mask", mask, [2, 3])).max(axis=2)
+    if levels.shape != shape:
+        raise ValueError(f"the mask has shape {levels.shape}, but the picture has {shape}")
+    return levels > levels.max() / 2
+
+
+def _low_rank_predicts_better(pixels: Array, missing: Array) -> bool:
+    known = np.flatnonzero(~missing)
+    if not missing.any() or pixels.size > _COMPLETION_SIZE or len(known) <= 1 / _HELD_OUT:
+        return False
+    held = np.zeros(missing.shape, bool)
+    count = int(_HELD_OUT * len(known))
+    held.flat[np.random.default_rng(0).choice(known, count, replace=False)] = True
+    trials = (
+        _smooth_fill(pixels, missing | held),
+        _low_rank_fill(pixels, missing | held, _TRIAL_SWEEPS),
+    )
+    smooth, low_rank = (np.mean((np.nan_to_num(trial.x) - pixels)[held] ** 2) for trial in trials)
+    return bool(low_rank < smooth)
 
 
 def _low_rank_fill(pixels: Array, missing: Array, sweeps: int | None) -> Result[Array]:
