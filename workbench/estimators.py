@@ -46,12 +46,24 @@ class _RowTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 class LowRankImputer(_RowTransformer):
     """Fills gaps from a low-rank model of the rows. Observed values are never changed.
 
-    The parameters are those of `workbench.complete`, with `random_state` for its seed.
+    `fit` is `workbench.complete`, from which it takes a Gaussian model of a row:
+    ``mean + loadings @ z + noise``. `transform` gives each gap its mean, given the rest of its row.
+
+    Args:
+        rank: The rank, if it is known.
+        weight: Fit by minimising ``weight * ‖L‖_* + ½‖L − X‖²`` over the observed entries.
+        method, tol, max_iter: As in `workbench.complete`.
+        random_state: Its seed: a whole number, a ``RandomState`` or None.
 
     Attributes:
         rank_: The rank that was given or found.
         held_out_error_: The root mean square error on held-out entries, or None for an exact fit.
         n_iter_: The iterations of the fit.
+
+    Example:
+        >>> imputer = LowRankImputer().fit(np.outer([1, 2, 3, 4], [1, 10, 100]))
+        >>> print(imputer.transform([[5, np.nan, 500]]).round(1))
+        [[  5.  50. 500.]]
     """
 
     def __init__(
@@ -115,12 +127,22 @@ class LowRankImputer(_RowTransformer):
 class RobustPCA(_RowTransformer):
     """Splits rows into a part of low rank and sparse errors. `transform` gives the first part.
 
-    The parameters are those of `workbench.rpca`.
+    `fit` minimises ``‖L‖_* + weight * ‖S‖₁`` subject to ``‖L + S − X‖_F ≤ noise``.
+
+    Args:
+        weight: More makes S sparser. The default is 1/√max(m, n), for m rows and n columns.
+        noise: A bound on the Frobenius norm of the noise: about σ√(mn) for a deviation of σ.
+        method, tol, max_iter: As in `workbench.rpca`.
 
     Attributes:
         low_rank_, sparse_: The two parts of the data of `fit`.
         components_: An orthonormal basis of the low-rank part's rows, as rows.
         singular_values_, n_components_, n_iter_: Its singular values and rank, and the iterations.
+
+    Example:
+        >>> model = RobustPCA().fit(np.outer(np.arange(1, 21), np.ones(6)))
+        >>> print(model.transform([[2, 2, 90, 2, 2, 2]]).round(1))
+        [[2. 2. 2. 2. 2. 2.]]
     """
 
     def __init__(
@@ -161,12 +183,24 @@ class RobustPCA(_RowTransformer):
 class SparsePrecision(BaseEstimator):
     """A sparse inverse covariance matrix: the graphical lasso.
 
-    A `weight` applies to the samples' covariance, as scikit-learn's `alpha` does. Without one,
-    √(log p / n) applies to their correlations. The rest are those of `workbench.sparse_precision`.
+    `fit` minimises ``−log det P + ⟨covariance, P⟩ + weight * ‖P‖₁``, for n samples of p variables.
+
+    Args:
+        weight: Applies to the samples' covariance, as scikit-learn's `alpha` does. Without one,
+            √(log p / n) applies to their correlations.
+        penalize_diagonal: Whether the l1 norm counts the diagonal too.
+        method, tol, max_iter: As in `workbench.sparse_precision`.
 
     Attributes:
         precision_, covariance_: The estimate and its inverse.
         location_, weight_, n_iter_: The samples' mean, the weight used and the iterations.
+
+    Example:
+        >>> samples = [[1, 1, 1], [-1, -1, 1], [1, 1, -1], [-1, -1, -1]]
+        >>> print(SparsePrecision(0.5).fit(samples).precision_.round(2) + 0)
+        [[ 1.33 -0.67  0.  ]
+         [-0.67  1.33  0.  ]
+         [ 0.    0.    1.  ]]
     """
 
     def __init__(

@@ -29,7 +29,11 @@ def complete(
     seed: int | None = 0,
     **options: Any,
 ) -> LowRankResult:
-    """Fill the gaps of a matrix of low rank.
+    """Fill the gaps of a matrix: minimise ``rank X`` subject to ``X = data`` where it is observed.
+
+    Where no low rank fits, the default method adds row and column offsets if they help, and
+    chooses its rank and regularisation on held-out entries. A row or column with no observed
+    entry is named in a warning and comes back as NaN.
 
     Args:
         data: An array with NaN, a masked array, a DataFrame, or a SciPy sparse array whose stored
@@ -43,7 +47,16 @@ def complete(
         seed: Seeds the methods that draw random numbers.
         **options: Settings of the chosen method.
 
-    A row or column with no observed entry is named in a warning and comes back as NaN.
+    Returns:
+        A `Result` with `to_array()`, `predict(rows, cols)`, `save(path)`, the `rank`, and the
+        `held_out_error`, which is None after an exact fit.
+
+    Example:
+        >>> table = np.outer([1, 2, 3, 4], [1, 10, 100.0])
+        >>> table[2, 1] = np.nan
+        >>> result = wb.complete(table)
+        >>> print(result.rank, result.predict(2, 1).round(2))
+        1 30.0
     """
     entries = observed_entries(data)
     in_rows = np.diff(entries.indptr)
@@ -79,10 +92,26 @@ def recover(
     seed: int | None = 0,
     **options: Any,
 ) -> LowRankResult:
-    """Find a matrix X of low rank and the given shape with ``operator @ X.ravel() == b``.
+    """Minimise ``rank X`` subject to ``operator @ X.ravel() = b``.
 
-    `operator` is a dense matrix, a sparse matrix or a SciPy linear operator. The other arguments
-    are those of `complete`.
+    Args:
+        operator: A dense matrix, a sparse matrix or a SciPy linear operator, with a column for
+            each entry of X, row after row.
+        b: One measurement for each row of the operator.
+        shape: The rows and columns of X.
+        rank: The rank, if it is known.
+        weight: Minimise ``weight * ‖X‖_* + ½‖operator @ X.ravel() − b‖²``.
+        method, tol, max_iter, callback, seed, **options: As in `complete`.
+
+    Returns:
+        A `Result` like that of `complete`.
+
+    Example:
+        >>> truth = np.outer(np.arange(1, 9), np.arange(1, 9))
+        >>> operator = np.random.default_rng(0).normal(size=(48, 64))
+        >>> result = wb.recover(operator, operator @ truth.ravel(), (8, 8))
+        >>> print(result.rank, result.to_array()[1].round(2))
+        1 [ 2.  4.  6.  8. 10. 12. 14. 16.]
     """
     matrix, b = linear_system("operator", operator, b)
     if np.ndim(shape) != 1 or len(shape) != 2:

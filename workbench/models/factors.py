@@ -102,7 +102,19 @@ class LowRankResult(Result[Factors]):
 
 
 def load_completion(path: str | Path) -> LowRankResult:
-    """Read a result that its ``save`` wrote."""
+    """Read a result of `complete` or `recover`, in this release's format or an earlier one.
+
+    Its `x` holds the matrix as ``(left * singular_values) @ right.T``, plus `row_offsets` and
+    `column_offsets`.
+
+    Args:
+        path: A file that the result's ``save`` wrote.
+
+    Example:
+        >>> wb.complete(np.outer([1, 2, 3, 4], [1, 10, 100])).save("fit.npz")
+        >>> print(wb.load_completion("fit.npz").predict(2, 1).round(2))
+        30.0
+    """
     header = read_header(path, kind="completion")
     factors = Factors(**read_arrays(path), held_out_error=header["held_out_error"])
     return LowRankResult(factors, **header["run"])

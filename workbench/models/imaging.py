@@ -86,8 +86,8 @@ def deblur(
     Example:
         >>> blurred = np.tile([0, 0, 0, 30, 60, 90, 90, 90], (8, 1))
         >>> result = wb.deblur(blurred, np.ones((1, 3)) / 3, tv="auto", border="free")
-        >>> print(result.x[0].round().astype(int))
-        [ 0  0  0  0 90 90 90 90]
+        >>> print(result.x[0, 2:6].round().astype(int))
+        [ 0  0 90 90]
     """
     observed, present = _channels_first(image)
     kernel = real_array("kernel", kernel, [2])

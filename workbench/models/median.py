@@ -21,9 +21,18 @@ def geometric_median(
     callback: Callback | None = None,
     **options: Any,
 ) -> Result[Array]:
-    """The point with the least sum of distances to the rows of `points` (Fermat–Weber).
+    """Minimise ``Σᵢ ‖x − points[i]‖₂``: the Fermat–Weber problem.
 
-    The other arguments are those of `complete`.
+    Args:
+        points: A matrix with one point in each row.
+        method, tol, max_iter, callback, **options: As in `complete`.
+
+    Returns:
+        A `Result` with the median `x`.
+
+    Example:
+        >>> print(wb.geometric_median([[0, 0], [2, 0], [0, 2], [100, 100]]).x.round(2))
+        [1. 1.]
     """
     rows = real_array("points", points, [2])
     centre = rows.mean(axis=0)

@@ -60,10 +60,20 @@ def rpca(
 
     Args:
         data: An array, a masked array or a DataFrame. NaN is missing.
-        weight: The default is 1/√max(m, n).
+        weight: More makes S sparser. The default is 1/√max(m, n), for m rows and n columns.
         noise: A bound on the Frobenius norm of the noise: about σ√(mn) for a deviation of σ.
+        method, tol, max_iter, callback, **options: As in `complete`.
 
-    The other arguments are those of `complete`.
+    Returns:
+        A `Result` with L as `low_rank`, its `rank`, and S as `sparse`. L fills the gaps, where
+        S is zero.
+
+    Example:
+        >>> table = np.ones((20, 20))
+        >>> table[3, 5] += 9
+        >>> result = wb.rpca(table)
+        >>> print(result.rank, result.low_rank[3, 5].round(2), result.sparse[3, 5].round(2))
+        1 1.0 9.0
     """
     if len(shape := getattr(data, "shape", ())) == 2:
         require_memory(8 * _COPIES * math.prod(shape), f"robust PCA of a {shape} matrix")

@@ -24,11 +24,22 @@ def minimize(
     callback: Callback | None = None,
     **options: Any,
 ) -> Result[Array]:
-    """Minimise a sum of convex terms from x0.
+    """Minimise ``Σᵢ terms[i].value(x)``, a sum of convex terms.
 
-    A term is a `Term`, one of the ready-made terms, or any object with ``value(x)`` and at least
-    one of ``gradient(x)`` and ``prox(x, step)``. The other arguments are those of `complete`.
-    Nothing is known of the terms' conjugates, so `gap` is None.
+    Args:
+        terms: Each is a `Term`, one of the ready-made terms, or any object with ``value(x)`` and
+            at least one of ``gradient(x)`` and ``prox(x, step)``.
+        x0: The start, which gives x its shape.
+        method, tol, max_iter, callback, **options: As in `complete`.
+
+    Returns:
+        A `Result` with the minimiser `x`. Nothing is known of the terms' conjugates, so `gap` is
+        None.
+
+    Example:
+        >>> terms = [wb.LeastSquares(np.eye(2), [3.0, -2.0]), wb.L1(1.0)]
+        >>> print(wb.minimize(terms, np.zeros(2)).x.round(3))
+        [ 2. -1.]
     """
     start = real_array("x0", np.atleast_1d(x0) if np.isscalar(x0) else x0, None).copy()
     if not isinstance(terms, Sequence) or not terms:

@@ -10,7 +10,16 @@ from workbench.linalg.svd import shrink
 
 
 class L1:
-    """Σ weightᵢ|xᵢ|, for one weight or an array of them."""
+    """The l1 norm, ``Σ weightᵢ |xᵢ|``.
+
+    Args:
+        weight: One number, or an array that broadcasts against x. None may be negative.
+
+    Example:
+        >>> x = np.array([3.0, -1.0])
+        >>> print(wb.L1(2).value(x), wb.L1(2).prox(x, 0.25))
+        8.0 [ 2.5 -0.5]
+    """
 
     def __init__(self, weight: float | Array = 1.0) -> None:
         self.weight: float | Array
@@ -40,7 +49,16 @@ class L1:
 
 
 class NuclearNorm:
-    """The weight times the sum of a matrix's singular values."""
+    """``weight * Σ σᵢ(X)``, over the singular values of a matrix.
+
+    Args:
+        weight: A number that is not negative.
+
+    Example:
+        >>> x = np.diag([3.0, 1.0])
+        >>> print(wb.NuclearNorm().value(x), np.linalg.matrix_rank(wb.NuclearNorm().prox(x, 2)))
+        4.0 1
+    """
 
     def __init__(self, weight: float = 1.0) -> None:
         self.weight = number("weight", weight, zero_allowed=True)

@@ -24,11 +24,16 @@ class Proximable(Protocol):
 class Term:
     """A convex function f, given by plain functions. None of them may change its argument.
 
-    Attributes:
+    Args:
         value: ``value(x)`` is f(x).
         gradient: ``gradient(x)``, if f is smooth.
         prox: ``prox(x, step)`` is the u that minimises step f(u) + ½‖u − x‖².
         lipschitz: The gradient's Lipschitz constant. Without it, methods backtrack.
+
+    Example:
+        >>> well = wb.Term(lambda x: np.sum(np.exp(x) - 2 * x), gradient=lambda x: np.exp(x) - 2)
+        >>> print(wb.minimize([well], [0.0]).x.round(3))
+        [0.693]
     """
 
     value: Callable[[Array], float]

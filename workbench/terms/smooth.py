@@ -14,7 +14,17 @@ from workbench.terms.protocols import Smooth, lipschitz_of
 
 
 class LeastSquares:
-    """½‖Ax − b‖², where A is a dense or sparse matrix or a SciPy operator on ``x.ravel()``."""
+    """``½‖Ax − b‖²``, with a gradient and a prox.
+
+    Args:
+        A: A dense matrix, a sparse matrix or a SciPy linear operator. It acts on ``x.ravel()``.
+        b: One number for each row of A.
+
+    Example:
+        >>> misfit = wb.LeastSquares(np.eye(2), [3.0, 4.0])
+        >>> print(misfit.value(np.zeros(2)), misfit.gradient(np.zeros(2)))
+        12.5 [-3. -4.]
+    """
 
     def __init__(self, A: Any, b: Any) -> None:
         if not isinstance(A, Operator):

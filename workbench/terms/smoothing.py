@@ -20,9 +20,16 @@ def least_subgradient(term: Proximable, x: Array) -> Array:
 
 
 class Smoothed:
-    """max over z of ⟨x, z⟩ − f*(z) − σ‖z‖²/2, which is the Moreau envelope of f.
+    """``max over z of ⟨x, z⟩ − f*(z) − σ‖z‖²/2``, which is the Moreau envelope of f.
 
-    Its gradient has the Lipschitz constant 1/σ.
+    Args:
+        term: The function f, which needs a prox.
+        sigma: A positive σ. The envelope's gradient has the Lipschitz constant 1/σ.
+
+    Example:
+        >>> huber = wb.Smoothed(wb.L1(), 1.0)
+        >>> print(huber.gradient(np.array([-3.0, 0.5, 3.0])))
+        [-1.   0.5  1. ]
     """
 
     def __init__(self, term: Proximable, sigma: float) -> None:
