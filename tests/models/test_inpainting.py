@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+import workbench as wb
+
+RAMP = np.add.outer(np.arange(20.0), 2 * np.arange(24.0))
+HOLE = np.pad(np.ones((4, 4), bool), [(8, 8), (10, 10)])
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        (np.where(HOLE, np.nan, RAMP),),
+        (np.ma.array(RAMP * ~HOLE, mask=HOLE),),
+        (RAMP * ~HOLE, HOLE),
+        (RAMP * ~HOLE, np.where(HOLE, 250, 3).astype(np.uint8)),
+    ],
+    ids=["nan", "masked array", "mask", "grey mask"],
+)
+def test_a_hole_is_filled_however_it_is_marked(marked):
+    result = wb.inpaint(*marked)
+    np.testing.assert_array_equal(result.missing, HOLE)
+    np.testing.assert_array_equal(result.x[~HOLE], RAMP[~HOLE])
+    np.testing.assert_allclose(result.x, RAMP, atol=1e-3)
+
+
+def test_a_rough_picture_of_low_rank_is_completed():
+    rng = np.random.default_rng(0)
+    plaid = np.outer(rng.random(30), rng.random(30))
+    result = wb.inpaint(plaid, rng.random(plaid.shape) < 0.3)
+    assert result.filler == "low-rank"
+    np.testing.assert_allclose(result.x, plaid, atol=1e-4)
+
+
+def test_a_whole_picture_comes_back_as_it_is():
+    np.testing.assert_array_equal(wb.inpaint(RAMP).x, RAMP)
+
+
+@pytest.mark.parametrize(
+    ("mask", "cause"), [(HOLE.T, "mask has shape"), (np.ones(RAMP.shape), "covers every pixel")]
+)
+def test_a_useless_mask_is_refused(mask, cause):
+    with pytest.raises(ValueError, match=cause):
+        wb.inpaint(RAMP, mask)
