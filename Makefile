@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: all test test-system lint benchmarks lock
+.PHONY: all check test test-system lint benchmarks lock
 
 # Further Snakemake arguments go in ARGS: make ARGS="table_2_4 --config scale=paper"
 all: $(READY)
 	$(BIN)/snakemake --cores 8 $(ARGS)
 
+# For the edit loop: all but the tests that run the workflow or start many processes.
+check: $(READY)
+	$(PYTEST) -m "not slow and not system" $(ARGS)
+
 test: $(READY)
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # Needs root and Debian's slurm-wlm, munge and iproute2, git, and a package index.
 test-system: $(READY)

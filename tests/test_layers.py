@@ -42,3 +42,8 @@ def test_a_package_imports_only_those_above_it():
 
 def test_no_modules_import_each_other():
     assert set(graphlib.TopologicalSorter(GRAPH).static_order()) == set(GRAPH)
+
+
+def test_only_the_frame_lies_beside_the_problems_folders():
+    files = {path.stem for path in (ROOT / "workbench/methods").glob("*.py")}
+    assert files == {"__init__", "catalog", "driver", "method"}

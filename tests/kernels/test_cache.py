@@ -17,6 +17,15 @@ from workbench.kernels.callee import scale
 def outer(x):
     return scale(x) + 1
 """
+PARALLEL_CALLEE = """from numba import prange
+from workbench.kernels.jit import parallel_kernel
+@parallel_kernel
+def scale(x):
+    total = 0
+    for _ in prange(2):
+        total += x
+    return total
+"""
 
 
 @pytest.fixture
@@ -36,6 +45,10 @@ def start(kernels, argument="3", cache="cache"):
         "from workbench.kernels.caller import outer\n"
         f"print(outer({argument}), len(outer.stats.cache_hits))"
     )
+    return run(kernels, code, cache)
+
+
+def run(kernels, code, cache="cache"):
     root = kernels.parents[1]
     environment = os.environ | {"XDG_CACHE_HOME": str(root / cache), "NUMBA_CACHE_DIR": ""}
     return subprocess.Popen(
@@ -67,3 +80,20 @@ def test_runs_with_nowhere_to_write(kernels):
     Path(kernels.parents[1], "blocked").touch()
     (kernels / "__pycache__").touch()
     assert answer(start(kernels, cache="blocked")) == ["7", "0"]
+
+
+@pytest.mark.slow
+def test_a_caller_compiled_against_a_cached_parallel_callee_loads(kernels):
+    (kernels / "callee.py").write_text(PARALLEL_CALLEE)
+    first = "from workbench.kernels.callee import scale; print(scale(3))"
+    assert answer(run(kernels, first)) == ["6"]
+    assert answer(start(kernels)) == ["7", "0"]
+    assert answer(start(kernels)) == ["7", "1"]
+
+
+def test_a_copy_of_the_package_shares_the_cache(kernels, tmp_path_factory):
+    copy = tmp_path_factory.mktemp("copy") / "workbench"
+    shutil.copytree(kernels.parent, copy)
+    cache = kernels.parents[1] / "cache"
+    assert answer(start(kernels, cache=cache)) == ["7", "0"]
+    assert answer(start(copy / "kernels", cache=cache)) == ["7", "1"]
