@@ -20,7 +20,7 @@ def imports_of(module):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             found |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
-    return found & FILES.keys() - {"workbench"}
+    return found & FILES.keys() - {"workbench", module}
 
 
 GRAPH = {
