@@ -85,8 +85,8 @@ def _wanted(annotation: ast.expr, value: Any, positive: bool) -> str:
         sides = [_wanted(side, value, positive) for side in (annotation.left, annotation.right)]
         return " or ".join(sides) if all(sides) else ""
     if isinstance(annotation, ast.Subscript) and ast.unparse(annotation.value) == "Literal":
-        choices = ast.literal_eval(annotation.slice)
-        return "" if value in choices else f"one of {', '.join(choices)}"
+        choices = [node.value for node in ast.walk(annotation) if isinstance(node, ast.Constant)]
+        return "" if value in choices else f"one of {', '.join(map(str, choices))}"
     is_number = type(value) in (int, float) and math.isfinite(value)
     fits, words = {
         "int": (type(value) is int and value > 0, "a whole number from 1 up"),
