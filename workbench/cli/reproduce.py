@@ -1,11 +1,11 @@
 """workbench reproduce."""
 
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import click
+
+from workbench.kernels.interrupts import interruptible
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package. A checkout has it beside the package.
@@ -20,7 +20,7 @@ def reproduce(arguments: tuple[str, ...]) -> int:
     """Rebuild the published tables and figures, into this folder.
 
     Everything is passed to Snakemake, with --cores all unless you say otherwise. The exit status is
-    Snakemake's.
+    Snakemake's, or 130 after Ctrl-C.
 
     \b
     Examples:
@@ -31,8 +31,27 @@ def reproduce(arguments: tuple[str, ...]) -> int:
     """
     home = next(home for home in _HOMES if (home / "Snakefile").is_file())
     cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores", "all"]
-    command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", str(home / "Snakefile")]
-    return subprocess.call([*command, *(_with_own_profile(word, home) for word in arguments)])
+    own = [*cores, "--snakefile", str(home / "Snakefile")]
+    return _run_snakemake([*own, *(_with_own_profile(word, home) for word in arguments)])
+
+
+def _run_snakemake(arguments: list[str]) -> int:
+    """Snakemake's command line, in this process.
+
+    It then gets each signal once, whether that was sent to the process or to its group, and nothing
+    returns before it has cancelled its jobs and released its locks.
+    """
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    try:
+        # Interrupted while it plans, Snakemake fails to close its event loop. That is no news.
+        with interruptible():
+            parser, parsed = parse_args(arguments)
+            return 0 if args_to_api(parsed, parser) else 1
+    except Exception as error:
+        print_exception(error)
+        return 1
 
 
 def _with_own_profile(argument: str, home: Path) -> str:
