@@ -53,7 +53,7 @@ rule speed:
         mem_mb=1000,
         runtime=5,
     params:
-        spec=as_json(
+        spec=verbatim(
             {
                 "results": expand(BENCHMARK_FILE, name=config["benchmarks"]),
                 "code": fingerprint("workbench.report.speed"),

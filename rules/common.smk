@@ -35,7 +35,7 @@ configfile: CONFIG / "auto.yaml"
 
 
 try:
-    check_config(config, CONFIG / "schemas/config.yaml")
+    check_config(config, CONFIG / "schemas/config.yaml", workflow.config_settings.config)
 except ValueError as error:
     raise WorkflowError(str(error)) from None
 
@@ -68,6 +68,12 @@ wildcard_constraints:
 
 def as_json(spec):
     return json.dumps(spec, ensure_ascii=False)
+
+
+def verbatim(spec):
+    """Snakemake takes braces in a parameter for wildcards, unless a function returns it."""
+    text = as_json(spec)
+    return lambda wildcards: text
 
 
 def allowance(key):

@@ -81,7 +81,7 @@ rule scorecard:
         mem_mb=1000,
         runtime=5,
     params:
-        spec=as_json(
+        spec=verbatim(
             {
                 "items": ITEMS,
                 "notes": str(NOTES),
@@ -109,7 +109,7 @@ rule page:
         mem_mb=1000,
         runtime=5,
     params:
-        spec=as_json(
+        spec=verbatim(
             {
                 "items": ITEMS,
                 "scale": SCALE,
@@ -139,7 +139,7 @@ rule publish:
         mem_mb=1000,
         runtime=5,
     params:
-        spec=as_json(
+        spec=verbatim(
             {
                 "items": ITEMS,
                 "scale": SCALE,

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from snakemake.cli import parse_config
 from snakemake.utils import update_config
 
 from workbench.experiments.configuration import check_config
@@ -11,6 +12,7 @@ from workbench.experiments.signatures import definition, parameters
 from workbench.methods.catalog import METHODS, load, locate
 
 ROOT = Path(__file__).parents[2]
+SCHEMA = ROOT / "config/schemas/config.yaml"
 SHIPPED = {}
 for path in [*sorted((ROOT / "config").glob("*.yaml")), ROOT / "examples/own_data.yaml"]:
     update_config(SHIPPED, yaml.safe_load(path.read_text("utf-8")))
@@ -21,7 +23,8 @@ def check(place, change):
     for key in place.split():
         section = section[key]
     section.update(yaml.safe_load(change))
-    check_config(config, ROOT / "config/schemas/config.yaml")
+    check_config(config, SCHEMA)
+    return config
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +34,7 @@ def in_the_checkout(monkeypatch):
 
 @pytest.mark.parametrize("scale", ["smoke", "default", "paper"])
 def test_the_shipped_configuration_is_taken(scale):
-    assert check("", f"scale: {scale}") is None
+    assert check("", f"scale: {scale}") == SHIPPED | {"scale": scale}
 
 
 FPCA, OWN = "experiments small methods FPCA", "method: 'examples.soft_impute:"
@@ -71,6 +74,38 @@ FPCA, OWN = "experiments small methods FPCA", "method: 'examples.soft_impute:"
 def test_a_mistake_is_refused_by_name(place, change, message):
     with pytest.raises(ValueError, match=message):
         check(place, change)
+
+
+@pytest.mark.parametrize(
+    ("place", "change", "read"),
+    [
+        (FPCA, "tol: 1e-6", 0.000001),
+        (FPCA, "step: 15E-1", 1.5),
+        (FPCA, "max_iter: 1.5e3", 1500),
+        ("experiments temperatures", "cases: [{hidden: [1e-1, 0.5]}]", [{"hidden": [0.1, 0.5]}]),
+        ("items table_2_4", "caption: 1e-6", "1e-6"),
+        ("items table_2_4", "label: '2.40'", "2.40"),
+        ("datasets temperatures", "reading: {header: false}", {"header": False}),
+        ("datasets temperatures", "reading: {missing: [1e30]}", {"missing": ["1e30"]}),
+        (FPCA, "rank: null", None),
+        (FPCA, "rank: 3", 3),
+    ],
+)
+def test_a_value_means_the_same_in_a_file_and_on_the_command_line(place, change, read):
+    top, *keys = place.split()
+    nested = "".join(f"{{{key}: " for key in keys) + f"{{{change}}}" + "}" * len(keys)
+    given, config = parse_config([f"{top}={nested}"]), copy.deepcopy(SHIPPED)
+    update_config(config, given)
+    check_config(config, SCHEMA, given)
+    for found in (config, check(place, change)):
+        for key in [top, *keys, change.partition(":")[0]]:
+            found = found[key]
+        assert repr(found) == repr(read)
+
+
+def test_a_number_quoted_in_a_file_stays_text():
+    with pytest.raises(ValueError, match="rank must be a whole number from 1 up or null, not '3'"):
+        check(FPCA, "rank: '3'")
 
 
 def test_the_options_in_the_source_are_those_of_the_running_methods():

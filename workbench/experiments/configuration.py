@@ -9,6 +9,7 @@ import jsonschema
 import yaml
 
 from workbench.experiments.plan import Plan, Spec
+from workbench.experiments.scalars import read_scalars
 from workbench.experiments.signatures import (
     Parameter,
     Parameters,
@@ -25,16 +26,19 @@ _TASKS, _PLOTS = "workbench.experiments.tasks", "workbench.report.plots"
 _TASK_SETTINGS = {"completion": ["mu"], "deblurring": ["tau"], "median": ["tau"]}
 
 
-def check_config(config: dict[str, Any], schema_path: Path) -> None:
-    """Raise ValueError at the first key or value that is wrong."""
+def check_config(config: Spec, schema_path: Path, command_line: Spec | None = None) -> None:
+    """Read in place the numbers that came as text. Raise ValueError at the first wrong key or value.
+
+    `command_line` is the part of the configuration that `--config` gave.
+    """
     # On Snakemake's command line, `true` and `false` arrive as text.
     switch = str(config.get("require_data")).lower()
     if switch in ("true", "false"):
         config["require_data"] = switch == "true"
     schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
-    fault = jsonschema.exceptions.best_match(
-        jsonschema.Draft202012Validator(schema).iter_errors(config)
-    )
+    validator = jsonschema.Draft202012Validator(schema)
+    config.update(read_scalars(config, command_line or {}, validator))
+    fault = jsonschema.exceptions.best_match(validator.iter_errors(config))
     if fault is not None:
         with _at(*fault.absolute_path):
             if fault.validator == "additionalProperties":
