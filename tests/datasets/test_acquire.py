@@ -95,7 +95,7 @@ def test_offline_asks_no_server_and_says_what_to_put_where(server, monkeypatch):
     assert "put picture.png in the folder that WORKBENCH_DATA names" in header["advice"]
 
 
-def test_member_of_a_wheel(monkeypatch, tmp_path):
+def test_member_of_a_wheel(monkeypatch, tmp_path, capsys):
     with zipfile.ZipFile("mine/carrier-1.0-py3-none-any.whl", "w") as wheel:
         wheel.writestr("carrier/picture.png", PICTURE)
         wheel.writestr(
@@ -105,6 +105,7 @@ def test_member_of_a_wheel(monkeypatch, tmp_path):
     monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path / "mine"))
     wheel = {"requirement": "carrier==1.0", "python": "3.11", "platform": "any"}
     assert prepared(PART | {"wheel": wheel | {"member": "carrier/gone.png"}})["kind"] == "synthetic"
+    assert "carrier==1.0: \"There is no item named 'carrier/gone.png'" in capsys.readouterr().err
     assert (
         prepared(PART | {"wheel": wheel | {"member": "carrier/picture.png"}})["kind"] == "original"
     )

@@ -122,7 +122,10 @@ def _download(part: Source) -> list[Path] | None:
 
 
 def _extract_from_wheel(part: Source) -> list[Path] | None:
-    """Read one member of a wheel from the package index. Nothing is installed."""
+    """Read one member of a wheel from the package index. Nothing is installed.
+
+    pip is a declared dependency, since an environment made by uv has none of its own.
+    """
     if "wheel" not in part:
         return None
     wheel = part["wheel"]
@@ -135,10 +138,17 @@ def _extract_from_wheel(part: Source) -> list[Path] | None:
             subprocess.run(command, check=True, capture_output=True, timeout=_WHEEL_SECONDS)
             with zipfile.ZipFile(next(Path(scratch).glob("*.whl"))) as archive:
                 arrived = Path(archive.extract(wheel["member"], scratch))
-        except (subprocess.SubprocessError, zipfile.BadZipFile, KeyError):
-            print(f"could not get {wheel['member']} from {wheel['requirement']}", file=sys.stderr)
+        except (subprocess.SubprocessError, zipfile.BadZipFile, KeyError) as error:
+            wanted = f"{wheel['member']} from {wheel['requirement']}"
+            print(f"could not get {wanted}: {_reason(error)}", file=sys.stderr)
             return None
         return _keep(part, [arrived], wheel["requirement"])
+
+
+def _reason(error: Exception) -> str:
+    """pip's last words, if it had any."""
+    said = (getattr(error, "stderr", None) or b"").decode(errors="replace").strip()
+    return said.splitlines()[-1] if said else str(error)
 
 
 def _keep(part: Source, arrived: list[Path], origin: str) -> list[Path] | None:
