@@ -44,10 +44,10 @@ def _add_gram(gram: Array, design: Array, columns: Indices, first: int, last: in
 
 @kernel
 def _normal_equations(
-    work: Array, entries: tuple[Array, ...], other: tuple[Array, ...], i: int
+    work: Array, entries: tuple[Array, ...], other: tuple[Array, ...], i: int, reach: float
 ) -> None:
     """Row i's Gram matrix, then a row for its right side and one for the summed variances."""
-    (starts, columns, values), (design, variances, shifts) = entries, other
+    (starts, columns, values), (design, variances, shifts, gains) = entries, other
     width = design.shape[1]
     work.fill(0.0)
     for first in range(starts[i], starts[i + 1], _RUN):
@@ -56,7 +56,8 @@ def _normal_equations(
             right, spread = load(work, width * width + k), load(work, (width + 1) * width + k)
             for e in range(np.uintp(first), np.uintp(last)):
                 j = np.uintp(columns[e])
-                right += splat(values[e] - shifts[j]) * load(design, intp(j) * width + k)
+                target = gains[j] * (values[e] - reach * shifts[j])
+                right += splat(target) * load(design, intp(j) * width + k)
                 spread += load(variances, intp(j) * width + k)
             store(work, width * width + k, right)
             store(work, (width + 1) * width + k, spread)
@@ -111,10 +112,11 @@ def _solve_part(
     out: Array,
     entries: tuple[Array, ...],
     other: tuple[Array, ...],
-    ridge: Array,
+    own: tuple[Array, ...],
     part: int,
     parts: int,
 ) -> None:
+    ridge, noises, reaches = own
     count, width, rows = len(ridge), other[0].shape[1], out.shape[1]
     work, system = aligned_empty(width + 2, width), aligned_empty((count + 3) * count, WIDTH)
     system.fill(1.0)
@@ -123,11 +125,12 @@ def _solve_part(
     for first in range(part * WIDTH, rows, parts * WIDTH):
         lanes = min(WIDTH, rows - first)
         for lane in range(lanes):
-            _normal_equations(work, entries, other, first + lane)
+            _normal_equations(work, entries, other, first + lane, reaches[first + lane])
             for a in range(count):
                 for b in range(a):
                     system[a * count + b, lane] = work[a, b]
-                system[a * count + a, lane] = work[a, a] + work[width + 1, a] + ridge[a]
+                penalty = work[width + 1, a] + noises[first + lane] * ridge[a]
+                system[a * count + a, lane] = work[a, a] + penalty
                 system[count * count + a, lane] = work[width, a]
         _solve_lanes(system, count)
         for lane in range(lanes):
@@ -138,13 +141,35 @@ def _solve_part(
 
 @parallel_kernel
 def _solve_in_parts(
-    out: Array, entries: tuple[Array, ...], other: tuple[Array, ...], ridge: Array, parts: int
+    out: Array,
+    entries: tuple[Array, ...],
+    other: tuple[Array, ...],
+    own: tuple[Array, ...],
+    parts: int,
 ) -> None:
     for part in prange(parts):
-        _solve_part(out, entries, other, ridge, intp(part), parts)
+        _solve_part(out, entries, other, own, intp(part), parts)
 
 
 @kernel
+def solve_weighted_rows(
+    entries: tuple[Array, ...], other: tuple[Array, ...], own: tuple[Array, ...], threads: int
+) -> Array:
+    """`solve_rows` with the targets gain (y − reach shift), and the ridge times the row's noise.
+
+    `other` is (v, variance, shift, gain), by column. `own` is the ridge, then (noise, reach) by row.
+    """
+    rows, width = len(entries[0]) - 1, other[0].shape[1]
+    out = aligned_empty(2 * rows, width).reshape(2, rows, width)
+    out.fill(0.0)
+    parts = part_count(len(entries[1]) * width * width // 4, threads)
+    if parts > 1:
+        _solve_in_parts(out, entries, other, own, parts)
+    else:
+        _solve_part(out, entries, other, own, intp(0), parts)
+    return out
+
+
 def solve_rows(
     entries: tuple[Array, ...], other: tuple[Array, ...], ridge: Array, threads: int
 ) -> Array:
@@ -153,12 +178,7 @@ def solve_rows(
     `entries` is (starts, columns, y) by rows. `other` is (v, variance, shift), by column. Returns
     the solutions, and the diagonals of the inverses of their normal matrices, padded as v is.
     """
-    rows, width = len(entries[0]) - 1, other[0].shape[1]
-    out = aligned_empty(2 * rows, width).reshape(2, rows, width)
-    out.fill(0.0)
-    parts = part_count(len(entries[1]) * width * width // 4, threads)
-    if parts > 1:
-        _solve_in_parts(out, entries, other, ridge, parts)
-    else:
-        _solve_part(out, entries, other, ridge, intp(0), parts)
-    return out
+    ones = np.ones(len(entries[0]) - 1)
+    return solve_weighted_rows(
+        entries, (*other, np.ones(len(other[0]))), (ridge, ones, ones), threads
+    )

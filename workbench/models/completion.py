@@ -11,10 +11,10 @@ from workbench.linalg.balanced import Fit
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
 from workbench.methods.completion.problem import Completion
-from workbench.methods.driver import Callback, drive, solved
+from workbench.methods.driver import Callback, drive, solved, warn
 from workbench.methods.method import Request
 from workbench.models.factors import Factors, LowRankResult
-from workbench.models.observed import observed_entries, warn_of_lines
+from workbench.models.observed import observed_entries, unlinked_lines, warn_of_cells, warn_of_lines
 
 
 def complete(
@@ -69,12 +69,16 @@ def complete(
         sampling, order = sampling.transposition
         b = b[order]
     request = Request(method, tol, max_iter, callback, options, seed)
-    problem = _problem(sampling, b, rank, weight)
-    result = _solve("complete", problem, request, transposed, in_rows == 0, in_columns == 0)
+    problem = _problem(sampling, b, rank, weight, transposed)
+    result, last = _solve("complete", problem, request, in_rows == 0, in_columns == 0)
     if method == "auto" and not weight:
         few = [(counts > 0) & (counts < result.rank) for counts in (in_rows, in_columns)]
         fault = f"fewer entries than the rank, {result.rank}, so not determined by them"
         warn_of_lines(data, few[0], few[1], fault)
+        fault = "no entry links these to the rest, so the gaps between are not determined"
+        warn_of_lines(data, *unlinked_lines(entries, in_columns), fault)
+    if isinstance(last, Fit):
+        _warn_of_fit(data, last, result)
     return result
 
 
@@ -126,37 +130,50 @@ def recover(
     if b.any() and not measurements.adjoint(b).any():
         raise ValueError("b is orthogonal to everything that operator can produce")
     request = Request(method, tol, max_iter, callback, options, seed)
-    problem = _problem(measurements, b, rank, weight)
-    return _solve("recover", problem, request, transposed, np.zeros(m, bool), np.zeros(n, bool))
+    problem = _problem(measurements, b, rank, weight, transposed)
+    return _solve("recover", problem, request, np.zeros(m, bool), np.zeros(n, bool))[0]
+
+
+def _warn_of_fit(data: Any, fit: Fit, result: LowRankResult) -> None:
+    if fit.wild is not None:
+        warn_of_cells(data, *fit.wild, "far from the rest of their columns, so left out of the fit")
+    if fit.loses_to_means:
+        warn(
+            f"rank {result.rank} predicts held-out entries worse than the column means do; "
+            "leave the rank out to have it chosen"
+        )
 
 
 def _problem(
-    operator: Measurements, b: Array, rank: int | None, weight: float | None
+    operator: Measurements, b: Array, rank: int | None, weight: float | None, transposed: bool
 ) -> Completion:
     if rank is not None and whole_number("rank", rank) > min(operator.shape):
         raise ValueError(f"rank={rank} is too large: the short side is {min(operator.shape)}")
     if weight is not None:
         weight = number("weight", weight, zero_allowed=True) or None
-    return Completion(operator, b, None if rank is None else int(rank), weight)
+    return Completion(operator, b, None if rank is None else int(rank), weight, transposed)
 
 
 def _solve(
     model: str,
     problem: Completion,
     request: Request,
-    transposed: bool,
     empty_rows: Array,
     empty_columns: Array,
-) -> LowRankResult:
+) -> tuple[LowRankResult, LowRank | Fit]:
+    """The result, and the iterate that it presents."""
+    last: LowRank | Fit = LowRank.zeros((0, 0))
+
     def present(x: LowRank | Fit) -> Factors:
+        nonlocal last
+        last = x
         left, values, right = x.svd()
         if len(values) == 0:  # one column of zeros, to carry the NaN of empty rows
             left, values, right = np.zeros((len(left), 1)), np.zeros(1), np.zeros((len(right), 1))
         offsets, error = [np.zeros(len(left)), np.zeros(len(right))], None
         if isinstance(x, Fit) and x.row_offsets is not None and x.column_offsets is not None:
-            offsets = [x.unit * x.row_offsets, x.unit * x.column_offsets]
-            error = None if x.held_out_error is None else x.unit * x.held_out_error
-        if transposed:
+            offsets, error = [x.row_offsets, x.column_offsets], x.held_out_error
+        if problem.transposed:
             left, right, offsets = right, left, offsets[::-1]
         left[empty_rows], right[empty_columns] = np.nan, np.nan
         return Factors(left, values, right, offsets[0], offsets[1], error)
@@ -164,4 +181,5 @@ def _solve(
     steps, control = request.start(model, problem, rank=problem.rank, weight=problem.weight)
     if not problem.b.any():
         steps = solved(LowRank.zeros(problem.shape))
-    return LowRankResult(**vars(drive(steps, control, problem.score, present)))
+    result = LowRankResult(**vars(drive(steps, control, problem.score, present)))
+    return result, last

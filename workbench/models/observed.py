@@ -9,6 +9,8 @@ import numpy as np
 import scipy.sparse
 
 from workbench.checks.arrays import check_values, is_frame, name_some, real_array
+from workbench.kernels.arrays import Array, Indices
+from workbench.kernels.lines import linked_columns
 from workbench.methods.driver import warn
 
 
@@ -52,6 +54,14 @@ def _from_sparse(data: Any) -> scipy.sparse.csr_array:
     return scipy.sparse.csr_array((entries.data[seen], entries.indices[seen], starts), data.shape)
 
 
+def unlinked_lines(entries: scipy.sparse.csr_array, in_columns: Array) -> tuple[Array, Array]:
+    """Flags of the rows and columns that no chain of entries links to the block that has most."""
+    starts, columns = (np.asarray(a, np.int32) for a in (entries.indptr, entries.indices))
+    blocks = linked_columns(starts, columns, entries.shape[1], np.count_nonzero(in_columns))
+    apart = (blocks != np.bincount(blocks, in_columns).argmax()) & (in_columns > 0)
+    return apart[columns.take(starts[:-1], mode="clip")] & (np.diff(starts) > 0), apart
+
+
 _labels: ContextVar[tuple[list[str], list[str]] | None] = ContextVar("labels", default=None)
 
 
@@ -75,3 +85,11 @@ def warn_of_lines(data: Any, rows: Any, columns: Any, fault: str) -> None:
             named.append(f"{kind} {name_some(labels)}")
     if named:
         warn(f"{fault}: {'; '.join(named)}")
+
+
+def warn_of_cells(data: Any, rows: Indices, columns: Indices, fault: str) -> None:
+    """Name cells, as (row, column), in one warning."""
+    if len(rows):
+        names = (data.axes if is_frame(data) else _labels.get()) or [range(2**31)] * 2
+        cells = [f"({names[0][i]}, {names[1][j]})" for i, j in zip(rows, columns, strict=True)]
+        warn(f"{fault}: cells {name_some(cells)}")

@@ -6,8 +6,7 @@ barely shrunk, weak ones are held back, and lowering σ lets them in one by one.
 """
 
 import math
-from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,13 +33,16 @@ class Side:
     factor: Array
     variances: Array  # of the factor's entries and, in one more column, of the offsets
     offsets: Array
+    reaches: Array  # how much of the other side's offsets each line takes
+    noises: Array  # each line's noise variance, over σ²
     has_offsets: bool = True
 
     @classmethod
     def of(cls, sampling: Sampling, values: Array) -> "Side":
         count = sampling.shape[0]
         entries = sampling.starts, sampling.columns, values
-        return cls(entries, np.zeros((count, 0)), np.zeros((count, 0)), np.zeros(count))
+        empty, ones = np.zeros((count, 0)), np.ones(count)
+        return cls(entries, empty, empty, np.zeros(count), ones, ones)
 
 
 class Als:
@@ -56,7 +58,7 @@ class Als:
         self.columns = Side.of(by_columns, flipped.data)
         self._values = {np.dtype(float): [b, self.columns.entries[2]]}
         self.strengths, self._last_right = np.empty(0), self.columns.factor
-        self.mean, self._has_mean, self.noise = 0.0, True, 1.0
+        self.noise = 1.0
 
     @property
     def width(self) -> int:
@@ -141,53 +143,6 @@ class Als:
             known = design, np.zeros(design.shape), other.offsets
             side.factor = solve_rows(side.entries, known, ridges, self._threads)[0, :, : self.width]
         self._balance(before)
-
-    def solve_with_doubt(self) -> float:
-        """An exact sweep of variational Bayes, with offsets.
-
-        Each side is fitted to the other's means and variances. That holds back what few entries
-        support, and lets components that explain only noise die. Returns the misfit's deviation.
-        """
-        width, before = self.width, self.columns.factor
-        for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
-            design = pad(np.column_stack([other.factor, np.ones(len(other.factor))]))
-            doubts = np.zeros(design.shape)
-            doubts[:, : other.variances[:, :-1].shape[1]] = other.variances[:, :-1]
-            # The offsets' prior variance is learnt from the offsets themselves.
-            doubt = side.variances[:, -1].mean() if side.variances.size else self.noise**2
-            offset_ridge = self.noise**2 / (np.mean(side.offsets**2) + doubt)
-            ridges = np.append(self._ridge(side), offset_ridge)
-            known = design, doubts, other.offsets + self.mean
-            means, inverses = solve_rows(side.entries, known, ridges, self._threads)
-            side.factor, side.offsets = means[:, :width], means[:, width] * side.has_offsets
-            side.variances = self.noise**2 * inverses[:, : width + 1]
-        by_row = np.repeat(self.rows.offsets + self.mean, np.diff(self._sampling.starts))
-        misfit = self.misfit() - by_row - self.columns.offsets[self._sampling.columns]
-        self.mean += float(misfit.mean()) * self._has_mean
-        mixing = self._balance(before) ** 2
-        variances = self.columns.variances[:, :width]
-        variances[:] = variances @ (mixing / mixing.sum(0))
-        return float(misfit.std())
-
-    def drop_idle_offsets(self) -> None:
-        """Offsets, and a mean, that their own uncertainty explains are set to zero for good."""
-        for side in (self.rows, self.columns):
-            side.has_offsets = bool(np.mean(side.offsets**2) > side.variances[:, -1].mean())
-        offsets = self.rows.has_offsets or self.columns.has_offsets
-        self._has_mean = offsets or abs(self.mean) > 3 * self.noise / math.sqrt(len(self._b))
-        self.mean *= self._has_mean
-
-    def snapshot(self) -> "Als":
-        """A copy that later sweeps leave alone. They replace arrays, and write to none."""
-        kept = copy(self)
-        kept.rows, kept.columns = copy(self.rows), copy(self.columns)
-        return kept
-
-    def adopt(self, other: "Als") -> None:
-        """Go on from a fit to other entries of the same matrix."""
-        self.rows = replace(other.rows, entries=self.rows.entries)
-        self.columns = replace(other.columns, entries=self.columns.entries)
-        self.strengths, self.mean, self.noise = other.strengths, other.mean, other.noise
 
     def _ridge(self, side: Side) -> Array:
         softened = self.strengths + _SOFTNESS * self.edge(self.noise)

@@ -1,7 +1,7 @@
 """The default methods for a low-rank problem."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +12,12 @@ from workbench.linalg.measurements import Sampling
 from workbench.linalg.vectors import norm
 from workbench.methods.completion.als import Als
 from workbench.methods.completion.exact_fit import Search, leanest, quick_search, slow_search
+from workbench.methods.completion.exactness import Levelled
 from workbench.methods.completion.fpca import fpca
 from workbench.methods.completion.nuclear import douglas_rachford
 from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.schedules import RidgeSchedule
+from workbench.methods.completion.units import Table, row_of_each
 from workbench.methods.completion.validated_fit import validated_fits
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.method import Method, method
@@ -30,6 +32,11 @@ _ROUNDING = 1e-6
 _SLOW_SEARCH_WORK = 3e7
 # Of σ in the slow search. Where the first fails on scarce entries, the second often succeeds.
 _DECAY, _SLOWER_DECAY = 0.97, 0.99
+# A table this tall that is known to have a high rank is most likely noisy, so σ falls in haste,
+_TALL, _HASTY_DECAY = 4, 0.8
+_FEW_ENTRIES = 200  # unless it is so small that every search is cheap
+# In a column's deviations: from this mean on, shifted columns are tried too, and from this, first.
+_LARGE_OFFSET, _HUGE_OFFSET = 10, 1e3
 # The weighted model has no σ. This share of its ridge only sets where a dead component is held.
 _NO_NOISE = 1e-7
 
@@ -51,49 +58,106 @@ def factors(problem: Completion, control: Control) -> Iterator[Step]:
     sampling, count = problem.operator, len(problem.b)
     assert isinstance(sampling, Sampling)
     require_memory(60 * count + 80 * sum(problem.shape) * (problem.rank or 16), "completion")
-    unit = norm(problem.b) / math.sqrt(count)
-    b = problem.b / unit
+    yield from _exact_steps(problem, sampling, control)
+    b = problem.b
+    if problem.transposed:
+        sampling, order = sampling.transposition
+        b = b[order]
+    table = Table.of(sampling, b)
+    total = norm(table.scales[sampling.columns] * table.row_scales[row_of_each(sampling)]) ** 2
+    for fit, misfit, last in validated_fits(table, problem.rank, control):
+        fit = fit.transposed() if problem.transposed else fit
+        yield _step(fit, misfit, _squared_misfit(problem, fit) if last else total * misfit**2, last)
 
-    def step(fit: Fit, misfit: float, last: bool) -> Step:
-        score = Score(count * (unit * misfit) ** 2 / 2)
-        details = {"misfit": misfit, "rank": fit.left.shape[1]}
-        return Step(
-            replace(fit, unit=unit), score=score, details=details, end="converged" if last else None
-        )
 
-    for state, search in _searches(problem, sampling, b, control):
+def _squared_misfit(problem: Completion, fit: Fit) -> float:
+    """In the user's units, without the wild cells. Earlier steps estimate it from their own."""
+    sampling = problem.operator
+    assert isinstance(sampling, Sampling)
+    rows, columns = row_of_each(sampling), sampling.columns
+    misfit = sampling.forward(fit.to_low_rank()) - problem.b
+    if fit.row_offsets is not None and fit.column_offsets is not None:
+        misfit += fit.row_offsets[rows] + fit.column_offsets[columns]
+    if fit.wild is not None and len(fit.wild[0]):
+        wild = fit.wild[::-1] if problem.transposed else fit.wild
+        misfit[np.searchsorted(sampling.places, np.ravel_multi_index(wild, problem.shape))] = 0
+    return norm(misfit) ** 2
+
+
+def _step(fit: Fit, misfit: float, squares: float, last: bool = False) -> Step:
+    details = {"misfit": misfit, "rank": fit.left.shape[1]}
+    return Step(fit, score=Score(squares / 2), details=details, end="converged" if last else None)
+
+
+def _exact_steps(problem: Completion, sampling: Sampling, control: Control) -> Iterator[Step]:
+    """The steps of each search in turn. The driver stops at the first that is an exact fit."""
+    plain = Levelled(sampling, problem.b, problem.transposed)
+
+    def shifted() -> Levelled:
+        signs = control.rng.choice([-1, 1], problem.shape[not problem.transposed])
+        return Levelled(sampling, problem.b, problem.transposed, signs)
+
+    first = shifted() if plain.largest_offset > _HUGE_OFFSET else plain
+    came_close = yield from _search(problem, first, control)
+    if first is not plain:
+        plain.total = first.total  # or the offsets would look like a divergence
+        yield from _search(problem, plain, control, is_thorough=False)
+    elif came_close or plain.largest_offset > _LARGE_OFFSET:
+        yield from _search(problem, shifted(), control, is_thorough=came_close)
+
+
+def _search(
+    problem: Completion, entries: Levelled, control: Control, is_thorough: bool = True
+) -> Generator[Step, None, bool]:
+    """Returns whether there was a fit that matched the entries, but that they did not bear out."""
+    tol, threads = control.tol, control.threads
+
+    def step(fit: Fit, misfit: float, last: bool = False) -> Step:
+        return _step(entries.restore(fit), misfit, entries.total * misfit**2, last)
+
+    for state, search in _searches(problem, entries, control, is_thorough):
         for fit, misfit in search:
-            if misfit < control.tol:
+            if is_exact := misfit < tol and entries.matches(fit, tol, threads):
                 break
-            yield step(fit, misfit, False)
-        if misfit < max(control.tol, _ROUNDING):
+            yield step(fit, misfit)
+        rough = max(tol, _ROUNDING)
+        if is_exact or (misfit < rough and entries.matches(fit, rough, threads)):
             if not problem.rank:
-                fit, misfit = leanest(state, fit, misfit, max(control.tol, 2 * misfit))
-            yield step(fit, misfit, True)
-    for fit, misfit, last in validated_fits(sampling, b, problem.rank, control):
-        yield step(fit, misfit, last)
+                leaner, its_misfit = leanest(state, fit, misfit, max(tol, 2 * misfit))
+                if leaner is not fit and entries.matches(leaner, rough, threads):
+                    fit, misfit = leaner, its_misfit
+            if not entries.is_borne_out(fit):
+                return True
+            yield step(fit, misfit, last=True)
+    return False
 
 
 def _searches(
-    problem: Completion, sampling: Sampling, b: np.ndarray, control: Control
+    problem: Completion, entries: Levelled, control: Control, is_thorough: bool
 ) -> Iterator[tuple[Als, Search]]:
     """The searches for an exact fit that are worth their cost, the cheapest first."""
-    rank, (m, n) = problem.rank, problem.shape
+    rank, (m, n), b = problem.rank, problem.shape, entries.b
     ranks = np.arange(1, n + 1)
     freedoms = ranks * (m + n - ranks) / len(b)
     plentiful, largest = int(np.sum(freedoms < _PLENTIFUL)), int(np.sum(freedoms < 1))
     if rank == n or n == 1:
         largest = n * (len(b) == m * n)  # nothing is missing, and the rank is no constraint
+    least = entries.least_rank(control.tol)
+    if least > (rank or largest) or not b.any():
+        return
 
     def start(search: Callable[..., Search], *settings: float) -> tuple[Als, Search]:
-        state = Als(sampling, b, control.rng, control.threads)
+        state = Als(entries.sampling, b, control.rng, control.threads)
         return state, search(state, rank, *settings)
 
-    if (rank or 1) <= plentiful:
+    if (rank or least) <= plentiful:
         yield start(quick_search, plentiful)
+    if not is_thorough and len(b) > _FEW_ENTRIES:
+        return
     cheap = len(b) * (rank or largest) ** 2 < _SLOW_SEARCH_WORK
     if (rank or 1) <= largest and (cheap or (rank and freedoms[rank - 1] > _PLENTIFUL / 2)):
-        yield start(slow_search, largest, _DECAY)
+        is_unlikely = not rank and least > plentiful and m >= _TALL * n and len(b) > _FEW_ENTRIES
+        yield start(slow_search, largest, _HASTY_DECAY if is_unlikely else _DECAY)
         if rank and freedoms[rank - 1] > _PLENTIFUL:
             yield start(slow_search, largest, _SLOWER_DECAY)
 

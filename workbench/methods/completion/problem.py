@@ -27,6 +27,7 @@ class Completion:
     b: Array
     rank: int | None = None
     weight: float | None = None
+    transposed: bool = False  # whether X's rows are the user's columns
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -67,15 +67,17 @@ class Annealing:
     _MARGIN = 3
     _FASTEST_DECAY, _LEAST_NOISE = 0.5, 1e-15
     # With σ this far under the misfit the penalty no longer guides, and only progress counts:
-    # a fall to this share within so many sweeps.
-    _UNGUIDED, _PROGRESS, _PATIENCE = 100, 0.8, 100
+    # a fall to this share while σ would fall by e to this power.
+    _UNGUIDED, _PROGRESS, _PATIENCE = 100, 0.8, 3
+    _MOST_SWEEPS = 100
 
     def __init__(self, decay: float) -> None:
         self._decay, self._misfits, self.noise = decay, [1.0], 1.0
+        self._patience = min(self._MOST_SWEEPS, round(self._PATIENCE / (1 - decay)))
 
     @property
     def makes_progress(self) -> bool:
-        last, earlier = self._misfits[-1], self._misfits[-self._PATIENCE :][0]
+        last, earlier = self._misfits[-1], self._misfits[-self._patience :][0]
         return self.noise > last / self._UNGUIDED or last < self._PROGRESS * earlier
 
     def observe(self, misfit: float, level: float) -> None:

@@ -2,61 +2,80 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
-from workbench.linalg.measurements import Sampling
-from workbench.methods.completion.als import Als
 from workbench.methods.completion.schedules import NoiseLadder, wider
+from workbench.methods.completion.units import Table, moments, subset
+from workbench.methods.completion.variational import Variational
 from workbench.methods.driver import Control
 
 # More entries than this would tell the error no better.
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.1, 100_000
 # Small problems hold out several tenths in turn, until about this many entries have been.
-_ENOUGH_HELD_OUT = 1000
+_ENOUGH_HELD_OUT, _MOST_FOLDS = 1000, 4
 _SWEEPS_A_LEVEL = 5  # each level starts from the last, so a few will do
 # The last fit has settled when a sweep moves it by this share of the noise.
 _SETTLED = 1e-2
 # A further component must cut the squared error by this share, and by more than it could by
 # chance: about this number over the count of held-out entries.
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
+# A given rank loses to the column means when its held-out error is this many times theirs.
+_CLEAR_LOSS = 1.02
 
 
 class _Fold:
     """A fit to all the entries but some."""
 
-    def __init__(self, sampling: Sampling, b: Array, held: Array, control: Control) -> None:
+    def __init__(self, table: Table, held: Array, control: Control) -> None:
+        sampling, b = table.sampling, table.values
         kept = np.ones(len(b), bool)
         kept[held] = False
-        starts = np.append(0, np.cumsum(kept))[sampling.starts]
-        training = Sampling(starts, sampling.columns[kept], sampling.shape)
-        self.state = Als(training, b[kept], control.rng, control.threads)
-        self.size = len(held)
-        self.state.mean = float(b[kept].mean())
+        training = subset(sampling, kept)
+        self.state, self.size = Variational(table, training, b[kept], control), len(held)
         self._rows = np.searchsorted(sampling.starts, held, side="right") - 1
         self._columns, self._truth = sampling.columns[held], b[held]
+        self._units = table.scales[self._columns] * table.row_scales[self._rows]
+        self._given = table.given[held] - table.centres[self._columns]
+        self._means = moments(training, b[kept])[1][self._columns] / table.row_scales[self._rows]
 
-    def squared_errors(self) -> Array:
-        """The mean squared error on the held-out entries at each rank, from 0 up."""
-        rows, columns = self.state.rows, self.state.columns
-        errors = (
-            self.state.mean
-            + rows.offsets[self._rows]
-            + columns.offsets[self._columns]
-            - self._truth
-        )
-        squares = [np.mean(errors**2)]
+    def predictions(self) -> Iterator[Array]:
+        """Of the held-out entries at each rank, from 0 up."""
+        rows, columns, i, j = self.state.rows, self.state.columns, self._rows, self._columns
+        total = rows.offsets[i] * columns.reaches[j]
+        total += (self.state.mean + columns.offsets[j]) * rows.reaches[i]
+        yield total
         for left, right in zip(rows.factor.T, columns.factor.T, strict=True):
-            errors += left[self._rows] * right[self._columns]
-            squares.append(np.mean(errors**2))
-        return np.array(squares)
+            yield (total := total + left[i] * right[j])
+
+    def squared_errors(self, predictions: Array | None = None) -> tuple[float, float]:
+        """The mean squared error in standard units and in the user's; by default, of the means."""
+        predicted = self._means if predictions is None else predictions
+        ours, theirs = predicted - self._truth, predicted * self._units - self._given
+        return np.einsum("i,i", ours, ours) / self.size, np.einsum(
+            "i,i", theirs, theirs
+        ) / self.size
 
 
-def _fit(state: Als, rank: int, error: float | None = None) -> Fit:
-    product, offsets = state.fit(rank), (state.rows.offsets, state.columns.offsets + state.mean)
-    return Fit(product.left, product.right, *offsets, error)
+def _fit(table: Table, state: Variational, rank: int) -> Fit:
+    offsets = table.centres + table.scales * (state.columns.offsets + state.mean)
+    return replace(
+        state.fit(rank),
+        row_offsets=state.rows.offsets * table.row_scales * table.offset_unit,
+        column_offsets=offsets,
+        scales=(table.row_scales, table.scales),
+        wild=table.wild,
+    )
+
+
+def _column_means(table: Table, error: float) -> tuple[Fit, float]:
+    (m, n), (counts, means, spreads) = table.sampling.shape, moments(table.sampling, table.values)
+    offsets = np.zeros(m), table.centres + table.scales * means
+    fit = Fit(np.zeros((m, 0)), np.zeros((n, 0)), *offsets, error, wild=table.wild)
+    return fit, math.sqrt(counts @ spreads**2 / counts.sum())
 
 
 def _widen(folds: list[_Fold], rank: int | None, largest: int) -> None:
@@ -67,51 +86,64 @@ def _widen(folds: list[_Fold], rank: int | None, largest: int) -> None:
             fold.state.resize(rank or min(largest, wider(width)))
 
 
-def _make_folds(sampling: Sampling, b: Array, control: Control) -> list[_Fold]:
-    size = min(math.ceil(_HELD_OUT_SHARE * len(b)), _MOST_HELD_OUT)
-    count = min(math.ceil(_ENOUGH_HELD_OUT / size), len(b) // size)
-    chosen = control.rng.choice(len(b), (count, size), replace=False)
-    return [_Fold(sampling, b, np.sort(held), control) for held in chosen]
+def _make_folds(table: Table, control: Control) -> list[_Fold]:
+    total = len(table.values)
+    size = min(math.ceil(_HELD_OUT_SHARE * total), _MOST_HELD_OUT)
+    count = min(math.ceil(_ENOUGH_HELD_OUT / size), total // size, _MOST_FOLDS)
+    chosen = control.rng.choice(total, (count, size), replace=False)
+    return [_Fold(table, np.sort(held), control) for held in chosen]
 
 
-def _judge(folds: list[_Fold], rank: int | None) -> tuple[int, float]:
-    """The least rank that does as well as any, to within what the entries can tell; its error."""
-    squares = np.mean([fold.squared_errors() for fold in folds], axis=0)
+def _judge(folds: list[_Fold], rank: int | None) -> tuple[int, float, float]:
+    """The least rank that does as well as any, to within what the entries can tell, and its error
+    in standard units and in the user's.
+    """
+    both = np.mean([list(map(fold.squared_errors, fold.predictions())) for fold in folds], axis=0)
     slack = max(_LEAST_GAIN, _GAIN_BY_CHANCE / sum(fold.size for fold in folds))
-    found = rank or int(np.argmax(squares <= squares.min() * (1 + slack)))
-    return found, math.sqrt(squares[found])
+    found = rank or int(np.argmax(both[:, 0] <= both[:, 0].min() * (1 + slack)))
+    return found, math.sqrt(both[found, 0]), math.sqrt(both[found, 1])
 
 
 def validated_fits(
-    sampling: Sampling, b: Array, rank: int | None, control: Control
+    table: Table, rank: int | None, control: Control
 ) -> Iterator[tuple[Fit, float, bool]]:
     """Lower σ until the held-out error rises, then fit all the entries at the best σ.
 
-    Yields each sweep's fit, its root mean square misfit, and whether it is the last.
+    If the column means do better on the held-out entries, they are the fit, unless a rank is given.
+    Yields each sweep's fit, its root mean square misfit in standard units, and whether it is the last.
     """
-    folds, ladder = _make_folds(sampling, b, control), NoiseLadder(float(b.std()) or 1.0)
+    if not table.values.any():  # every column is constant
+        yield *_column_means(table, 0.0), True
+    folds, ladder = _make_folds(table, control), NoiseLadder(float(table.values.std()) or 1.0)
     while ladder.makes_progress:
         for fold in folds:
             fold.state.noise = ladder.noise
-        _widen(folds, rank, sampling.shape[1])
-        for _ in range(_SWEEPS_A_LEVEL):
-            misfits = [fold.state.solve_with_doubt() for fold in folds]
-            yield _fit(folds[0].state, rank or folds[0].state.awake), misfits[0], False
-        found, error = _judge(folds, rank)
+        _widen(folds, rank, min(table.sampling.shape))
+        for sweep in range(_SWEEPS_A_LEVEL):
+            misfits = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
+            yield _fit(table, folds[0].state, rank or folds[0].state.awake), misfits[0], False
+        found, error, users_error = _judge(folds, rank)
         if error < ladder.least_error:
-            best_rank, best = found, folds[0].state.snapshot()
+            best_rank, best, held_out_error = found, folds[0].state.snapshot(), users_error
         ladder.observe(error)
+    of_means, users_error = np.sqrt(np.mean([fold.squared_errors() for fold in folds], axis=0))
     del folds
-    state = Als(sampling, b, control.rng, control.threads)
-    yield from _refit(state, best, best_rank, ladder.least_error)
+    if not rank and of_means < ladder.least_error:
+        yield *_column_means(table, float(users_error)), True
+    loses = bool(ladder.least_error > _CLEAR_LOSS * of_means)
+    for fit, misfit, last in _refit(table, best, best_rank, control):
+        yield replace(fit, held_out_error=held_out_error, loses_to_means=loses), misfit, last
 
 
-def _refit(state: Als, start: Als, rank: int, error: float) -> Iterator[tuple[Fit, float, bool]]:
+def _refit(
+    table: Table, start: Variational, rank: int, control: Control
+) -> Iterator[tuple[Fit, float, bool]]:
+    state = Variational(table, table.sampling, table.values, control)
     state.adopt(start)
     state.drop_idle_offsets()
     state.resize(max(1, rank))
     misfit = math.inf
     while True:
-        misfit, last = state.solve_with_doubt(), misfit
+        misfit, last = state.sweep(), misfit
         settled = abs(last**2 - misfit**2) < (_SETTLED * state.noise) ** 2
-        yield _fit(state, rank, error), misfit, settled
+        yield _fit(table, state, rank), misfit, settled
