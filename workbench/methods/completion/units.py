@@ -21,7 +21,7 @@ _SHORTEST = 6
 _FENCE, _TAIL = 6.0, 2.5
 # A width is rough in a column of about this length, so the fence moves out.
 _ROUGH_LENGTH = 20
-# More cells past the fence than two, and than this share, are part of what the column is.
+# More cells past the fence than two and than this share, with little tail, are a mode of their own.
 _WILD_SHARE = 0.02
 # The sampling variance of a log deviation, times its degrees of freedom. Normal data give 0.5 to 1.2.
 _LOG_VARIANCE = 1.0
@@ -126,7 +126,7 @@ def _fenced(columns: Indices, excursions: Array, width: int) -> tuple[Array, Arr
         np.bincount(part, minlength=width)
         for part in (columns, columns[beyond], columns[(sizes > _TAIL) & ~beyond])
     )
-    beyond &= (past <= np.maximum(2, _WILD_SHARE * counts))[columns]
+    beyond &= ((past <= np.maximum(2, _WILD_SHARE * counts)) | (2 * tail >= past))[columns]
     return np.where(beyond, _FENCE / np.maximum(sizes, _FENCE), 1), beyond & (tail == 0)[columns]
 
 

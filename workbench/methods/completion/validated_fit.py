@@ -20,6 +20,7 @@ _ENOUGH_HELD_OUT, _MOST_FOLDS = 1000, 4
 _SWEEPS_A_LEVEL = 5  # each level starts from the last, so a few will do
 # The last fit has settled when a sweep moves it by this share of the noise.
 _SETTLED = 1e-2
+_MOST_LAST_SWEEPS = 20  # more would only lead away from the fit that was validated
 # A further component must cut the squared error by this share, and by more than it could by
 # chance: about this number over the count of held-out entries.
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
@@ -112,8 +113,6 @@ def validated_fits(
     If the column means do better on the held-out entries, they are the fit, unless a rank is given.
     Yields each sweep's fit, its root mean square misfit in standard units, and whether it is the last.
     """
-    if not table.values.any():  # every column is constant
-        yield *_column_means(table, 0.0), True
     folds, ladder = _make_folds(table, control), NoiseLadder(float(table.values.std()) or 1.0)
     while ladder.makes_progress:
         for fold in folds:
@@ -143,7 +142,7 @@ def _refit(
     state.drop_idle_offsets()
     state.resize(max(1, rank))
     misfit = math.inf
-    while True:
+    for sweep in range(1, _MOST_LAST_SWEEPS + 1):
         misfit, last = state.sweep(), misfit
         settled = abs(last**2 - misfit**2) < (_SETTLED * state.noise) ** 2
-        yield _fit(table, state, rank), misfit, settled
+        yield _fit(table, state, rank), misfit, settled or sweep == _MOST_LAST_SWEEPS

@@ -24,6 +24,9 @@ from workbench.methods.driver import Control
 _QUIETEST = 1e-3
 # The sampling variance of the logarithm of a variance, times its count. Normal misfits give 2.
 _LOG_VARIANCE = 4.0
+# Offsets are kept if the entries tell more of their variance than chance would: a share of this
+# number over the root of their count, held between these two.
+_BY_CHANCE, _RELIABLE = 5, (0.1, 0.5)
 
 
 class Variational(Als):
@@ -113,7 +116,9 @@ class Variational(Als):
     def drop_idle_offsets(self) -> None:
         """Offsets, and a mean, that their own uncertainty explains are set to zero for good."""
         for side in (self.rows, self.columns):
-            side.has_offsets &= bool(np.mean(side.offsets**2) > side.variances[:, -1].mean())
+            signal, doubt = np.mean(side.offsets**2), side.variances[:, -1].mean()
+            least = np.clip(_BY_CHANCE / math.sqrt(len(side.offsets)), *_RELIABLE)
+            side.has_offsets &= bool(signal > least * (signal + doubt))
         offsets = self.rows.has_offsets or self.columns.has_offsets
         self._has_mean = offsets or abs(self.mean) > 3 * self.noise / math.sqrt(len(self._b))
         self.mean *= self._has_mean
