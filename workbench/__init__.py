@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from workbench.models.median import geometric_median as geometric_median
     from workbench.models.precision import precision_network as precision_network
     from workbench.models.precision import sparse_precision as sparse_precision
+    from workbench.models.prediction import regress as regress
     from workbench.models.regression import basis_pursuit as basis_pursuit
     from workbench.models.regression import lad_lasso as lad_lasso
     from workbench.models.regression import lasso as lasso
-    from workbench.models.regression import regress as regress
     from workbench.models.rpca import rpca as rpca
     from workbench.models.splitting import minimize as minimize
     from workbench.terms.norms import L1 as L1
@@ -54,7 +54,7 @@ _HOMES = {
     "minimize": "models.splitting",
     "precision_network": "models.precision",
     "recover": "models.completion",
-    "regress": "models.regression",
+    "regress": "models.prediction",
     "rpca": "models.rpca",
     "sparse_precision": "models.precision",
     "tv_denoise": "models.imaging",

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -33,3 +34,15 @@ def test_regress_says_when_a_constant_is_missing(cli):
     assert "--intercept" in cli("regress h.csv --weight 0.01 -o c.csv").err
     assert not cli("regress h.csv --weight 0.01 --intercept -o c.csv").err
     assert "no column 'Price'" in cli("regress h.csv --target Price -o c.csv", 2).err
+
+
+def test_regress_picks_variables_whatever_their_units(cli):
+    big, rate, noise = np.random.default_rng(0).normal(size=(3, 60))
+    table = pd.DataFrame({"big": 1e5 * big, "rate": 1e-3 * rate, "y": 5 * rate + 0.1 * noise})
+    table.to_csv("d.csv", index=False)
+    facts = json.loads(cli("regress d.csv --intercept -o x.csv --json").out)
+    assert facts["held_out_error"] < 0.05 * facts["baseline_error"]
+    chosen = read("x.csv")["coefficient"]
+    assert chosen["rate"] == pytest.approx(5000, rel=0.02)
+    cli(f"regress d.csv --intercept --weight {facts['weight']} --standardize -o again.csv")
+    np.testing.assert_allclose(read("again.csv")["coefficient"], chosen)

@@ -41,6 +41,11 @@ if TYPE_CHECKING:
     help="For basis pursuit, the misfit's largest norm.",
 )
 @click.option("--intercept", is_flag=True, help="Fit a constant too, without a penalty.")
+@click.option(
+    "--standardize/--no-standardize",
+    default=None,
+    help="Penalise the columns alike, whatever their units. The default when the weight is chosen.",
+)
 @reads_tables
 @solves
 @summarised
@@ -80,6 +85,9 @@ def regress(
         output, Table(values, rows, ["coefficient"], "variable") if labelled else Table(values)
     )
     facts = {"variables": len(x), "nonzeros": int(np.count_nonzero(x)), "weight": result.weight}
+    facts["standardized"] = result.standardized
+    if result.held_out_error is not None:
+        facts |= {"held_out_error": result.held_out_error, "baseline_error": result.baseline_error}
     return Outcome(result, facts, bars={"coefficients": x})
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import LinearOperator, cg
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg
 
 from workbench.kernels.arrays import EPSILON, Array
 from workbench.kernels.descent import least_squares_gradient, transposed_product, wide_product
@@ -15,6 +15,10 @@ from workbench.linalg.svd import operator_norm
 
 # Up to this order, the Gram matrix of a sparse matrix or an operator is formed and factored.
 _DIRECT_ORDER = 2000
+# Past this spread the Gram matrix loses the small directions, so an SVD serves, up to this size.
+_GRAM_SPREAD, _SVD_ENTRIES = 1e3, 10**7
+# So many random products tell an operator's lengths to within a factor of about two.
+_PROBES = 8
 
 
 class Matrix(Operator):
@@ -29,6 +33,43 @@ class Matrix(Operator):
     @cached_property
     def norm(self) -> float:
         return operator_norm(self.forward, self.adjoint, self.shape[1])
+
+    @cached_property
+    def lengths(self) -> tuple[Array, Array]:
+        """The norms of the rows and of the columns. An operator's are estimates."""
+        a = self.entries
+        if self.is_dense:
+            rows, columns = (np.einsum(f"ij,ij->{k}", a, a, dtype=float) for k in "ij")
+        elif scipy.sparse.issparse(a):
+            rows, columns = (np.ravel(a.multiply(a).sum(axis=axis)) for axis in (1, 0))
+        else:
+            rng = np.random.default_rng(0)
+            rows, columns = (
+                sum(product(rng.normal(size=size)) ** 2 for _ in range(_PROBES)) / _PROBES
+                for product, size in ((self.forward, self.shape[1]), (self.adjoint, self.shape[0]))
+            )
+        return np.sqrt(rows), np.sqrt(columns)
+
+    @cached_property
+    def spread(self) -> float:
+        """How many times longer than a typical one the longest row or column is."""
+        sides = [np.sort(side[side > 0]) for side in self.lengths if side.any()]
+        return max((float(side[-1] / side[(len(side) - 1) // 2]) for side in sides), default=1.0)
+
+    def scaled(self, rows: Array, columns: Array) -> "Matrix":
+        """diag(rows) A diag(columns)."""
+        if self.is_dense:
+            return Matrix(rows[:, None] * self.entries * columns)
+        left, right = scipy.sparse.diags_array(rows), scipy.sparse.diags_array(columns)
+        if scipy.sparse.issparse(self.entries):
+            return Matrix(scipy.sparse.csr_array(left @ self.entries @ right))
+        return Matrix(aslinearoperator(left) @ self.entries @ aslinearoperator(right))
+
+    def adjoint_rounding(self, y: Array) -> Array:
+        """How far the last bits of y and A leave each entry of Aᵀy open. For an operator, zero."""
+        if isinstance(self.entries, LinearOperator):
+            return np.zeros(self.shape[1])
+        return np.asarray(4 * EPSILON * (np.abs(y) @ abs(self.entries)))
 
     def forward(self, x: Array) -> Array:
         if self._is_single:
@@ -46,6 +87,9 @@ class Matrix(Operator):
         return super().misfit_gradient(b)
 
     def damped_inverse(self, y: Array, shift: float) -> Array:
+        if not shift and self._needs_svd:
+            left, values, right = self._singular_triplets
+            return np.asarray((y.ravel() @ left / values) @ right)
         if self.shape[0] <= self.shape[1]:
             return self.adjoint(self._solve_gram(y, shift))
         return self._solve_gram(self.adjoint(y), shift)
@@ -93,6 +137,16 @@ class Matrix(Operator):
         inside = vectors.T @ y
         outside = (y - vectors @ inside) / shift if shift and len(squares) < order else 0
         return np.asarray(vectors @ (inside / (squares + shift)) + outside)
+
+    @property
+    def _needs_svd(self) -> bool:
+        return bool(self.shape[0] * self.shape[1] <= _SVD_ENTRIES and self.spread > _GRAM_SPREAD)
+
+    @cached_property
+    def _singular_triplets(self) -> tuple[Array, Array, Array]:
+        left, values, right = np.linalg.svd(self.to_array(), full_matrices=False)
+        kept = values > len(values) * EPSILON * values[0]
+        return left[:, kept], values[kept], right[kept]
 
     @cached_property
     def _gram_eigenpairs(self) -> tuple[Array, Array]:

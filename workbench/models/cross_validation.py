@@ -2,39 +2,56 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator
 
 from workbench.kernels.arrays import Array
-from workbench.methods.driver import ConvergenceWarning, Result
+from workbench.methods.driver import ConvergenceWarning
 
 _FOLDS = 5
-# The weights fall by this ratio, over four decades: past that the fit is as good as unpenalised.
-_RATIO, _WEIGHTS = 0.6, 19
+# The weights fall by this ratio, over six decades: past that the fit is as good as unpenalised.
+_RATIO, _WEIGHTS = 0.6, 28
 # The held-out error is noisy, so the search ends only when so many weights in a row are no better.
-_PATIENCE = 3
-# Enough to rank the weights. The final fit has the user's tolerance.
-_TRIAL_TOL = 1e-5
+_PATIENCE = 4
 
 
-def cross_validated_weight(
-    model: Callable[..., Result[Array]], matrix: Any, b: Array, largest: float, power: int
-) -> float:
-    """Of weights falling from the largest useful one, the one that best predicts held-out rows."""
-    if isinstance(matrix, LinearOperator):
-        raise ValueError("choosing a weight needs the rows of A, not an operator; set `weight`")
+class Validation(NamedTuple):
+    """A weight, its error on held-out rows, and that of predicting a constant."""
+
+    weight: float
+    error: float
+    baseline_error: float
+
+
+def cross_validate(
+    predict: Callable[[Array, float], Array], b: Array, largest: float, power: int
+) -> Validation:
+    """The largest weight that predicts held-out rows within a standard error of the best one.
+
+    `predict(held, weight)` fits the other rows and predicts the held ones. The weights fall from
+    `largest`. An error is a root mean square if `power` is 2, and a mean size if it is 1.
+    """
     if len(b) < _FOLDS:
         raise ValueError(f"choosing a weight needs at least {_FOLDS} rows; set `weight`")
     folds = np.random.default_rng(0).permutation(len(b)) % _FOLDS
-    errors: dict[float, float] = {}
-    for weight in (largest or 1.0) * _RATIO ** np.arange(1, _WEIGHTS + 1):
-        errors[weight] = 0.0
+
+    def losses_of(guess: Callable[..., Array | float], *arguments: float) -> Array:
+        guesses = np.empty(len(b))
         for held in (folds == fold for fold in range(_FOLDS)):
-            with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-                x = model(matrix[~held], b[~held], weight * np.mean(~held), tol=_TRIAL_TOL).x
-            errors[weight] += float(np.sum(np.abs(matrix[held] @ x - b[held]) ** power))
-        if min(errors.values()) < min(list(errors.values())[-_PATIENCE:]):
-            break
-    return float(min(errors, key=errors.__getitem__))
+            guesses[held] = guess(held, *arguments)
+        return np.asarray(np.abs(guesses - b) ** power)
+
+    weights, losses = (largest or 1.0) * _RATIO ** np.arange(_WEIGHTS), []
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        for weight in weights:
+            losses.append(losses_of(predict, weight))
+            best = int(np.argmin([loss.mean() for loss in losses]))
+            if len(losses) > best + _PATIENCE:
+                break
+    # Row by row differences, so that a row which no weight fits does not blur the comparison.
+    excesses = (loss - losses[best] for loss in losses)
+    chosen = next(k for k, e in enumerate(excesses) if e.mean() <= e.std() / np.sqrt(len(b)))
+    baseline = losses_of(lambda held: float((np.mean if power == 2 else np.median)(b[~held])))
+    errors = (float(loss.mean() ** (1 / power)) for loss in (losses[chosen], baseline))
+    return Validation(float(weights[chosen]), *errors)

@@ -12,7 +12,7 @@ from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
 from workbench.methods.driver import Callback, Result, drive, solved
-from workbench.methods.imaging.problem import Denoising, deblurring
+from workbench.methods.imaging.problem import Denoising, deblurring, deblurring_ceiling
 from workbench.methods.method import Request
 from workbench.methods.regression.problem import Lasso
 from workbench.models.blur import bridged
@@ -115,6 +115,7 @@ def deblur(
         wavelets = HaarBasis() if frame == "orthonormal" else HaarFrame()
         lasso = Lasso.of(AfterSynthesis(blur, wavelets), observed, wavelet)
         lasso = replace(lasso, usual_smoothing=1e-4 / wavelet, usual_step=1 / (2 * blur.norm**2))
+        lasso = replace(lasso, ceiling=deblurring_ceiling(observed))
         steps, control = request.start("deblur", lasso)
         result = drive(steps, control, lasso.score, lambda x: present(wavelets.synthesise(x)))
     return DeblurringResult(**vars(result), tv=tv)

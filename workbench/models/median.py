@@ -8,7 +8,7 @@ from workbench.checks.arrays import real_array
 from workbench.kernels.arrays import Array
 from workbench.kernels.distances import distances
 from workbench.methods.driver import Callback, Result, drive
-from workbench.methods.median.problem import from_points
+from workbench.methods.median.problem import centre_of, from_points
 from workbench.methods.method import Request
 
 
@@ -35,7 +35,7 @@ def geometric_median(
         [1. 1.]
     """
     rows = real_array("points", points, [2])
-    centre = rows.mean(axis=0)
+    centre = centre_of(rows)
     problem = from_points(rows - centre)
 
     def present(x: Array) -> Array:

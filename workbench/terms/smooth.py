@@ -71,3 +71,9 @@ class SmoothSum:
 
     def gradient(self, x: Array) -> Array:
         return sum((term.gradient(x) for term in self._terms), np.zeros(x.shape))
+
+
+def spread_of(term: Any) -> float:
+    """The spread of a least-squares term's matrix, and 1 for any other term."""
+    operator = term._operator if isinstance(term, LeastSquares) else None
+    return operator.spread if isinstance(operator, Matrix) else 1.0

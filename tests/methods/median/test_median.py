@@ -54,3 +54,14 @@ def test_units_and_origin_do_not_matter(method):
     np.testing.assert_allclose(
         wb.geometric_median(points + 1e8, method=method).x - 1e8, expected, atol=1e-4
     )
+
+
+@given(seeds, st.integers(6, 30))
+def test_only_the_direction_of_a_far_point_matters(seed, decade):
+    points = np.random.default_rng(seed).normal(size=(12, 3))
+    direction, x = points[0] / np.linalg.norm(points[0]), cp.Variable(3)
+    result = wb.geometric_median(np.r_[[10.0**decade * direction], points[1:]])
+    limit = sum(cp.norm(x - point) for point in points[1:]) - direction @ x
+    best = cp.Problem(cp.Minimize(limit)).solve("CLARABEL")
+    x.value = result.x
+    assert limit.value == pytest.approx(best, rel=1e-7)

@@ -26,7 +26,7 @@ def primal_dual(problem: Denoising, control: Control) -> Iterator[Step]:
     """
     unit = math.sqrt(dot(problem.noisy, problem.noisy) / problem.noisy.size) or 1.0
     weight, isotropic = problem.penalty.weight / unit, problem.penalty.isotropic
-    single = 1 / _SINGLE_RANGE < weight < _SINGLE_RANGE
+    single = 1 / _SINGLE_RANGE < weight < _SINGLE_RANGE and problem.ceiling == math.inf
     b = np.empty(problem.noisy.shape, np.float32 if single else float)
     np.multiply(problem.noisy, 1 / unit, out=b, casting="same_kind")
     x, ahead, p = b.copy(), b.copy(), np.zeros((len(b), 2, *b.shape[1:]), b.dtype)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from workbench.kernels.variation import gap_terms
 from workbench.linalg.differences import least_field, less_adjoint
 from workbench.linalg.imaging import Blur, HaarBasis
 from workbench.linalg.vectors import dot
-from workbench.methods.driver import Score, Step, relative_gap
+from workbench.methods.driver import Score, Step
+from workbench.methods.imaging.hot_pixels import without_hot_pixels
+from workbench.methods.regression.problem import gap_within
 from workbench.methods.splitting.problem import Composite
 from workbench.terms.pictures import TotalVariation, WaveletL1
 from workbench.terms.smooth import LeastSquares
@@ -26,6 +29,13 @@ class Denoising:
     noisy: Array
     penalty: TotalVariation
 
+    @cached_property
+    def ceiling(self) -> float:
+        """With hot pixels, the most that the optimum could be without them."""
+        if (calm := without_hot_pixels(self.noisy)) is None:
+            return math.inf
+        return min(self.penalty.value(calm), calm.size * float(calm.var()) / 2) or math.inf
+
     def score(self, step: Step) -> Score:
         return self.certify(step.x[0], step.dual, step.x[1], 1)
 
@@ -36,7 +46,8 @@ class Denoising:
         sizes, misfit, product, squares = np.vstack(rows).sum(axis=0).tolist()
         objective = self.penalty.weight * sizes + misfit / 2
         inside = 1 - 4 * float(np.finfo(field.dtype).eps)  # rounding may have left p just outside
-        return Score(objective, relative_gap(objective, inside * product - inside**2 * squares / 2))
+        lower = inside * product - inside**2 * squares / 2
+        return Score(objective, gap_within(self.ceiling, objective, lower))
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,10 @@ class Deblurring(Composite):
     observed: Array
     tv: float
     wavelet: float
+
+    @cached_property
+    def ceiling(self) -> float:
+        return deblurring_ceiling(self.observed)
 
     def score(self, step: Step) -> Score:
         """The dual asks for Kᵀy + Dᵀp + Φᵀq = 0, with |p| ≤ tv and |q| ≤ wavelet.
@@ -69,11 +84,17 @@ class Deblurring(Composite):
             field = p + least_field(missing)
             excess = math.sqrt((field[:, 0] ** 2 + field[:, 1] ** 2).max()) / self.tv
             lower = max(lower, self._dual_value(y + means / gain if passes_mean else y, excess))
-        return Score(objective, relative_gap(objective, lower))
+        return Score(objective, gap_within(self.ceiling, objective, lower))
 
     def _dual_value(self, y: Array, excess: float) -> float:
         scale = 1 / max(1.0, float(excess))
         return -scale * dot(self.observed, y) - scale**2 * dot(y, y) / 2
+
+
+def deblurring_ceiling(observed: Array) -> float:
+    """With hot pixels, about the misfit of a flat picture without them."""
+    calm = without_hot_pixels(observed)
+    return math.inf if calm is None else calm.size * float(calm.var()) / 2
 
 
 def deblurring(blur: Blur, observed: Array, tv: float, wavelet: float) -> Deblurring:

@@ -47,6 +47,10 @@ def _newton_step(problem: Median, x: Array) -> Array:
     gradient = weighted_offsets(points, x, inverses)
     move = cg(hessian, gradient, rtol=1e-6, maxiter=_NEWTON_ITERATIONS)[0]
     for halvings in range(40):
-        if problem.value(new := x - move / 2**halvings) <= lengths.sum() * (1 + 1e-15):
+        new = x - move / 2**halvings
+        # The change in each distance, as a difference of squares: a far point's would round away.
+        shares = 1 / (lengths + distances(points, new))
+        change = 2 * (new - x) @ weighted_offsets(points, (new + x) / 2, shares)
+        if change <= 1e-15 * len(points) * norm(new - x):
             return np.asarray(new)
     return x

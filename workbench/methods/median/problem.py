@@ -11,10 +11,15 @@ from workbench.methods.driver import Score, Step, relative_gap
 from workbench.methods.splitting.problem import Composite
 from workbench.terms.distance import Distance
 
+# A point is wild at this many times the typical distance.
+_WILD = 1e3
+# So many points tell well enough where most of them lie.
+_SAMPLE = 100
+
 
 @dataclass(frozen=True)
 class Median(Composite):
-    """Minimise Σ‖x − pointᵢ‖, for points whose mean is zero."""
+    """Minimise Σ‖x − pointᵢ‖, for points whose `centre_of` is zero."""
 
     points: Array
 
@@ -39,15 +44,38 @@ class Median(Composite):
 
         Each is the direction from its point, but the nearest point's cancels the others' as far as
         it can. What is left of the sum is then taken from all alike.
+
+        Only a point's direction from the median matters. So the gap must also hold with the wild
+        points drawn in, where they cannot swamp it.
         """
         x, count = step.x, len(self.points)
         nearest, repeats, inverses = self.around(x)
-        pull, objective = weighted_offsets(self.points, x, inverses), self.value(x)
+        pull, lengths = weighted_offsets(self.points, x, inverses), distances(self.points, x)
         answer = -pull * (repeats / max(repeats, norm(pull)))
         left_over = (pull + answer) / count
-        lower = objective - repeats * norm(x - nearest) + dot(answer, x - nearest)
-        lower -= dot(left_over, count * x - self.points.sum(axis=0))
-        return Score(objective, relative_gap(objective, lower / (1 + norm(left_over))))
+
+        def gap(shares: Array) -> float:
+            upper = dot(shares, lengths)
+            lower = upper - repeats * norm(x - nearest) + dot(answer, x - nearest)
+            lower -= dot(left_over, weighted_offsets(self.points, x, shares))
+            return relative_gap(upper, lower / (1 + norm(left_over)))
+
+        gaps, reach = [gap(np.ones(count))], _reach(lengths)
+        if lengths.max() > reach:
+            gaps.append(gap(reach / np.maximum(reach, lengths)))
+        return Score(float(lengths.sum()), max(gaps))
+
+
+def _reach(lengths: Array) -> float:
+    """The distance past which a point is wild."""
+    return _WILD * float(np.median(lengths)) or np.inf
+
+
+def centre_of(points: Array) -> Array:
+    """The mean, unless wild points drag it so far that the others would lose their digits."""
+    middle = np.median(points[:: 1 + len(points) // _SAMPLE], axis=0)
+    lengths = distances(points, middle)
+    return np.asarray(middle if lengths.max() > _reach(lengths) else points.mean(axis=0))
 
 
 def from_points(points: Array) -> Median:

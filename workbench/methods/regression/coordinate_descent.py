@@ -15,6 +15,7 @@ from workbench.kernels.gemm import PLAIN
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
+from workbench.methods.regression.active_set import active_set
 from workbench.methods.regression.problem import Lasso
 from workbench.methods.splitting.ista import fista
 
@@ -33,6 +34,10 @@ _MARGIN = 20
 _MOST_SWEEPS = 1000
 # The Gram matrix of more columns than this is too dear, and FISTA takes over.
 _MOST_COLUMNS = 4000
+# At the final weight, descent has stalled after so many rounds with no new column, or so many in all.
+_IDLE_ROUNDS, _MOST_ROUNDS = 4, 40
+# The active-set method then takes over, if its dense columns have no more entries than this.
+_MOST_EXACT_ENTRIES = 5 * 10**7
 
 
 @method(tol=1e-8, max_iter=100_000, stops_on_gap=True)
@@ -56,10 +61,18 @@ def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[
 
     x, misfit, chosen, level = problem.start, problem.b, np.empty(0, np.intp), np.inf
     products, columns = np.empty((0, 0)), entries[:, :0].T.astype(float)  # the columns, as rows
+    rounds = idle = 0
+    last_x, last_objective = x, np.inf
     while True:
         slopes = correlate(misfit)
         sizes = np.abs(slopes)
-        yield Step(x, score=problem.certify(x, misfit, float(sizes.max())))
+        score = problem.certify(x, misfit, float(sizes.max()))
+        if (
+            not score.objective <= 2 * last_objective
+        ):  # rounding has made the Gram matrix indefinite
+            yield from active_set(problem, matrix, last_x)
+        last_x, last_objective = x, score.objective
+        yield Step(x, score=problem.guarded(score, x, slopes))
         level = max(problem.weight, min(level, sizes.max()) / _LEVEL_RATIO)
         kept = np.flatnonzero((x[chosen] != 0) | (sizes[chosen] > _NEAR * level))
         if len(kept) < _WORTH_DROPPING * len(chosen):
@@ -69,6 +82,11 @@ def _working_sets(problem: Lasso, matrix: Matrix, control: Control) -> Iterator[
         new = np.sort(new[np.argsort(-sizes[new])[: max(_FIRST_COLUMNS, np.count_nonzero(x))]])
         if len(chosen) + len(new) > _MOST_COLUMNS:
             return
+        if level == problem.weight:
+            rounds, idle = rounds + 1, idle + (len(new) == 0)
+        stalled = idle > _IDLE_ROUNDS or rounds > _MOST_ROUNDS
+        if stalled and control.tol and len(misfit) * len(chosen) <= _MOST_EXACT_ENTRIES:
+            yield from active_set(problem, matrix, x)
         if len(new):
             chosen = np.append(chosen, new)
             columns, products = _extend(columns, products, entries, new, threads)

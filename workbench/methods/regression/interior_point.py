@@ -15,11 +15,15 @@ from workbench.kernels.entrywise import largest_size
 from workbench.linalg.vectors import dot
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
-from workbench.methods.regression.problem import BasisPursuit, LadLasso
+from workbench.methods.regression.problem import SWAMPING, BasisPursuit, LadLasso
+from workbench.methods.regression.refinement import refined
+from workbench.methods.regression.tall_system import tall_solver
 
 _TO_THE_BOUNDARY = 0.995
 # From this order up, the first systems are factored in float32, until a pivot or the gap is this small.
 _ROUGH_ORDER, _ROUGH_PIVOT, _ROUGH_GAP = 128, 1e-3, 1e-3
+# Where one term swamps the others, a slack under this share of its cost counts as zero.
+_NO_SLACK = 1e-2
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -42,7 +46,7 @@ class _System:
         self._by_columns = has_misfit and a.shape[0] > a.shape[1]
         self._long = a if self._by_columns else np.ascontiguousarray(a.T)
         self._rough: Array | None = None
-        # Solved by columns, the error would land in the dual, which no later step corrects.
+        # Solved by columns, the error would land in the dual, where the gap is most sensitive.
         if len(a) >= _ROUGH_ORDER and not self._by_columns:
             self._unit = largest_size(self._long.ravel(), False) or 1.0
             self._rough = np.empty(self._long.shape, np.float32)
@@ -85,25 +89,22 @@ class _System:
     def adjoint(self, y: Array) -> Array:
         return np.append(y @ self.a, y) if self._has_misfit else y @ self.a
 
-    def newton_solver(self, d: Array) -> Callable[[Array, Array], tuple[Array, Array]]:
-        """For `direct` and `missing`, the y and Bᵀy at which B(direct + d Bᵀy) = missing."""
+    def newton_solver(
+        self, d: Array, y: Array, slacks: Array
+    ) -> Callable[[Array, Array], tuple[Array, Array]]:
+        """For `direct` and `missing`, the step v of y, and Bᵀv, with B(direct + d Bᵀv) = missing."""
         n = self.a.shape[1]
-        scales, added = (1 / d[n:], 1 / d[:n]) if self._by_columns else (d[:n], d[n:])
-        rough = self._rough_solver(scales, added)
-        solve = rough or _solver(self._normal_matrix(self._long, np.sqrt(scales), added))
+        if self._by_columns:
+            drift = y @ self.a - (slacks[1, :n] - slacks[0, :n]) / 2
+            return tall_solver(self.a, d, drift, self._threads)
+        rough = self._rough_solver(d[:n], d[n:])
+        solve = rough or _solver(self._normal_matrix(self._long, np.sqrt(d[:n]), d[n:]))
 
         def by_rows(direct: Array, missing: Array) -> tuple[Array, Array]:
-            y = solve(missing - self.forward(direct))
-            return y, self.adjoint(y)
+            move = solve(missing - self.forward(direct))
+            return move, self.adjoint(move)
 
-        def by_columns(direct: Array, missing: Array) -> tuple[Array, Array]:
-            # The step in x is found first. Found from y, it would carry y's rounding times d.
-            rest = missing - direct[n:]
-            x = solve(added * direct[:n] + (scales * rest) @ self.a)
-            y = scales * (rest - self.a @ x)
-            return y, np.append(added * (x - direct[:n]), y)
-
-        return by_columns if self._by_columns else by_rows
+        return by_rows
 
 
 def _longest_step(values: Array, moves: Array) -> float:
@@ -112,18 +113,25 @@ def _longest_step(values: Array, moves: Array) -> float:
 
 @method(tol=1e-8, max_iter=200, stops_on_gap=True, takes=("noise",))
 def interior_point(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
+    return refined(_iterates, problem, control)
+
+
+def _iterates(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
     """z is the difference of two positive rows. At the end x is moved to exact zeros."""
     a, b, (m, n) = problem.matrix.to_array(), problem.b, problem.matrix.shape
     costs = (
         np.repeat([problem.weight, 1.0], [n, m]) if isinstance(problem, LadLasso) else np.ones(n)
     )
     system, y = _System(a, len(costs) > n, control.threads), np.zeros(m)
-    z = system.newton_solver(costs**-2)(0 * costs, b)[1] / costs**2
-    parts = np.maximum(_SIGNS * z, 0) + np.mean(costs * np.abs(z)) / costs
     slacks = np.array([costs, costs])
+    z = system.newton_solver(costs**-2, y, slacks)(0 * costs, b)[1] / costs**2
+    parts = np.maximum(_SIGNS * z, 0) + np.mean(costs * np.abs(z)) / costs
     while True:
         products, spread = parts * slacks, (parts / slacks).sum(axis=0)
-        solve, missing = system.newton_solver(spread), b - system.forward(parts[0] - parts[1])
+        solve, missing = (
+            system.newton_solver(spread, y, slacks),
+            b - system.forward(parts[0] - parts[1]),
+        )
         wanted = -products
         for is_predictor in (True, False):
             direct = wanted / slacks
@@ -141,9 +149,13 @@ def interior_point(problem: BasisPursuit | LadLasso, control: Control) -> Iterat
         step = Step(z[:n], dual=y, end="max_iter" if share < 1e-17 else None)
         if share < _ROUGH_GAP:
             system.refine()
+        terms = costs * np.abs(z)
+        is_swamped = bool(terms.max() > SWAMPING * (terms.sum() - terms.max()))
         if share < 10 * control.tol:
             # A coordinate is in use if it is larger, in its own units, than its dual slack.
-            used = costs * np.abs(z) / np.max(costs * np.abs(z)) > slacks.min(axis=0) / costs * 1e-2
+            used = slacks.min(axis=0) / costs < (
+                _NO_SLACK if is_swamped else 100 * terms / terms.max()
+            )
             vertex = Step(_on_support(a, b, z[:n] * used[:n], ~used[n:]), dual=y)
             if (problem.score(vertex).gap or 0) <= control.tol:
                 step = vertex

@@ -11,6 +11,7 @@ from workbench.linalg.vectors import norm
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.regression.problem import BasisPursuit, LadLasso
+from workbench.methods.regression.refinement import refined
 
 # Lu and Yang's restarts: when the change has fallen to this share, or when the stretch since the
 # last restart is this share of the whole run, and a few iterations more.
@@ -19,6 +20,10 @@ _SUFFICIENT, _LONGEST_SHARE, _SHORTEST = 0.2, 0.36, 20
 
 @method(tol=1e-8, max_iter=200_000, stops_on_gap=True, takes=("noise",))
 def restarted_pdhg(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
+    return refined(_iterates, problem, control)
+
+
+def _iterates(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[Step]:
     """Chambolle and Pock's step, reflected and anchored as in Lu and Yang's restarted Halpern PDHG.
 
     Each restart moves the anchor, and balances the two steps by how far x and y have come.

@@ -10,6 +10,7 @@ from workbench.methods.method import Method, method
 from workbench.methods.splitting.anderson import Anderson
 from workbench.methods.splitting.ista import fista
 from workbench.methods.splitting.problem import Composite
+from workbench.methods.splitting.settling import settled_throughout
 from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import is_smooth
 from workbench.terms.smooth import SmoothSum
@@ -22,11 +23,15 @@ def choose(problem: Composite) -> Method:
 
 @method(tol=1e-10, max_iter=100_000)
 def restarted_fista(problem: Composite, control: Control) -> Iterator[Step]:
-    return fista.algorithm(problem, control, restart=True)
+    return settled_throughout(fista.algorithm(problem, control, restart=True), problem, control)
 
 
 @method(tol=1e-9, max_iter=100_000)
 def forward_backward(problem: Composite, control: Control) -> Iterator[Step]:
+    return settled_throughout(_forward_backward(problem), problem, control)
+
+
+def _forward_backward(problem: Composite) -> Iterator[Step]:
     """Raguet, Fadili and Peyré's splitting, with Anderson steps: one copy of x for each prox.
 
     The last prox's output is returned, so it meets that term's constraint exactly.
