@@ -43,6 +43,7 @@ def test_regress_picks_variables_whatever_their_units(cli):
     facts = json.loads(cli("regress d.csv --intercept -o x.csv --json").out)
     assert facts["held_out_error"] < 0.05 * facts["baseline_error"]
     chosen = read("x.csv")["coefficient"]
+    assert chosen["big"] == 0
     assert chosen["rate"] == pytest.approx(5000, rel=0.02)
     cli(f"regress d.csv --intercept --weight {facts['weight']} --standardize -o again.csv")
     np.testing.assert_allclose(read("again.csv")["coefficient"], chosen)

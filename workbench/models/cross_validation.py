@@ -14,6 +14,9 @@ _FOLDS = 5
 _RATIO, _WEIGHTS = 0.6, 28
 # The held-out error is noisy, so the search ends only when so many weights in a row are no better.
 _PATIENCE = 4
+# In the standard error, no row's error counts for more than this many medians (three deviations).
+# One outlier would otherwise make every weight look as good as the best.
+_OUTLYING = 4.5
 
 
 class Validation(NamedTuple):
@@ -49,9 +52,9 @@ def cross_validate(
             best = int(np.argmin([loss.mean() for loss in losses]))
             if len(losses) > best + _PATIENCE:
                 break
-    # Row by row differences, so that a row which no weight fits does not blur the comparison.
-    excesses = (loss - losses[best] for loss in losses)
-    chosen = next(k for k, e in enumerate(excesses) if e.mean() <= e.std() / np.sqrt(len(b)))
+    ordinary = np.minimum(losses[best], _OUTLYING**power * np.median(losses[best]))
+    allowed = losses[best].mean() + ordinary.std() / np.sqrt(len(b))
+    chosen = next(k for k, loss in enumerate(losses) if loss.mean() <= allowed)
     baseline = losses_of(lambda held: float((np.mean if power == 2 else np.median)(b[~held])))
     errors = (float(loss.mean() ** (1 / power)) for loss in (losses[chosen], baseline))
     return Validation(float(weights[chosen]), *errors)

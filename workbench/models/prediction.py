@@ -164,7 +164,7 @@ class _Design:
 
     def in_own_units(self, solution: Array) -> tuple[Array, float]:
         """The coefficients and the intercept."""
-        x = solution[: len(self._factors)] * self._factors
+        x = solution[: len(self._factors)] * self._factors + 0.0  # never −0
         return x, float(self._centre + self._lift * solution[-1] - self._means @ x)
 
 

@@ -19,6 +19,8 @@ from workbench.methods.regression.problem import Lasso
 _DEPENDENT = 1e-14
 # Each step lowers the objective. When so many in a row lower neither it nor the gap, rounding rules.
 _PATIENCE = 20
+# A row in other units can leave the misfit with no right digit, and each refinement wins some back.
+_REFINEMENTS = 3
 
 
 def active_set(problem: Lasso, matrix: Matrix, x: Array) -> Iterator[Step]:
@@ -48,32 +50,38 @@ def _solve_for_signs(problem: Lasso, matrix: Matrix, x: Array, signs: Array) -> 
     # With the large rows first, Householder's reflections keep the small ones accurate.
     order = np.argsort(-np.abs(block).max(axis=1, initial=0))
     block, b, x = block[order], problem.b[order], x.copy()
-    lengths = np.linalg.norm(block, axis=0)
-    q, r = qr(block, mode="economic") if len(support) else (block, block)
-    while len(support):
-        pulls, part = problem.weight * signs[support], x[support]
-        move, longest = _null_direction(r, lengths), math.inf
+    if not len(support):
+        return x, problem.b
+    lengths, part, pulls = (
+        np.linalg.norm(block, axis=0),
+        x[support],
+        problem.weight * signs[support],
+    )
+    # The kept columns are basis @ q @ r, so that dropping one never touches the long side.
+    basis, r = qr(block, mode="economic")
+    q, kept = np.eye(len(r), order="F"), np.arange(len(support))
+    while len(kept):
+        move, longest = _null_direction(r, lengths[kept]), math.inf
         if move is None:
-            q, r = q[:, : len(support)], r[: len(support)]
-            balance = solve_triangular(r, pulls, trans="T")
-            move, longest = solve_triangular(r, (b - block @ part) @ q - balance), 1.0
-        elif pulls @ move > 0:
+            triangle, inside = r[: len(kept)], (b - block @ part) @ basis @ q[:, : len(kept)]
+            balance = solve_triangular(triangle, pulls[kept], trans="T")
+            move, longest = solve_triangular(triangle, inside - balance), 1.0
+        elif pulls[kept] @ move > 0:
             move = -move
-        closing = np.flatnonzero(pulls * move < 0)
-        distances = -part[closing] / move[closing]
+        closing = np.flatnonzero(pulls[kept] * move < 0)
+        distances = -part[kept[closing]] / move[closing]
         length = min(longest, distances.min(initial=math.inf))
-        x[support] = part + length * move
+        part[kept] += length * move
         if length == longest:
             break
         dropped = closing[distances.argmin()]
-        x[support[dropped]] = 0.0
-        support, lengths = np.delete(support, dropped), np.delete(lengths, dropped)
-        block = np.delete(block, dropped, axis=1)
-        if len(support):
-            q, r = qr_delete(q, r, dropped, which="col")
-    y = b - block @ x[support]
-    for _ in range(3 if len(support) else 0):
-        y += q @ solve_triangular(r, problem.weight * signs[support] - y @ block, trans="T")
+        part[kept[dropped]], kept = 0.0, np.delete(kept, dropped)
+        if len(kept):
+            q, r = qr_delete(q, r, dropped, which="col", overwrite_qr=True, check_finite=False)
+    x[support], y = part, b - block @ part
+    for _ in range(_REFINEMENTS if len(kept) else 0):
+        lacking = solve_triangular(r[: len(kept)], (pulls - y @ block)[kept], trans="T")
+        y += basis @ (q[:, : len(kept)] @ lacking)
     return x, y[np.argsort(order)]
 
 
@@ -84,5 +92,5 @@ def _null_direction(r: Array, lengths: Array) -> Array | None:
     if first == len(lengths):
         return None
     move = -np.eye(1, len(lengths), int(first))[0]
-    move[:first] = solve_triangular(r[:first, :first], r[:first, first])
+    move[:first] = solve_triangular(r[:first, :first], r[:first, first], check_finite=False)
     return move

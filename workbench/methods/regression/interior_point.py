@@ -24,6 +24,8 @@ _TO_THE_BOUNDARY = 0.995
 _ROUGH_ORDER, _ROUGH_PIVOT, _ROUGH_GAP = 128, 1e-3, 1e-3
 # Where one term swamps the others, a slack under this share of its cost counts as zero.
 _NO_SLACK = 1e-2
+# A column shapes the fit if it adds this share of the largest term to it.
+_SHAPING = 1e-5
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -149,17 +151,28 @@ def _iterates(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[St
         step = Step(z[:n], dual=y, end="max_iter" if share < 1e-17 else None)
         if share < _ROUGH_GAP:
             system.refine()
-        terms = costs * np.abs(z)
-        is_swamped = bool(terms.max() > SWAMPING * (terms.sum() - terms.max()))
         if share < 10 * control.tol:
-            # A coordinate is in use if it is larger, in its own units, than its dual slack.
-            used = slacks.min(axis=0) / costs < (
-                _NO_SLACK if is_swamped else 100 * terms / terms.max()
-            )
-            vertex = Step(_on_support(a, b, z[:n] * used[:n], ~used[n:]), dual=y)
-            if (problem.score(vertex).gap or 0) <= control.tol:
-                step = vertex
+            for used in _supports(problem, costs, z, slacks.min(axis=0) / costs):
+                vertex = Step(_on_support(a, b, z[:n] * used[:n], ~used[n:]), dual=y)
+                if (problem.score(vertex).gap or 0) <= control.tol:
+                    step = vertex
+                    break
         yield step
+
+
+def _supports(
+    problem: BasisPursuit | LadLasso, costs: Array, z: Array, slacks: Array
+) -> Iterator[Array]:
+    """Guesses at the coordinates in use: those larger, in their own units, than their dual slack."""
+    terms = costs * np.abs(z)
+    is_swamped = terms.max() > SWAMPING * (terms.sum() - terms.max())
+    used = slacks < (_NO_SLACK if is_swamped else terms / terms.max() / _NO_SLACK)
+    yield used
+    if isinstance(problem, LadLasso):  # a long column can cost next to nothing, yet shape the fit
+        n, widened = problem.matrix.shape[1], used.copy()
+        widened[:n] |= problem.matrix.lengths[1] * np.abs(z[:n]) > _SHAPING * terms.max()
+        if (widened != used).any():
+            yield widened
 
 
 def _on_support(a: Array, b: Array, x: Array, exact_rows: Array) -> Array:
