@@ -1,7 +1,7 @@
 """scikit-learn estimators. Given a DataFrame, each answers with one that has the same labels."""
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from workbench.io.bundle import read_arrays, read_header, write_bundle
 from workbench.kernels.arrays import Array
 from workbench.kernels.pool import thread_count
+from workbench.methods.method import Request
 from workbench.models.completion import complete
 from workbench.models.new_rows import RowModel, robust_projection
 from workbench.models.observed import warn_of_lines
+from workbench.models.outliers import project_rows
 from workbench.models.precision import precision_of_samples
-from workbench.models.rpca import rpca
+from workbench.models.rpca import Outlier, ScreenedSplit, rpca
 from workbench.terms.log_det import LogDetLoss
 
 __all__ = ["LowRankImputer", "RobustPCA", "SparsePrecision"]
@@ -132,10 +134,12 @@ class RobustPCA(_RowTransformer):
     Args:
         weight: More makes S sparser. The default is 1/√max(m, n), for m rows and n columns.
         noise: A bound on the Frobenius norm of the noise: about σ√(mn) for a deviation of σ.
+            "auto" estimates each column's noise, and leaves only the outliers in S.
         method, tol, max_iter: As in `workbench.rpca`.
 
     Attributes:
         low_rank_, sparse_: The two parts of the data of `fit`.
+        outliers_: With "auto", S's cells, largest first, as a DataFrame.
         components_: An orthonormal basis of the low-rank part's rows, as rows.
         singular_values_, n_components_, n_iter_: Its singular values and rank, and the iterations.
 
@@ -149,7 +153,7 @@ class RobustPCA(_RowTransformer):
         self,
         weight: float | None = None,
         *,
-        noise: float = 0.0,
+        noise: float | Literal["auto"] = 0.0,
         method: str = "auto",
         tol: float | None = None,
         max_iter: int | None = None,
@@ -164,19 +168,28 @@ class RobustPCA(_RowTransformer):
         _, values, vt = np.linalg.svd(np.nan_to_num(result.low_rank), full_matrices=False)
         self.components_, self.singular_values_ = vt[: result.rank], values[: result.rank]
         self.n_components_, self.n_iter_ = result.rank, result.iterations
+        self._unknown = np.isnan(data).all(axis=0)
+        self._column_noise = None
+        if isinstance(result.x, ScreenedSplit):
+            self.outliers_ = pd.DataFrame(result.outliers, columns=Outlier._fields)
+            self._column_noise = np.nan_to_num(result.x.noise, nan=1.0)
         self._weight = self.weight or max(data.shape) ** -0.5
         self._slack = (
             float(np.nanmax(np.abs(data - result.low_rank - result.sparse))) if self.noise else 0.0
         )
-        self._unknown = np.isnan(data).all(axis=0)
         return self
 
     def transform(self, X: Any) -> Any:
         """The low-rank part of any rows with these columns. X less that is the sparse part."""
         data = np.where(getattr(self, "_unknown", False), np.nan, self._checked(X, reset=False))
-        low = robust_projection(
-            data, self.components_.T, self.singular_values_, self._weight, self._slack
-        )
+        if (noise := getattr(self, "_column_noise", None)) is not None:
+            fitted = np.asarray(self.low_rank_)
+            fitted = np.nan_to_num(fitted[~np.isnan(fitted).all(axis=1)])
+            low = project_rows(data, fitted, self.n_components_, noise)
+        else:
+            low = robust_projection(
+                data, self.components_.T, self.singular_values_, self._weight, self._slack
+            )
         return _like(X, np.where(self._unknown, np.nan, low))
 
 
@@ -184,6 +197,7 @@ class SparsePrecision(BaseEstimator):
     """A sparse inverse covariance matrix: the graphical lasso.
 
     `fit` minimises ``−log det P + ⟨covariance, P⟩ + weight * ‖P‖₁``, for n samples of p variables.
+    NaN is a gap, and is treated as in `workbench.precision_network`.
 
     Args:
         weight: Applies to the samples' covariance, as scikit-learn's `alpha` does. Without one,
@@ -216,18 +230,35 @@ class SparsePrecision(BaseEstimator):
         self.tol, self.max_iter = tol, max_iter
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        samples = validate_data(self, X, dtype=float, ensure_min_samples=2)
-        result, self.weight_ = precision_of_samples(samples, **self.get_params())
+        samples = validate_data(
+            self, X, dtype=float, ensure_min_samples=2, ensure_all_finite="allow-nan"
+        )
+        request = Request(self.method, self.tol, self.max_iter, None, {})
+        result, self.weight_ = precision_of_samples(
+            samples, self.weight, self.penalize_diagonal, request
+        )
         matrices = [result.x, np.linalg.inv(result.x)]
         if isinstance(X, pd.DataFrame):
             matrices = [pd.DataFrame(matrix, X.columns, X.columns) for matrix in matrices]
         self.precision_, self.covariance_ = matrices
-        self.location_, self.n_iter_ = samples.mean(axis=0), result.iterations
+        self.location_, self.n_iter_ = np.nanmean(samples, axis=0), result.iterations
         return self
 
     def score(self, X: Any, y: Any = None) -> float:
-        """The samples' mean log-likelihood under the fitted Gaussian."""
+        """The mean log-likelihood of the samples' observed values under the fitted Gaussian."""
         check_is_fitted(self)
-        centred = validate_data(self, X, reset=False, dtype=float) - self.location_
-        loss = LogDetLoss(centred.T @ centred / len(centred)).value(np.asarray(self.precision_))
-        return -(loss + centred.shape[1] * float(np.log(2 * np.pi))) / 2
+        samples = validate_data(self, X, reset=False, dtype=float, ensure_all_finite="allow-nan")
+        patterns, kinds = np.unique(~np.isnan(samples), axis=0, return_inverse=True)
+        total = 0.0
+        for kind, seen in enumerate(patterns):
+            if seen.any():
+                rows = (samples[kinds.ravel() == kind] - self.location_)[:, seen]
+                precision = np.linalg.inv(np.asarray(self.covariance_)[np.ix_(seen, seen)])
+                loss = LogDetLoss(rows.T @ rows / len(rows)).value(precision)
+                total -= len(rows) * (loss + seen.sum() * np.log(2 * np.pi)) / 2
+        return float(total / len(samples))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags

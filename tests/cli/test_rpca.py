@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from sklearn.datasets import load_iris
 
 from tests.cli.inputs import VIDEO, read
 from tests.problems import low_rank, relative_error
@@ -20,6 +21,20 @@ def test_rpca_of_a_table(cli):
     assert relative_error(read("out/low_rank.csv").to_numpy(), truth.to_numpy()) < 1e-5
     assert read("out/sparse.csv").abs().stack().idxmax() == ("3", "c4")
     assert np.isnan(read("out/sparse.csv").iloc[5, 6])
+
+
+def test_the_outliers_of_a_table_are_listed_largest_first(cli):
+    table = load_iris(as_frame=True).data.rename(index="flower {}".format)
+    table.iloc[7, 2], table.iloc[90, 0] = 5.5, 55
+    table.to_csv("t.csv")
+    cli("rpca t.csv -o out --plot p.png")
+    listed = pd.read_csv("out/outliers.csv")
+    assert listed.columns.tolist() == ["row", "column", "value", "expected", "size"]
+    assert listed["row"].tolist() == ["flower 90", "flower 7"]
+    assert listed["expected"].tolist() == pytest.approx([5.5, 1.5], abs=0.7)
+    assert np.count_nonzero(read("out/sparse.csv")) == 2
+    assert "came out sparse" in cli("rpca t.csv -o plain --noise 0").err
+    assert not Path("plain/outliers.csv").exists()
 
 
 def f_measure(found, true):

@@ -1,9 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 from sklearn.covariance import graphical_lasso
 
 import workbench as wb
+from tests.problems import with_gaps
+from workbench.estimators import SparsePrecision
 
 # Each step of a walk depends directly on its neighbours alone.
 WALKS = np.random.default_rng(0).normal(size=(2000, 4)).cumsum(axis=1)
@@ -28,3 +31,24 @@ def test_edges_keep_their_labels_past_a_constant_column():
     assert result.used.tolist() == [True, False, True, True, True]
     assert np.isnan(result.x[1]).all()
     assert {edge.source + edge.target for edge in result.edges[:3]} == {"ab", "bc", "cd"}
+
+
+def test_gaps_do_not_weaken_the_network():
+    gappy = pd.DataFrame(with_gaps(WALKS, 0.6))
+    with pytest.warns(UserWarning, match="rows that hold both"):
+        result, model = wb.precision_network(gappy), SparsePrecision(0.1).fit(gappy)
+    whole = wb.precision_network(WALKS, 0.1)
+    np.testing.assert_allclose(result.partial_correlations, whole.partial_correlations, atol=0.1)
+    expected = wb.sparse_precision(gappy.corr() * np.outer(*[gappy.std(ddof=0)] * 2), 0.1)
+    np.testing.assert_allclose(model.precision_, expected.x, atol=1e-6)
+    marginal = norm(model.location_[0], np.sqrt(model.covariance_.iloc[0, 0]))
+    assert model.score([[1, np.nan, np.nan, np.nan]]) == pytest.approx(marginal.logpdf(1))
+
+
+def test_a_chosen_weight_rises_until_contradictory_pairs_have_an_optimum():
+    samples, x = np.full((300, 3), np.nan), WALKS[:100, :1]
+    samples[:100, :2], samples[100:200, 1:], samples[200:, ::2] = x, x, x * [1, -1]
+    with pytest.warns(UserWarning, match="rows that hold both|weight rose"):
+        result = wb.precision_network(samples)
+    assert result.converged
+    assert 0.5 < result.weight < 0.8  # correlations of 1, 1 and −1 must each give up a half

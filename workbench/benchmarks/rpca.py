@@ -9,7 +9,7 @@ from workbench.benchmarks.race import Race, in_turns
 from workbench.datasets.readers import Arrays
 from workbench.kernels.arrays import Array
 from workbench.models.foreground import to_matrix
-from workbench.models.rpca import rpca
+from workbench.models.rpca import dense_expected, rpca
 
 DATA = ("hall",)
 
@@ -29,15 +29,16 @@ def run(quick: bool, hall: Arrays) -> Iterator[Race]:
         options = RobustPCA.Options({"Verbose": False, "MaxMainIter": 60})
         return np.asarray(RobustPCA(data, weight, options).solve()[0])
 
-    default = rpca(data)
-    auto, ialm, peer, other = in_turns(
-        1,
-        objective,
-        lambda: rpca(data).low_rank,
-        lambda: rpca(data, method="ialm").low_rank,
-        lambda: pyrpca.rpca_pcp_ialm(data, weight, verbose=False)[0],
-        sporco,
-    )
+    with dense_expected():
+        default = rpca(data)
+        auto, ialm, peer, other = in_turns(
+            1,
+            objective,
+            lambda: rpca(data).low_rank,
+            lambda: rpca(data, method="ialm").low_rank,
+            lambda: pyrpca.rpca_pcp_ialm(data, weight, verbose=False)[0],
+            sporco,
+        )
     problem = f"Robust PCA, {data.shape[0]:,} x {data.shape[1]}"
     remark = f"Ours certifies a gap of {default.gap:.1e}."
     yield Race(f"{problem}, inexact ADM", "pyrpca", "objective", 10, ialm, peer)

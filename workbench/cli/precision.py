@@ -41,7 +41,8 @@ def precision(
 ) -> Outcome:
     """Find which variables depend on each other directly: a sparse precision matrix.
 
-    Each row is a sample and each column a variable. The edges come strongest first.
+    Each row is a sample and each column a variable. The edges come strongest first. With gaps,
+    each pair of variables is correlated over the rows that hold both.
 
     \b
     Examples:

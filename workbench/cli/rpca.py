@@ -38,9 +38,8 @@ if TYPE_CHECKING:
 @click.option(
     "--noise",
     type=click.FloatRange(0),
-    default=0.0,
     metavar="NUMBER",
-    help="A bound on the noise's Frobenius norm.",
+    help="A bound on the noise's Frobenius norm. For a table, the default is to estimate it.",
 )
 @reads_tables
 @solves
@@ -58,7 +57,8 @@ def rpca(
     """Split a video, a folder of frames or a table into low-rank and sparse parts.
 
     A video gives background, foreground and mask, as mp4 files or as folders of pictures. A table
-    gives low_rank and sparse.
+    gives low_rank and sparse, and outliers.csv: the cells that do not fit their rows, largest
+    first. With --method, --weight or --noise it is split by principal component pursuit, as it is.
 
     \b
     Examples:
@@ -69,6 +69,7 @@ def rpca(
     from workbench.io.video import is_video
 
     if is_video(source):
+        model["noise"] = model["noise"] or 0.0
         return _separate_video(source, output, _frame_range(frames), scale, files, model | solver)
     if frames or scale != 1:
         raise ValueError(f"--scale and --frames are for video, and {source} is taken for a table")
@@ -92,7 +93,7 @@ def _separate_table(
     import numpy as np
 
     import workbench as wb
-    from workbench.io.table_writing import write_table
+    from workbench.io.table_writing import write_lines, write_table
     from workbench.io.tables import read_table
     from workbench.models.observed import labelled
 
@@ -101,13 +102,22 @@ def _separate_table(
     low_path, sparse_path = (
         files.claim(folder / f"{name}{suffix}") for name in ("low_rank", "sparse")
     )
+    chooses = settings["method"] == "auto" and settings["weight"] is settings["noise"] is None
+    settings["noise"] = "auto" if chooses else settings["noise"] or 0.0
+    list_path = files.claim(folder / "outliers.csv") if chooses else None
     table = read_table(source, reading)
     data = table.dense()
     with labelled(table.names(0), table.names(1)):
         result = wb.rpca(data, **settings)
     write_table(low_path, replace(table, values=result.low_rank))
     write_table(sparse_path, replace(table, values=np.where(np.isnan(data), np.nan, result.sparse)))
-    return Outcome(result, _facts(result), bars={"singular values": result.x.singular_values})
+    facts = _facts(result)
+    if list_path:
+        rows, columns = table.names(0), table.names(1)
+        lines = [[rows[i], columns[j], *numbers] for i, j, *numbers in result.outliers]
+        write_lines(list_path, [["row", "column", "value", "expected", "size"], *lines])
+        facts["outliers"] = len(lines)
+    return Outcome(result, facts, bars={"singular values": result.x.singular_values})
 
 
 def _separate_video(

@@ -65,21 +65,27 @@ class Request:
         for name, value in given.items():
             if value and name not in chosen.takes:
                 raise ValueError(f"method {self.method!r} does not take `{name}` for this problem")
+        control = self.control(chosen.tol, chosen.max_iter, chosen.stops_on_gap, chosen.stride)
+        return chosen.algorithm(problem, control, **self._options(chosen.algorithm)), control
+
+    def control(
+        self, tol: float, max_iter: int, stops_on_gap: bool = False, stride: int = 1
+    ) -> Control:
+        """The checked settings of a run that has these defaults."""
         if self.callback is not None and not callable(self.callback):
             raise ValueError(f"callback must be a function, not {self.callback!r}")
         try:
             rng = np.random.default_rng(self.seed)
         except (TypeError, ValueError):
             raise ValueError(f"seed must be a whole number from 0 up, not {self.seed!r}") from None
-        control = Control(
-            chosen.tol if self.tol is None else number("tol", self.tol, zero_allowed=True),
-            chosen.max_iter if self.max_iter is None else whole_number("max_iter", self.max_iter),
+        return Control(
+            tol if self.tol is None else number("tol", self.tol, zero_allowed=True),
+            max_iter if self.max_iter is None else whole_number("max_iter", self.max_iter),
             rng,
             self.callback,
-            chosen.stops_on_gap,
-            chosen.stride,
+            stops_on_gap,
+            stride,
         )
-        return chosen.algorithm(problem, control, **self._options(chosen.algorithm)), control
 
     def _options(self, algorithm: Algorithm) -> dict[str, Any]:
         parameters = inspect.signature(algorithm).parameters.values()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.kernels.arrays import Array
-from workbench.models.rpca import RpcaResult, rpca
+from workbench.models.rpca import RpcaResult, dense_expected, rpca
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +18,7 @@ class VideoResult(RpcaResult):
     mask: Array
 
 
+@dense_expected()
 def separate_video(frames: Array, **settings: Any) -> VideoResult:
     """`rpca` of a matrix with one column for each frame, which holds all of its channels."""
     result = rpca(frames.reshape(len(frames), -1).T, **settings)

@@ -13,13 +13,17 @@ from workbench.kernels.arrays import Array
 from workbench.kernels.threads import kernel_threads
 from workbench.methods.driver import Callback, Result, Score, drive, warn
 from workbench.methods.method import Request
+from workbench.methods.precision.feasible import feasible_inverse
 from workbench.methods.precision.problem import Precision
 from workbench.models.observed import warn_of_lines
-from workbench.terms.log_det import log_det
+from workbench.models.pairwise import FEWEST_SHARED, pairwise_correlations
 
 # How far a correlation matrix may be from symmetric and semidefinite: about float32's rounding.
 _SLACK = 1e-5
 _COPIES = 12
+# A chosen weight grows by this factor, to a step past the first that has an optimum: at the very
+# edge the answer is nearly singular.
+_RAISE = 1.25
 
 
 class Edge(NamedTuple):
@@ -55,7 +59,9 @@ def sparse_precision(
     """Minimise ``−log det X + ⟨covariance, X⟩ + weight * ‖X‖₁``: the graphical lasso.
 
     Args:
-        covariance: A symmetric, positive semidefinite matrix. For samples, see `precision_network`.
+        covariance: A symmetric matrix. It may be indefinite, as pairwise correlations often are,
+            if a positive definite one lies within the weight of it; otherwise there is no optimum.
+            For samples, see `precision_network`.
         weight: On the l1 norm. More makes X sparser.
         penalize_diagonal: Whether the l1 norm counts the diagonal too.
         method, tol, max_iter, callback, **options: As in `complete`.
@@ -75,10 +81,13 @@ def sparse_precision(
          [ 0.    0.    1.  ]]
     """
     weight = number("weight", weight, zero_allowed=True)
-    with kernel_threads():
-        matrix = _checked_covariance(covariance)
-    # The diagonal of X is positive, so a weight on it is the same as more variance.
-    matrix[np.diag_indices_from(matrix)] += weight if penalize_diagonal else 0
+    request = Request(method, tol, max_iter, callback, options)
+    return _solve(covariance, weight, weight if penalize_diagonal else 0.0, request)
+
+
+def _solve(covariance: Any, weights: Any, on_diagonal: float, request: Request) -> Result[Array]:
+    """`weights` is one for all pairs of variables, or a matrix."""
+    matrix = _checked_covariance(covariance, on_diagonal)
     if len(constant := np.flatnonzero(matrix.diagonal() == 0)):
         names = covariance.columns[constant] if is_frame(covariance) else constant
         raise ValueError(
@@ -87,11 +96,13 @@ def sparse_precision(
         )
     deviations = np.sqrt(matrix.diagonal())
     scales = np.outer(deviations, deviations)
-    weights = weight / scales * (1 - np.eye(len(matrix)))
-    problem = Precision(matrix / scales, weights, 2 * float(np.log(deviations).sum()))
-    if weight == 0 and log_det(problem.covariance - 1e-12 * np.eye(len(matrix))) == -np.inf:
-        raise ValueError("covariance is singular, so weight must be positive")
-    request = Request(method, tol, max_iter, callback, options)
+    matrix /= scales
+    weights = weights / scales * (1 - np.eye(len(matrix)))
+    with kernel_threads():
+        start = feasible_inverse(matrix, weights)
+    if start is None:
+        raise ValueError(_why_no_optimum(matrix, weights))
+    problem = Precision(matrix, weights, 2 * float(np.log(deviations).sum()), start)
     steps, control = request.start("sparse_precision", problem)
     return drive(
         steps,
@@ -101,8 +112,20 @@ def sparse_precision(
     )
 
 
-def _checked_covariance(covariance: Any) -> Array:
-    """A symmetric copy, or an error that says why this is no covariance matrix."""
+def _why_no_optimum(correlation: Array, weights: Array) -> str:
+    least = np.linalg.eigvalsh(correlation)[0]
+    if least > -_SLACK:
+        return (
+            f"covariance is singular, so weight must be {'larger' if weights.any() else 'positive'}"
+        )
+    return (
+        "covariance is not positive semidefinite: as a correlation matrix, its least eigenvalue is "
+        f"{least:.3g}, and at this `weight` the problem has no optimum; a larger one will give one"
+    )
+
+
+def _checked_covariance(covariance: Any, on_diagonal: float) -> Array:
+    """A symmetric copy that includes the diagonal's weight, or an error that says what is wrong."""
     matrix = real_array("covariance", covariance, [2])
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
@@ -110,17 +133,14 @@ def _checked_covariance(covariance: Any) -> Array:
             "for samples in rows, pass numpy.cov(samples, rowvar=False)"
         )
     require_memory(_COPIES * matrix.nbytes, f"a precision matrix of {len(matrix)} variables")
+    # The diagonal of X is positive, so a weight on it is the same as more variance.
+    matrix = matrix + on_diagonal * np.eye(len(matrix))
     for index in np.flatnonzero(matrix.diagonal() < 0)[:1]:
         raise ValueError(f"covariance has a negative variance, at row {index}")
     deviations = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
     correlation = matrix / np.outer(deviations, deviations)
     for i, j in np.argwhere(np.abs(correlation - correlation.T) > _SLACK)[:1]:
         raise ValueError(f"covariance is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
-    if log_det(correlation + _SLACK * np.sqrt(len(matrix)) * np.eye(len(matrix))) == -np.inf:
-        raise ValueError(
-            "covariance is not positive semidefinite: as a correlation matrix, its least "
-            f"eigenvalue is {np.linalg.eigvalsh(correlation)[0]:.3g}"
-        )
     return (matrix + matrix.T) / 2
 
 
@@ -142,10 +162,11 @@ def precision_network(
     Args:
         samples: An array, a masked array or a DataFrame, with n samples in rows and p variables.
             An empty row is dropped. With a warning, an empty or constant column is left out, and
-            any other gap takes its column's mean.
+            with other gaps each pair's correlation comes from the rows that hold both.
         weight: Applies to the samples' covariance. Without one, √(log p / n) applies to their
             correlations, so that units do not matter; the objective and a callback's iterates
-            are then those of the correlations.
+            are then those of the correlations. With gaps, each pair has its own n, and the
+            weights grow if the problem has no optimum; the result holds the median pair's.
         penalize_diagonal: Whether the l1 norm counts the diagonal too.
         method, tol, max_iter, callback, **options: As in `complete`.
 
@@ -161,10 +182,8 @@ def precision_network(
     """
     table, used = _usable(samples)
     require_memory(8 * 3 * len(used) ** 2, f"a precision matrix of {len(used)} variables")
-    options.update(method=method, tol=tol, max_iter=max_iter, callback=callback)
-    result, weight = precision_of_samples(
-        table, weight, penalize_diagonal=penalize_diagonal, **options
-    )
+    request = Request(method, tol, max_iter, callback, options)
+    result, weight = precision_of_samples(table, weight, penalize_diagonal, request)
     matrix = np.full((len(used), len(used)), np.nan)
     matrix[np.ix_(used, used)] = result.x
     partial = -matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
@@ -184,22 +203,18 @@ def precision_network(
 
 
 def _usable(samples: Any) -> tuple[Array, Array]:
-    """The columns that vary, without gaps, and which those are."""
+    """The columns that vary, and which those are."""
     table = real_array("samples", samples, [2], gaps=True)
     table = table[~np.isnan(table).all(axis=1)]
     varies = np.fmax.reduce(table, initial=-np.inf) > np.fmin.reduce(table, initial=np.inf)
     if not varies.any():
         raise ValueError("no column of the samples has two different values")
     warn_of_lines(samples, np.zeros(0, bool), ~varies, "empty or constant, so left missing")
-    table = table[:, varies]
-    if gaps := np.isnan(table).sum():
-        warn(f"{gaps} gaps took their column's mean; `complete` fills them better")
-        table = np.where(np.isnan(table), np.nanmean(table, axis=0), table)
-    return table, varies
+    return table[:, varies], varies
 
 
 def precision_of_samples(
-    samples: Array, weight: float | None, **settings: Any
+    samples: Array, weight: float | None, penalize_diagonal: bool, request: Request
 ) -> tuple[Result[Array], float]:
     """The sparse precision matrix of samples in rows, and the weight that was used.
 
@@ -210,12 +225,36 @@ def precision_of_samples(
     if count < 2:
         raise ValueError(f"at least 2 samples are needed, and there is {count} sample")
     require_memory(8 * _COPIES * variables**2, f"a precision matrix of {variables} variables")
-    covariance = np.atleast_2d(np.cov(samples, rowvar=False, bias=True))
-    covariance[np.ptp(samples, axis=0) == 0] = covariance[:, np.ptp(samples, axis=0) == 0] = 0
+    if len(empty := np.flatnonzero(np.isnan(samples).all(axis=0))):
+        raise ValueError(f"variable(s) {name_some(empty)} have no observed value")
+    correlations, counts, deviations = pairwise_correlations(samples)
+    if gaps := np.isnan(samples).sum():
+        unknown = np.count_nonzero(np.triu(counts < FEWEST_SHARED, 1))
+        warn(
+            f"{gaps} gaps: each pair of variables was correlated over the rows that hold both"
+            + f", and {unknown} pairs with under {FEWEST_SHARED} such rows count as uncorrelated"
+            * bool(unknown)
+        )
     if weight is not None:
-        return sparse_precision(covariance, weight, **settings), weight
-    deviations = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1))
-    weight = math.sqrt(math.log(max(2, variables)) / count)
-    scales = np.outer(deviations, deviations)
-    result = sparse_precision(covariance / scales, weight, **settings)
-    return replace(result, x=result.x / scales), weight
+        weight = number("weight", weight, zero_allowed=True)
+        covariance = correlations * np.outer(deviations, deviations)
+        return _solve(covariance, weight, weight * penalize_diagonal, request), weight
+    weights = np.sqrt(math.log(max(2, variables)) / counts.clip(1))
+    if gaps:
+        weights = _with_an_optimum(correlations, weights)
+    weight = float(np.median(weights))
+    result = _solve(correlations, weights, weight * penalize_diagonal, request)
+    deviations[deviations == 0] = 1
+    return replace(result, x=result.x / np.outer(deviations, deviations)), weight
+
+
+def _with_an_optimum(correlations: Array, weights: Array) -> Array:
+    """The weights, raised if need be. It ends, since at weights of 1 the identity is near enough."""
+    identity, factor = np.eye(len(weights)), 1.0
+    matrix = np.where(identity, 1.0, correlations)
+    with kernel_threads():
+        while feasible_inverse(matrix, factor / _RAISE * weights * (1 - identity)) is None:
+            factor *= _RAISE
+    if factor > 1:
+        warn(f"the pairs' correlations contradict each other, so the weight rose {factor:.3g}-fold")
+    return factor * weights

@@ -78,3 +78,30 @@ def test_an_unfinished_run_is_still_positive_definite(method):
 def test_what_is_no_covariance_is_named(matrix, weight, message):
     with pytest.raises(ValueError, match=message):
         wb.sparse_precision(matrix, weight)
+
+
+@pytest.mark.parametrize("diagonal", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_indefinite_matrix_is_taken_just_when_there_is_an_optimum(seed, diagonal):
+    rng = np.random.default_rng(seed)
+    samples = rng.normal(size=(30, 1)) + 0.4 * rng.normal(size=(30, 8))
+    matrix = pd.DataFrame(samples).mask(rng.random((30, 8)) < 0.45).corr().fillna(0).to_numpy()
+    counted = 1 - (not diagonal) * np.eye(8)
+    x, edge = cp.Variable((8, 8), PSD=True), cp.Variable()
+    least = cp.Problem(cp.Minimize(edge), [cp.abs(x - matrix) <= edge * counted]).solve("CLARABEL")
+    with pytest.raises(ValueError, match="no optimum"):
+        wb.sparse_precision(matrix, 0.99 * least, penalize_diagonal=diagonal)
+    penalty = 1.05 * least * cp.sum(cp.multiply(counted, cp.abs(x)))
+    best = cp.Problem(cp.Minimize(cp.trace(matrix @ x) - cp.log_det(x) + penalty)).solve("CLARABEL")
+    result = wb.sparse_precision(matrix, 1.05 * least, penalize_diagonal=diagonal)
+    assert result.objective == pytest.approx(best, abs=1e-3)
+
+
+def test_the_optimality_conditions_hold_in_very_different_units():
+    units = np.outer(*[np.logspace(-6, 6, 10)] * 2)
+    matrix = covariance(40, 10) * units
+    x = wb.sparse_precision(matrix, 0.1, tol=1e-10).x
+    slopes = np.linalg.inv(x * units) - matrix / units
+    bounds = 0.1 / units * (1 - np.eye(10))
+    wanted = np.where(x == 0, slopes.clip(-bounds, bounds), bounds * np.sign(x))
+    np.testing.assert_allclose(slopes, wanted, atol=1e-4)

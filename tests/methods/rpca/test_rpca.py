@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
+from sklearn.datasets import load_breast_cancer
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, seeds, shrunk, with_gaps, with_spectrum
@@ -158,3 +159,25 @@ def test_finds_the_known_masks_of_the_synthetic_video():
     )
     found, true = foreground_mask(sparse), video["masks"]
     assert 2 * np.sum(found & true) / (found.sum() + true.sum()) > 0.9
+
+
+def test_converges_in_mixed_units_and_says_that_little_is_sparse():
+    with pytest.warns(UserWarning, match="% of the cells came out sparse"):
+        assert wb.rpca(load_breast_cancer().data).gap <= 1e-5
+
+
+@pytest.mark.parametrize("method", ["auto", "ialm"])
+@pytest.mark.parametrize("place", [(0, 0), 0])
+def test_a_huge_cell_or_row_does_not_swamp_the_tolerance(place, method):
+    low, sparse = corrupted((80, 60))
+    data = low + sparse
+    data[place] *= 1e12
+    result = wb.rpca(data, method=method)
+    assert relative_error(result.low_rank[1:], low[1:]) < 1e-4
+    np.testing.assert_allclose(result.low_rank + result.sparse, data, rtol=1e-9, atol=1e-2)
+
+
+def test_huge_entries_that_belong_to_the_low_rank_part_stay_there():
+    data = sum(corrupted((12, 9)))
+    data[:2] = 3000 * low_rank((2, 9), 1)
+    assert wb.rpca(data).objective == pytest.approx(optimum(data), rel=1e-6)

@@ -6,11 +6,12 @@ import numpy as np
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import Record, relative_error, timed
-from workbench.models.rpca import rpca
+from workbench.models.rpca import dense_expected, rpca
 
 MODEL = "rpca"
 
 
+@dense_expected()
 def run(instance: Arrays, settings: dict[str, Any], seed: int) -> Record:
     truth, errors = instance["left"] @ instance["right"].T, instance["errors"]
     observed = instance["observed"]
@@ -20,6 +21,7 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int) -> Record:
     return record | {"error": relative_error(result.low_rank, truth), "rank": result.rank}
 
 
+@dense_expected()
 def warm_up(method: str) -> None:
     noise = 0.1 if method in ("nsa", "asalm") else 0.0
     rpca(np.random.default_rng(0).random((12, 8)), noise=noise, method=method, max_iter=12)

@@ -8,11 +8,12 @@ from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import Record, relative_error, timed
 from workbench.experiments.tasks.rpca import warm_up as warm_up
 from workbench.models.foreground import foreground_mask, to_frames, to_matrix
-from workbench.models.rpca import rpca
+from workbench.models.rpca import dense_expected, rpca
 
 MODEL = "rpca"
 
 
+@dense_expected()
 def run(instance: Arrays, settings: dict[str, Any], seed: int, shown: int = 0) -> Record:
     """Keeps the parts of `shown` evenly spaced frames, for the figures."""
     frames = instance["frames"]

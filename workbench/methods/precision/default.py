@@ -28,9 +28,7 @@ def graphical_lasso(problem: Precision, control: Control) -> Iterator[Step]:
             score=problem.bounded(problem.primal(best), problem.dual(covariance)),
             end="converged",
         )
-    # A feasible, positive definite start: S drawn towards the identity as far as the weights allow.
-    pull = 1 / max(1.0, np.max(np.abs(covariance - best) / (weights + best)))
-    w, betas = covariance + pull * (best - covariance), np.zeros((n, n))
+    w, betas = problem.start.copy(), np.zeros((n, n))
     upper, lower, change, accuracy = problem.primal(best), problem.dual(w), 1.0, _ROUGHEST
     while True:
         target = change / _PROGRESS

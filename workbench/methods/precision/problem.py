@@ -15,11 +15,13 @@ class Precision:
     """Minimise −log det X + ⟨S, X⟩ + Σ weights |X| + offset.
 
     The model has scaled S to a unit diagonal, and moved any weight on the diagonal into S.
+    `start` is a positive definite matrix within the weights of S, which shows that an optimum exists.
     """
 
     covariance: Array
     weights: Array
     offset: float
+    start: Array
 
     def primal(self, x: Array) -> float:
         """The objective without the offset. It is infinite unless x is positive definite."""

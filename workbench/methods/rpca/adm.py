@@ -40,7 +40,7 @@ def ialm(problem: Rpca, control: Control, *, growth: float = 1.4) -> Iterator[St
     filled *= 1 + t / _dual_norm(problem, filled, norm)  # M − S + tY, from S = 0 and Y ∝ M
     iteration, least = (
         FusedIteration(problem, control, filled),
-        t * min(1e-7, max(control.tol, 1e-16)),
+        t * problem.bulk * min(1e-7, max(control.tol, 1e-16)),
     )
     while True:
         t, last = max(t / growth, least), t

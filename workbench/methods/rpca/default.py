@@ -85,7 +85,7 @@ class _Bounds:
     def __init__(self, problem: Rpca, threads: int) -> None:
         self._problem, self._threads, self._lower = problem, threads, 0.0
 
-    def improve(self, z: Array, parts: Parts, t: float, upper: float) -> Errors:
+    def improve(self, z: Array, parts: Parts, t: float, upper: float, objective: float) -> Errors:
         """Y's entries are feasible, and its spectral norm is scaled to be."""
         problem, y = self._problem, parts.low_rank.to_array()
         np.subtract(z, y, out=y)
@@ -95,7 +95,9 @@ class _Bounds:
         value = noise_ball.seen_product(problem.data.ravel(), y.ravel()) - problem.noise * norm(y)
         size = spectral_norm(y, self._threads)
         self._lower = max(self._lower, value / max(1.0, size))
-        return Errors(abs(upper - value) / upper, max(0.0, size - 1))
+        return Errors(
+            abs(upper - value) / upper, max(0.0, size - 1), abs(upper - objective) / upper
+        )
 
     def gap(self, upper: float, objective: float) -> float:
         return relative_gap(max(upper, objective), min(self._lower, objective))
@@ -111,14 +113,17 @@ def admm(problem: Rpca, control: Control) -> Iterator[Step]:
         t = schedule.next_step
         step, rest = iteration.advance(schedule.step, t, schedule.overshoot)
         assert step.score is not None
+        objective = step.score.objective
         upper = float(step.x.singular_values.sum()) + problem.weight * rest
-        errors = bounds.improve(iteration.z, step.x, t, upper) if schedule.checks else None
-        gap = bounds.gap(upper, step.score.objective)
+        errors = (
+            bounds.improve(iteration.z, step.x, t, upper, objective) if schedule.checks else None
+        )
+        gap = bounds.gap(upper, objective)
         feasible = step.residual <= min(control.tol, _FEASIBLE)
         schedule.observe(rest / (seen * problem.weight), errors, gap, feasible)
         yield Step(
             step.x,
-            score=Score(step.score.objective, gap),
+            score=Score(objective, gap),
             details={"step": t, "infeasibility": step.residual},
             end="converged" if feasible and gap <= control.tol else None,
         )

@@ -19,7 +19,7 @@ class FusedIteration:
 
     def __init__(self, problem: Rpca, control: Control, z: Array) -> None:
         self._problem, self._threads = problem, control.threads
-        self._accuracy = max(control.tol / 10, EPSILON)
+        self._accuracy = max(problem.bulk * control.tol / 10, EPSILON)
         self.z, self.sparse = z, np.zeros(z.shape)
         self._gram = gram(z, control.threads)
         self._left_memory = np.empty(0)
@@ -48,5 +48,6 @@ class FusedIteration:
         parts = Parts(LowRank(left, right), values - cut, self.sparse)
         score = Score(float(parts.singular_values.sum() + problem.weight * size))
         details = {"rank": len(values), "step": update.threshold}
-        step = Step(parts, math.sqrt(infeasible) / problem.size, score=score, details=details)
-        return step, math.sqrt(changed) / problem.size
+        unit = problem.bulk * problem.size
+        step = Step(parts, math.sqrt(infeasible) / unit, score=score, details=details)
+        return step, math.sqrt(changed) / unit

@@ -27,12 +27,14 @@ class Parts(NamedTuple):
 class Rpca:
     """Minimise ‖L‖_* + weight ‖S‖₁ subject to ‖L + S − data‖_F ≤ noise on the seen entries.
 
-    `data` has at least as many rows as columns, and NaN where it is missing.
+    `data` has at least as many rows as columns, and NaN where it is missing. Misfits are relative
+    to a share `bulk` of its norm, which leaves out any huge entries.
     """
 
     data: Array
     weight: float
     noise: float
+    bulk: float = 1.0
 
     def filled(self) -> Array:
         """A copy of the data with zeros in its gaps."""

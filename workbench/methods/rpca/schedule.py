@@ -14,14 +14,21 @@ _DUAL_LAG, _PRIMAL_LAG = 5, 2
 _RARER = 1.2
 # Finishing may widen the gap a little, so it starts at this share of the tolerance.
 _FINISHING_GAP = 0.8
+# The distance to the dual's value is also the multiplier's fault, and blaming the primal for it can
+# shrink the step until nothing moves. So a run this long judges the primal by its misfit alone.
+_LONG_RUN, _MISFIT_WEIGHT = 100, 3
 _LEAST_STEP = 1e-14  # of the first; smaller steps are rounding
 
 
 class Errors(NamedTuple):
-    """How far the objective is from the dual's value, and the multiplier from being feasible."""
+    """How far the objective is from the dual's value, and the multiplier from being feasible.
+
+    `misfit` is the share of the objective that it would cost to make the parts add up.
+    """
 
     primal: float
     dual: float
+    misfit: float = 0.0
 
 
 class StepSchedule:
@@ -63,12 +70,12 @@ class StepSchedule:
         self._count += 1
 
     def _balance(self, errors: Errors) -> None:
-        if errors.dual > _DUAL_LAG * errors.primal:
-            factor = 2.0
-        else:
-            factor = 0.5 if errors.primal > _PRIMAL_LAG * errors.dual else 1.0
-        self._scale(factor)
-        if factor != 1:
+        primal, dual = errors.primal, errors.dual
+        if self._count > _LONG_RUN:
+            primal, dual = _MISFIT_WEIGHT * errors.misfit, max(primal, dual)
+        dual_lags = dual > _DUAL_LAG * primal
+        if dual_lags or primal > _PRIMAL_LAG * dual:
+            self._scale(2.0 if dual_lags else 0.5)
             self._last_change = self._count
 
     def _scale(self, factor: float) -> None:
