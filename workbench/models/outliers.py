@@ -32,7 +32,11 @@ _TABLES_PER_ALARM = 20
 # Up to this share of cells can be outliers without standing apart from the noise's tail.
 _FEW = 0.005
 # The pursuit's tolerance and count, and the misfit that is then still exact, in typical entries.
-_PURSUIT_TOL, _PURSUIT_STEPS, _EXACT = 1e-9, 150, 1e-6
+_PURSUIT_TOL, _PURSUIT_STEPS, _EXACT = 1e-9, 600, 1e-6
+# It sees entries clipped at this many typical ones, so that none swamps its tolerance.
+_FARTHEST = 1000.0
+# The pursuit's penalty grows by one of these. Slow growth ends nearer the optimum.
+_QUICK, _CAREFUL = 1.3, 1.05
 # Straight and unskewed columns are each fitted for so many rounds before one is chosen.
 _TRIAL_ROUNDS = 6
 
@@ -126,11 +130,11 @@ def _threshold(sizes: Array) -> float:
     return threshold
 
 
-def _pursuit(table: Array, control: Control, tol: float) -> LowRank:
+def _pursuit(table: Array, control: Control, tol: float, growth: float = _QUICK) -> LowRank:
     """The low-rank part by principal component pursuit, of a table that is not all zeros."""
     wide = table.shape[0] < table.shape[1]
     problem = Rpca(np.ascontiguousarray(table.T if wide else table), max(table.shape) ** -0.5, 0.0)
-    steps = ialm.algorithm(problem, replace(control, tol=tol), growth=1.3)
+    steps = ialm.algorithm(problem, replace(control, tol=tol), growth=growth)
     for step in itertools.islice(steps, _PURSUIT_STEPS):
         if step.residual < tol:
             break
@@ -146,8 +150,13 @@ def _exact_split(table: Array, control: Control) -> Screening | None:
         return Screening(zeros, zeros, zeros > 0, zeros, 0, np.ones(table.shape[1]))
     units = np.array([np.median(c[c > 0]) if (c > 0).any() else 1.0 for c in sizes.T])
     scaled = table / units
-    low = _pursuit(scaled.clip(-(FAR**1.5), FAR**1.5), control, _PURSUIT_TOL).to_array()
-    outlying = np.abs(scaled - low) > 10 * _EXACT
+    for growth in (_QUICK, _CAREFUL):
+        low = _pursuit(scaled.clip(-_FARTHEST, _FARTHEST), control, _PURSUIT_TOL, growth).to_array()
+        outlying = np.abs(scaled - low) > 10 * _EXACT
+        lost = [(2 * outlying.sum(axis) > seen.sum(axis)).any() for axis in (0, 1)]
+        # Care is for a split that is nearly exact. Noise leaves most cells off.
+        if not any(lost) or 2 * outlying.sum() > seen.sum():
+            break
     # A row that is wrong throughout, as in other units, must not add a direction of its own.
     sound = 2 * outlying.sum(axis=1) <= seen.sum(axis=1)
     if not sound.any():
@@ -163,8 +172,8 @@ def _exact_split(table: Array, control: Control) -> Screening | None:
     lost_rows = outlying.any(axis=1) & ((seen & ~outlying).sum(axis=1) <= rank)
     if (
         fitting.sum() < 1.5 * rank * (sum(table.shape) - rank)
-        or outlying.sum() > fitting.sum() / 3
-        or (outlying.sum(axis=0) > fitting.sum(axis=0)).any()
+        or outlying.sum() > fitting.sum() / 2
+        or (2 * outlying.sum(axis=0) > seen.sum(axis=0)).any()
         or (is_narrow(table) and lost_rows.any())
         or (flat & (np.nanmax(table, axis=0) > np.nanmin(table, axis=0))).any()
     ):

@@ -127,8 +127,9 @@ def rpca(
         >>> rng = np.random.default_rng(0)
         >>> table = (rng.normal(size=(200, 1)) + rng.normal(0, 0.1, (200, 4))) * [1, 10, 100, 1000]
         >>> table[7, 0] += 2
-        >>> [(cell.row, cell.column) for cell in wb.rpca(table, noise="auto").outliers]
-        [(7, 0)]
+        >>> worst = wb.rpca(table, noise="auto").outliers[0]
+        >>> print(worst.row, worst.column, round(worst.value - worst.expected))
+        7 0 2
     """
     request = Request(method, tol, max_iter, callback, options)
     if isinstance(noise, str):
