@@ -22,6 +22,7 @@ _SOFTNESS = 1.5
 # A component that dies is held at this share of ε. It then follows the largest thing left in the
 # misfit, as a power iteration would, and comes back when that grows.
 _DORMANT = 1e-2
+_SWOLLEN = 10  # a factor's row with this many times the mean square
 _REFINEMENT_STEPS = 2  # of conjugate gradients; the other side moves too much for more to pay
 
 
@@ -102,6 +103,12 @@ class Als:
         self.strengths = np.append(self.strengths[:width], np.zeros(extra))
         self._last_right = self.columns.factor
 
+    def start_from(self, right: Array) -> None:
+        """Take this right factor, and the left one that fits it."""
+        self.resize(right.shape[1])
+        self.columns.factor, self.strengths = right, np.sum(right**2, axis=0)
+        self.solve(0.0)
+
     def use_precision(self, dtype: type) -> None:
         if self.rows.factor.dtype == dtype:
             return
@@ -134,15 +141,32 @@ class Als:
         self._balance(before)
         return math.sqrt(squares / len(self._b))
 
-    def solve(self, momentum: float, ridge: float | None = None) -> None:
+    def solve(self, momentum: float, ridge: float | None = None, heeds_all: bool = True) -> None:
         """An exact sweep. One `ridge` for all makes the penalty that times the nuclear norm."""
         before = self._look_ahead(momentum)
         for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
             design = pad(other.factor)
+            if not heeds_all:
+                design[self._swollen(other)] = 0
             ridges = self._ridge(side) if ridge is None else np.full(self.width, ridge)
             known = design, np.zeros(design.shape), other.offsets
             side.factor = solve_rows(side.entries, known, ridges, self._threads)[0, :, : self.width]
         self._balance(before)
+
+    def free_from_short_lines(self) -> None:
+        """An exact sweep that does not heed short lines whose factors have swollen.
+
+        Such a line fits its few entries whatever they are, and pins its neighbours where they err.
+        """
+        sides, dtype = (self.rows, self.columns), self.rows.factor.dtype.type
+        if any(self._swollen(side).any() for side in sides):
+            self.use_precision(np.float64)
+            self.solve(0.0, heeds_all=False)
+            self.use_precision(dtype)
+
+    def _swollen(self, side: Side) -> Array:
+        squares = np.einsum("ij,ij->i", side.factor, side.factor)
+        return (np.diff(side.entries[0]) <= 2 * self.width) & (squares > _SWOLLEN * squares.mean())
 
     def _ridge(self, side: Side) -> Array:
         softened = self.strengths + _SOFTNESS * self.edge(self.noise)

@@ -17,6 +17,7 @@ from workbench.methods.completion.fpca import fpca
 from workbench.methods.completion.nuclear import douglas_rachford
 from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.schedules import RidgeSchedule
+from workbench.methods.completion.spectral_start import spectral_start
 from workbench.methods.completion.units import Table, row_of_each
 from workbench.methods.completion.validated_fit import validated_fits
 from workbench.methods.driver import Control, Score, Step
@@ -35,6 +36,8 @@ _DECAY, _SLOWER_DECAY = 0.97, 0.99
 # A table this tall that is known to have a high rank is most likely noisy, so σ falls in haste,
 _TALL, _HASTY_DECAY = 4, 0.8
 _FEW_ENTRIES = 200  # unless it is so small that every search is cheap
+# From this many columns on, rows shorter than this get a spectral start.
+_LARGE, _SHORT_ROW = 2000, 30
 # In a column's deviations: from this mean on, shifted columns are tried too, and from this, first.
 _LARGE_OFFSET, _HUGE_OFFSET = 10, 1e3
 # The weighted model has no σ. This share of its ridge only sets where a dead component is held.
@@ -151,15 +154,22 @@ def _searches(
         return state, search(state, rank, *settings)
 
     if (rank or least) <= plentiful:
+        if n >= _LARGE and len(b) < _SHORT_ROW * m:
+            state = Als(entries.sampling, b, control.rng, control.threads)
+            state.start_from(spectral_start(entries.sampling, b, rank, plentiful, control))
+            yield state, quick_search(state, rank, plentiful, is_scarce=True)
         yield start(quick_search, plentiful)
     if not is_thorough and len(b) > _FEW_ENTRIES:
         return
     cheap = len(b) * (rank or largest) ** 2 < _SLOW_SEARCH_WORK
     if (rank or 1) <= largest and (cheap or (rank and freedoms[rank - 1] > _PLENTIFUL / 2)):
         is_unlikely = not rank and least > plentiful and m >= _TALL * n and len(b) > _FEW_ENTRIES
-        yield start(slow_search, largest, _HASTY_DECAY if is_unlikely else _DECAY)
+        yield start(slow_search, rank or largest, _HASTY_DECAY if is_unlikely else _DECAY)
         if rank and freedoms[rank - 1] > _PLENTIFUL:
-            yield start(slow_search, largest, _SLOWER_DECAY)
+            yield start(slow_search, rank, _SLOWER_DECAY)
+        # Spare components lead out of local minima, so knowing the rank must not forbid them.
+        if rank and rank < largest and cheap and freedoms[rank - 1] > _PLENTIFUL / 3:
+            yield start(slow_search, min(largest, 2 * rank + 1), _DECAY)
 
 
 @method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight",))

@@ -22,18 +22,27 @@ _SINGLE_PRECISION = 2e-5
 _GAP = 3
 # The quick search keeps σ this far above the noise level, so that spare components stay asleep.
 _NOISE_MARGIN = 2
+_SCARCE_BOOST, _FREEING_INTERVAL = 2.4, 8
 _HEAVY_MOMENTUM = 0.9  # near the limit of recovery, plain sweeps crawl
 # The slow search trusts a gap only under this noise level, and as if the level were ten times more.
 _CLOSE, _CAUTION = 1e-3, 10
 
 
-def quick_search(state: Als, rank: int | None, largest: int) -> Search:
-    """For plentiful entries: rough sweeps, with σ following the misfit down."""
+def quick_search(state: Als, rank: int | None, largest: int, is_scarce: bool = False) -> Search:
+    """For plentiful entries: rough sweeps, with σ following the misfit down.
+
+    Where rows are short, a good start lets it do with more momentum and an occasional exact sweep.
+    """
     schedule = WidthSchedule(rank, largest, len(state.rows.factor), state.entries_in_a_row)
+    schedule.width = rank or max(schedule.width, min(state.width, largest))
     state.resize(schedule.width)
     state.use_precision(np.float32)
+    sweeps = 0
     while schedule.makes_progress:
-        misfit = state.refine(schedule.momentum)
+        sweeps += 1
+        if is_scarce and sweeps % _FREEING_INTERVAL == 0:
+            state.free_from_short_lines()
+        misfit = state.refine(schedule.momentum * (_SCARCE_BOOST if is_scarce else 1))
         level = _noise_level(state, misfit)
         kept = rank or _rank_at_gap(state, level)
         yield state.fit(kept), misfit
@@ -46,19 +55,22 @@ def quick_search(state: Als, rank: int | None, largest: int) -> Search:
 
 
 def slow_search(state: Als, rank: int | None, largest: int, decay: float) -> Search:
-    """For scarce entries: exact sweeps with much momentum, while σ falls by `decay` each time."""
+    """For scarce entries: exact sweeps with much momentum, while σ falls by `decay` each time.
+
+    It starts at the `largest` width, even if the rank is known, and is cut once it is close.
+    """
     schedule = Annealing(decay)
-    state.resize(rank or largest)
+    state.resize(largest)
     while schedule.makes_progress:
         state.solve(_HEAVY_MOMENTUM)
         misfit = math.sqrt(np.mean(state.misfit() ** 2))
         level = _noise_level(state, misfit)
         schedule.observe(misfit, level)
         state.noise = schedule.noise
-        kept = state.width if rank or level >= _CLOSE else _rank_at_gap(state, _CAUTION * level)
+        kept = state.width if level >= _CLOSE else rank or _rank_at_gap(state, _CAUTION * level)
         if kept < state.width:
             state.resize(kept)
-        yield state.fit(), misfit
+        yield state.fit(rank), misfit
 
 
 def leanest(state: Als, fit: Fit, misfit: float, tol: float) -> tuple[Fit, float]:
