@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -76,3 +77,14 @@ def run(quick: bool) -> Iterator[Growth | Measurement]:
     what = f"Completion at {n:,} x {n:,}, rank 10 not given, {100 * n:,} entries, in {took:.1f} s"
     yield Measurement(f"{what}: peak memory", peak, 2, "GB; the aim")
     yield Measurement(f"{what}: relative error", error, 1e-6, "the aim")
+
+    data, error_of = random_problem(n, 10 * n, 2)
+    started = time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):  # a few lines have too few entries
+        x = complete(data).x
+    ratio = (time.perf_counter() - started) / took
+    what = f"The same size at rank 2, not given, from {10 * n:,} entries"
+    yield Measurement(f"{what}: time", ratio, 10, "times that of the above; the aim")
+    yield Measurement(f"{what}: rank found", x.rank, 2, "the truth")
+    found = np.nan_to_num(x.left * x.singular_values), np.nan_to_num(x.right)
+    yield Measurement(f"{what}: relative error", error_of(found), 0.1, "the aim")

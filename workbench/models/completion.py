@@ -1,5 +1,6 @@
 """Low-rank matrices from some of their entries, or from general linear measurements."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,15 @@ from workbench.checks.numbers import number, whole_number
 from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
 from workbench.linalg.lowrank import LowRank
+from workbench.linalg.matrices import Matrix
 from workbench.linalg.measurements import LinearMap, Measurements, Sampling
 from workbench.methods.completion.problem import Completion
-from workbench.methods.driver import Callback, drive, solved, warn
+from workbench.methods.driver import Callback, ConvergenceWarning, drive, solved, warn
 from workbench.methods.method import Request
 from workbench.models.factors import Factors, LowRankResult
 from workbench.models.observed import observed_entries, unlinked_lines, warn_of_cells, warn_of_lines
+
+_UNLIKE = 10  # measurements whose lengths differ by this factor are in different units
 
 
 def complete(
@@ -32,8 +36,9 @@ def complete(
     """Fill the gaps of a matrix: minimise ``rank X`` subject to ``X = data`` where it is observed.
 
     Where no low rank fits, the default method adds row and column offsets if they help, and
-    chooses its rank and regularisation on held-out entries. A row or column with no observed
-    entry is named in a warning and comes back as NaN.
+    chooses its rank and regularisation on held-out entries. Its columns may differ in units and
+    in noise. Warnings name wild cells, which it leaves out, and blocks that no entry links. A row
+    or column with no observed entry is named in a warning and comes back as NaN.
 
     Args:
         data: An array with NaN, a masked array, a DataFrame, or a SciPy sparse array whose stored
@@ -49,7 +54,7 @@ def complete(
 
     Returns:
         A `Result` with `to_array()`, `predict(rows, cols)`, `save(path)`, the `rank`, and the
-        `held_out_error`, which is None after an exact fit.
+        `held_out_error`, which is in the data's units, and None after an exact fit.
 
     Example:
         >>> table = np.outer([1, 2, 3, 4], [1, 10, 100.0])
@@ -125,6 +130,8 @@ def recover(
         raise ValueError(
             f"operator has {matrix.shape[1]} columns, but a {m} x {n} matrix has {m * n} entries"
         )
+    if method == "auto" and not weight:
+        matrix, b = _in_like_units(matrix, b)
     transposed = m <= n
     measurements = LinearMap(matrix, (n, m), "F") if transposed else LinearMap(matrix, (m, n))
     if b.any() and not measurements.adjoint(b).any():
@@ -132,6 +139,16 @@ def recover(
     request = Request(method, tol, max_iter, callback, options, seed)
     problem = _problem(measurements, b, rank, weight, transposed)
     return _solve("recover", problem, request, np.zeros(m, bool), np.zeros(n, bool))[0]
+
+
+def _in_like_units(matrix: Any, b: Array) -> tuple[Any, Array]:
+    """The same equations with rows of one length, if they differ much. No solution changes."""
+    operator = Matrix(matrix)
+    lengths = operator.lengths[0]
+    if not lengths.any() or lengths.max() < _UNLIKE * lengths[lengths > 0].min():
+        return matrix, b
+    gains = 1 / np.where(lengths > 0, lengths, 1)
+    return operator.scaled(gains, np.ones(matrix.shape[1])).entries, gains * b
 
 
 def _warn_of_fit(data: Any, fit: Fit, result: LowRankResult) -> None:
@@ -182,4 +199,11 @@ def _solve(
     if not problem.b.any():
         steps = solved(LowRank.zeros(problem.shape))
     result = LowRankResult(**vars(drive(steps, control, problem.score, present)))
+    if result.converged and isinstance(last, LowRank) and problem.is_swamped(last):
+        warn(
+            "the run did not converge: a few huge values met the tolerance for all, and the rest "
+            "are not fitted; rescale them, or lower tol",
+            ConvergenceWarning,
+        )
+        result = replace(result, status="max_iter")
     return result, last

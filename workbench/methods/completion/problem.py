@@ -15,6 +15,10 @@ from workbench.linalg.partial_svd import PartialSvd
 from workbench.linalg.svd import shrink, spectral_norm
 from workbench.methods.driver import Control, Score, Step, relative_gap
 
+# A measurement under this share of the largest hardly counts in a relative tolerance.
+_SWAMPED = 1e-3
+_MISSED = 0.05  # a misfit, as a share of its measurement
+
 
 @dataclass(frozen=True)
 class Completion:
@@ -95,6 +99,19 @@ class Completion:
             return Score(objective)
         y = self.weight * self._feasible(misfit / self.weight if step.dual is None else step.dual)
         return Score(objective, relative_gap(objective, float(self.b @ y - y @ y / 2)))
+
+    def is_swamped(self, x: LowRank) -> bool:
+        """Whether x misses the typical measurement, though huge ones make its misfit look small."""
+        sizes = np.abs(self.b)
+        ordinary = (sizes > 0) & (sizes < _SWAMPED * sizes.max())
+        if 2 * ordinary.sum() <= np.count_nonzero(sizes):
+            return False
+        if self.weight and not isinstance(self.operator, Sampling):
+            return False  # the optimum's own misfit has no simple bound
+        misfit = np.abs(self.b - self.operator.forward(x))
+        # At the optimum, no entry is missed by more than the weight.
+        missed = misfit[ordinary] > _MISSED * sizes[ordinary] + (self.weight or 0)
+        return bool(missed.mean() > 0.5 and misfit.max() < _SWAMPED * sizes.max())
 
     def _feasible(self, y: Array) -> Array:
         return y / max(1.0, spectral_norm(self.operator.sparse_adjoint(y)))

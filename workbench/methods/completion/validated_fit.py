@@ -72,7 +72,7 @@ def _fit(table: Table, state: Variational, rank: int) -> Fit:
     )
 
 
-def _column_means(table: Table, error: float) -> tuple[Fit, float]:
+def _column_means(table: Table, error: float | None) -> tuple[Fit, float]:
     (m, n), (counts, means, spreads) = table.sampling.shape, moments(table.sampling, table.values)
     offsets = np.zeros(m), table.centres + table.scales * means
     fit = Fit(np.zeros((m, 0)), np.zeros((n, 0)), *offsets, error, wild=table.wild)
@@ -113,6 +113,8 @@ def validated_fits(
     If the column means do better on the held-out entries, they are the fit, unless a rank is given.
     Yields each sweep's fit, its root mean square misfit in standard units, and whether it is the last.
     """
+    if len(table.values) == 1:  # nothing can be held out, and the mean is exact
+        yield *_column_means(table, None), True
     folds, ladder = _make_folds(table, control), NoiseLadder(float(table.values.std()) or 1.0)
     while ladder.makes_progress:
         for fold in folds:
