@@ -1,6 +1,7 @@
 """Single passes over entries that are stored by rows, for what is told of each row and column."""
 
 import numpy as np
+from numba import intp
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.jit import kernel
@@ -62,7 +63,7 @@ def linked_columns(starts: Indices, columns: Indices, width: int, in_use: int) -
         if blocks == 1:
             break
         for e in range(starts[i] + 1, starts[i + 1]):
-            a, b = _root(parents, np.intp(columns[e - 1])), _root(parents, np.intp(columns[e]))
+            a, b = _root(parents, intp(columns[e - 1])), _root(parents, intp(columns[e]))
             if a != b:
                 parents[max(a, b)], blocks = min(a, b), blocks - 1
     for j in range(width):

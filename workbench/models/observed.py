@@ -57,7 +57,7 @@ def _from_sparse(data: Any) -> scipy.sparse.csr_array:
 def unlinked_lines(entries: scipy.sparse.csr_array, in_columns: Array) -> tuple[Array, Array]:
     """Flags of the rows and columns that no chain of entries links to the block that has most."""
     starts, columns = (np.asarray(a, np.int32) for a in (entries.indptr, entries.indices))
-    blocks = linked_columns(starts, columns, entries.shape[1], np.count_nonzero(in_columns))
+    blocks = linked_columns(starts, columns, entries.shape[1], int(np.count_nonzero(in_columns)))
     apart = (blocks != np.bincount(blocks, in_columns).argmax()) & (in_columns > 0)
     return apart[columns.take(starts[:-1], mode="clip")] & (np.diff(starts) > 0), apart
 

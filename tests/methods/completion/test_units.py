@@ -203,3 +203,10 @@ def test_a_published_method_is_not_converged_by_one_huge_row():
 def test_a_single_entry():
     with pytest.warns(UserWarning, match="no observed entry"):
         assert wb.complete([[3.0], [np.nan]]).predict(0, 0) == 3
+
+
+@pytest.mark.filterwarnings("ignore:fewer entries")
+def test_a_rank_that_loses_to_the_column_means_is_warned_of():
+    tables = np.random.default_rng(0).normal(size=(6, 40, 12))
+    with pytest.warns(UserWarning, match="worse than the column means"):
+        [wb.complete(with_gaps(table, 0.7), rank=6) for table in tables]

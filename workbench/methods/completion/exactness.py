@@ -138,7 +138,8 @@ class Levelled:
         m, n = self.sampling.shape
         if n > _NARROW:
             return 1
-        part, block = self.sampling.sparse_adjoint(self.b)[:_BLOCK_ROWS].tocoo(), []
+        block: list[int] = []
+        part = self.sampling.sparse_adjoint(self.b)[:_BLOCK_ROWS].tocoo()
         dense = np.full(part.shape, np.nan)
         dense[part.row, part.col] = part.data
         seen = ~np.isnan(dense)

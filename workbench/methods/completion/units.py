@@ -18,7 +18,7 @@ from workbench.linalg.measurements import Sampling
 # It is unknown in a column shorter than this.
 _SHORTEST = 6
 # In widths from the median: the fence, and where a tail begins that leads up to it.
-_FENCE, _TAIL = 6.0, 1.8
+_FENCE, _TAIL = 4.0, 1.8
 # A width is rough in a column of about this length, so the fence moves out.
 _ROUGH_LENGTH = 20
 # More cells past the fence than two and than this share, with little tail, are a mode of their own.

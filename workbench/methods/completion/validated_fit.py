@@ -20,7 +20,7 @@ _ENOUGH_HELD_OUT, _MOST_FOLDS = 1000, 4
 _SWEEPS_A_LEVEL = 5  # each level starts from the last, so a few will do
 # The last fit has settled when a sweep moves it by this share of the noise.
 _SETTLED = 1e-2
-_MOST_LAST_SWEEPS = 20  # more would only lead away from the fit that was validated
+_MOST_LAST_SWEEPS = 8  # more would only lead away from the fit that was validated
 # A further component must cut the squared error by this share, and by more than it could by
 # chance: about this number over the count of held-out entries.
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
