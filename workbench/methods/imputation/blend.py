@@ -1,0 +1,98 @@
+"""Weighing the experts' opinions by their errors on held-out cells, and calibrating deviations."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import nnls
+
+from workbench.kernels.arrays import Array
+from workbench.methods.imputation.problem import Forecast
+
+# A column's own errors count as much as the whole table's once it has this many held-out cells.
+_CELLS_FOR_WEIGHTS, _CELLS_FOR_DEVIATIONS = 100, 50
+_FEWEST_CELLS = 10  # under this a column is not worth its own weights
+# Opinions that the cells cannot tell apart share their weight: a prior worth so many squared errors.
+_EVENNESS = 3.0
+# A cell that all opinions miss by more than so many typical errors counts as if it were that far.
+_FAR = 5.0
+_NEGLIGIBLE = 0.01
+_COVERAGE, _NORMAL_QUANTILE = 0.9, 1.6449
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Blend:
+    """For each column, the opinions' weights, and a factor on the deviation that they give."""
+
+    weights: Array
+    widening: Array
+
+    @classmethod
+    def fit(cls, forecast: Forecast, truth: Array, columns: Array, units: Array) -> "Blend":
+        """`units` are those in which the columns' errors are compared."""
+        errors = (forecast.means - truth[:, None]) / units[columns, None]
+        cells = np.split(np.argsort(columns), np.cumsum(np.bincount(columns, None, len(units)))[:-1])
+        blend = cls(_weights(errors, cells), np.ones(len(units)))
+        means, deviations = blend.apply(forecast, columns)
+        return replace(blend, widening=_widening(np.abs(means - truth), deviations, cells))
+
+    def apply(self, forecast: Forecast, columns: Array) -> tuple[Array, Array]:
+        """The cells' values and deviations. Disagreement adds to the doubt."""
+        weights, first = self.weights[columns], forecast.means[:, 0]
+        about = forecast.means - first[:, None]
+        mean = np.sum(weights * about, axis=1)
+        variances = np.sum(weights * (forecast.variances + (about - mean[:, None]) ** 2), axis=1)
+        return first + mean, self.widening[columns] * np.sqrt(variances)
+
+
+def _weights(errors: Array, cells: list[Array]) -> Array:
+    count = errors.shape[1]
+    if not errors.any():
+        return np.full((len(cells), count), 1 / count)
+    # Each column is measured against its best opinion, so that easy columns count too.
+    typical = np.full(len(errors), _least_error(errors))
+    judged = [column for column, some in enumerate(cells) if len(some) >= _FEWEST_CELLS]
+    for column in judged:
+        typical[cells[column]] = _least_error(errors[cells[column]])
+    nearest = np.abs(errors).min(axis=1)
+    errors = errors / np.maximum(np.maximum(typical, nearest / _FAR), 1e-9)[:, None]
+    products, evenness = errors.T @ errors, _EVENNESS * np.eye(count)
+    common = _least_on_simplex(products + evenness)
+    weights = np.tile(common, (len(cells), 1))
+    for column in judged:
+        own = errors[cells[column]]
+        borrowed = products * (min(_CELLS_FOR_WEIGHTS, len(errors)) / len(errors))
+        weights[column] = _least_on_simplex(own.T @ own + borrowed + evenness)
+    return weights
+
+
+def _least_error(errors: Array) -> float:
+    return float(np.sqrt(np.mean(errors**2, axis=0).min()))
+
+
+def _least_on_simplex(products: Array) -> Array:
+    """The w ≥ 0 of sum 1 with the least wᵀ products w."""
+    sizes = np.sqrt(np.diag(products) / np.diag(products).min())
+    values, vectors = np.linalg.eigh(products / np.outer(sizes, sizes) / np.diag(products).min())
+    root = np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
+    # With the sum as one more equation, the answer is a multiple of the one that is wanted.
+    wanted = np.append(np.zeros(len(root)), 1)
+    weights = nnls(np.vstack([root, 1 / sizes]), wanted, maxiter=100 * len(root))[0] / sizes
+    weights[weights < _NEGLIGIBLE * weights.max()] = 0
+    return np.asarray(weights / weights.sum())
+
+
+def _widening(misses: Array, deviations: Array, cells: list[Array]) -> Array:
+    """The factors at which a normal 90% interval covers 90% of the held-out cells."""
+
+    def factor(some: Array | slice) -> float:
+        ratios = (misses[some] / np.maximum(deviations[some], _TINY))[deviations[some] > 0]
+        found = np.quantile(ratios, _COVERAGE, method="weibull") if len(ratios) else 0
+        return float(found / _NORMAL_QUANTILE) or 1.0
+
+    widening = np.full(len(cells), factor(slice(None)) if len(misses) >= _FEWEST_CELLS else 1.0)
+    for column, some in enumerate(cells):
+        if len(some) >= _FEWEST_CELLS:
+            trust = len(some) / (len(some) + _CELLS_FOR_DEVIATIONS)
+            widening[column] += trust * (factor(some) - widening[column])
+    return widening

@@ -1,0 +1,74 @@
+"""A completion's factors as a distribution of rows, which serves rows that it has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.pool import thread_count
+from workbench.kernels.ridge import solve_rows
+from workbench.linalg.lowrank import pad
+from workbench.methods.imputation.problem import Forecast, moments
+from workbench.models.factors import LowRankResult
+
+# A column's own misfit sets its noise once it has well over so many entries.
+_ENTRIES_FOR_NOISE = 10
+_ROUNDING = 1e-7
+_CELLS_AT_ONCE = 65_536
+
+
+@dataclass(frozen=True)
+class RowModel:
+    """Rows as mean + loadings z + noise, where z is standard normal. NaN marks an unknown column."""
+
+    mean: Array
+    loadings: Array
+    noise: Array  # of each column
+
+    @classmethod
+    def of(cls, result: LowRankResult, data: Array) -> "RowModel":
+        x, seen = result.x, ~np.isnan(result.x.left[:, 0])
+        scores = np.column_stack([x.left * x.singular_values, x.row_offsets])[seen]
+        basis = np.column_stack([x.right, np.ones(len(x.right))])
+        # Second moments about zero, so that the rows' span is kept even when they are few.
+        loadings = basis @ np.linalg.qr(scores, mode="r").T / np.sqrt(len(scores))
+        sizes = np.nan_to_num(np.linalg.norm(loadings, axis=1))
+        noise = np.maximum(_noise(result, data), np.maximum(_ROUNDING * sizes, 1e-100))
+        return cls(x.column_offsets, loadings, noise)
+
+    def forecast(self, table: Array, wanted: Array) -> Forecast:
+        """Each gap's distribution, given its row's other entries."""
+        rows = wanted.any(axis=1)
+        table, width = table[rows], self.loadings.shape[1]
+        seen = ~np.isnan(table) & ~np.isnan(self.loadings[:, 0])
+        whitened = ((table - self.mean) / self.noise)[seen]
+        entries = scipy.sparse.csr_array((whitened, np.nonzero(seen)), table.shape)
+        design = pad(np.nan_to_num(self.loadings) / self.noise[:, None])
+        stored = entries.indptr.astype(np.int32), entries.indices.astype(np.int32), entries.data
+        known = design, 0 * design, np.zeros(len(design))
+        scores, doubts = solve_rows(stored, known, np.ones(width), thread_count())[:, :, :width]
+        means = (scores @ self.loadings.T + self.mean)[wanted[rows]]
+        variances = (doubts @ self.loadings.T**2 + self.noise**2)[wanted[rows]]
+        return Forecast(means[:, None], variances[:, None])
+
+    def fill(self, table: Array) -> Array:
+        """A row with no entry in a known column stays empty."""
+        gaps, filled = np.isnan(table), table.copy()
+        gaps &= (~gaps & ~np.isnan(self.loadings[:, 0])).any(axis=1, keepdims=True)
+        if gaps.any():
+            filled[gaps] = self.forecast(table, gaps).means[:, 0]
+        return filled
+
+
+def _noise(result: LowRankResult, data: Array) -> Array:
+    """Each column's misfit, raised by what fitting the rows' scores took out of it."""
+    squares, counts = np.nansum((result.to_array() - data) ** 2, axis=0), np.sum(~np.isnan(data), 0)
+    variances = moments(data)[1] ** 2
+    explained = np.sum(squares[variances > 0] / variances[variances > 0]) / counts.sum()
+    expected = np.where(counts > _ENTRIES_FOR_NOISE, explained * variances, squares.sum() / counts.sum())
+    misfits = (squares + _ENTRIES_FOR_NOISE * expected) / (counts + _ENTRIES_FOR_NOISE)
+    overall = np.sqrt(squares.sum() / counts.sum())
+    # The noise lies between the error on the entries seen and on those held out.
+    raised = (result.held_out_error or 0) / overall if overall else 1
+    return np.asarray(np.sqrt(misfits * np.clip(raised, 1, 4)))
