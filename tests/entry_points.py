@@ -21,6 +21,7 @@ GAPPY = np.where(RNG.random(NOISY.shape) < 0.3, np.nan, NOISY)
 A = RNG.normal(size=(400, 1000))
 B = A[:, :3].sum(1)
 PICTURE = np.kron(RNG.random((8, 8)), np.ones((32, 32))) + 0.1 * RNG.normal(size=(256, 256))
+WALKS = RNG.normal(size=(300, 8)).cumsum(axis=0)
 BRIEFLY = {"max_iter": 5}
 
 CALLS = {
@@ -32,6 +33,7 @@ CALLS = {
     "complete": lambda: wb.complete(GAPPY).to_array(),
     "deblur": lambda: wb.deblur(PICTURE, np.ones((3, 3)) / 9, tv=0.1, **BRIEFLY).x,
     "geometric_median": lambda: wb.geometric_median(NOISY).x,
+    "impute": lambda: wb.impute(GAPPY[:300, :8] + WALKS).x,
     "inpaint": lambda: wb.inpaint(PICTURE, np.eye(256, dtype=bool)).x,
     "lad_lasso": lambda: wb.lad_lasso(A, B, 20.0, **BRIEFLY).x,
     "lasso": lambda: wb.lasso(A, B, 20.0).x,

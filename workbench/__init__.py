@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from workbench.models.factors import load_completion as load_completion
     from workbench.models.imaging import deblur as deblur
     from workbench.models.imaging import tv_denoise as tv_denoise
+    from workbench.models.imputation import impute as impute
     from workbench.models.inpainting import inpaint as inpaint
     from workbench.models.median import geometric_median as geometric_median
     from workbench.models.precision import precision_network as precision_network
@@ -47,6 +48,7 @@ _HOMES = {
     "complete": "models.completion",
     "deblur": "models.imaging",
     "geometric_median": "models.median",
+    "impute": "models.imputation",
     "inpaint": "models.inpainting",
     "lad_lasso": "models.regression",
     "lasso": "models.regression",

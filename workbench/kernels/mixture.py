@@ -11,20 +11,20 @@ import math
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.kernels.borrowing import borrowed
+from workbench.kernels.elementary import exp_of_negative, log
 from workbench.kernels.jit import kernel
 from workbench.kernels.simd import WIDTH, aligned_empty, load, splat, store
 
 # The product of so many pivots stays within float64, so one logarithm serves them all.
 _PIVOTS_A_LOGARITHM = 16
-# A smaller weight adds nothing to a sum, and would slow it down with subnormal numbers.
-_LEAST_EXPONENT = -40.0
 
 
 @kernel
 def invert_lanes(matrices: Array, size: int, log_determinants: Array, scratch: Array) -> None:
     """Invert definite matrices by sweeping. Entry (a, b) is row ``a * size + b`` of `matrices`.
 
-    Only the lower triangles are read and written. `scratch` has at least ``size + 1`` rows.
+    Only the lower triangles are read and written. `scratch` has at least `size` rows.
     """
     lanes, zero, one = len(log_determinants), splat(0.0), splat(1.0)
     for lane in range(0, lanes, WIDTH):
@@ -47,9 +47,7 @@ def invert_lanes(matrices: Array, size: int, log_determinants: Array, scratch: A
             store(matrices, (k * size + k) * lanes + lane, zero - reciprocal)
             product *= pivot
             if k == size - 1 or (k + 1) % _PIVOTS_A_LOGARITHM == 0:
-                store(scratch, size * WIDTH, product)
-                for each in range(WIDTH):
-                    log_determinants[lane + each] += math.log(scratch[size, each])
+                store(log_determinants, lane, load(log_determinants, lane) + log(product))
                 product = one
         for a in range(size):
             for b in range(a + 1):
@@ -66,7 +64,7 @@ def _workspace(table: Array, lanes: int) -> tuple[Array, Array, Array, Array, Ar
             count += math.isnan(table[i, j])
         most = max(most, count)
     offsets, covariances = aligned_empty(columns, lanes), aligned_empty(most * most + 1, lanes)
-    scratch = aligned_empty(columns + 1, WIDTH)
+    scratch = aligned_empty(columns, WIDTH)
     return np.empty(columns, np.intp), offsets, covariances, np.empty(lanes), scratch
 
 
@@ -122,14 +120,20 @@ def _condition(table: Array, i: int, model: tuple[Array, ...], work: tuple[Array
 def _normalise(weights: Array, starts: Array) -> None:
     """From logarithms to weights that sum to 1 in each mixture."""
     for mixture in range(len(starts) - 1):
-        first, last, top, total = starts[mixture], starts[mixture + 1], -np.inf, 0.0
+        first, last, top = np.uintp(starts[mixture]), np.uintp(starts[mixture + 1]), -np.inf
         for k in range(first, last):
             top = max(top, weights[k])
         for k in range(first, last):
-            weights[k] = math.exp(weights[k] - top) if weights[k] - top > _LEAST_EXPONENT else 0.0
-            total += weights[k]
+            weights[k] -= top
+    for lane in range(0, len(weights), WIDTH):
+        store(weights, lane, exp_of_negative(load(weights, lane)))
+    for mixture in range(len(starts) - 1):
+        first, last, total = np.uintp(starts[mixture]), np.uintp(starts[mixture + 1]), 0.0
         for k in range(first, last):
-            weights[k] /= total
+            total += weights[k]
+        reciprocal = 1 / total
+        for k in range(first, last):
+            weights[k] *= reciprocal
 
 
 @kernel
@@ -138,7 +142,8 @@ def add_moments(
 ) -> None:
     """Add the rows' expected moments about each mean. Of the second, the lower triangles alone."""
     columns, lanes = firsts.shape
-    work = _workspace(table, lanes)
+    owner = _workspace(table, lanes)
+    work, table, model = borrowed(owner), borrowed(table), borrowed(model)
     gaps, offsets, covariances, weights, _ = work
     for i in range(len(table)):
         count = _condition(table, i, model, work)
@@ -156,13 +161,15 @@ def add_moments(
                     at = (gaps[a] * columns + gaps[b]) * lanes + lane
                     doubt = load(covariances, (a * count + b) * lanes + lane)
                     store(seconds, at, load(seconds, at) + weight * doubt)
+    _release(owner)
 
 
 @kernel
 def describe_gaps(table: Array, model: tuple[Array, ...], out: Array) -> None:
     """``out[:, gap, component]`` gets its weight, mean and variance, for the gaps row by row."""
     means, lanes, done = model[0], out.shape[2], 0
-    work = _workspace(table, lanes)
+    owner = _workspace(table, lanes)
+    work, table, model = borrowed(owner), borrowed(table), borrowed(model)
     gaps, offsets, covariances, weights, _ = work
     for i in range(len(table)):
         count = _condition(table, i, model, work)
@@ -172,3 +179,10 @@ def describe_gaps(table: Array, model: tuple[Array, ...], out: Array) -> None:
                 out[1, done + a, k] = means[gaps[a], k] + offsets[gaps[a], k]
                 out[2, done + a, k] = covariances[a * count + a, k]
         done += count
+    _release(owner)
+
+
+@kernel
+def _release(work: tuple[Array, ...]) -> None:
+    """Numba frees arrays after their last mention, even while borrowed ones point into them."""
+    work[0][0] = 0

@@ -1,12 +1,190 @@
-"""What belongs in a table's cells: the observed value where there is one, or else the model's."""
+"""What belongs in a table's gaps, by whatever predicts best."""
 
-from typing import Any
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 
+from workbench.checks.arrays import is_frame, real_array
+from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
+from workbench.methods.driver import quietly
+from workbench.methods.imputation.committee import Committee
+from workbench.methods.imputation.problem import column_scales
+from workbench.models.committee import (
+    columns_are_series,
+    committee_for_empty_rows,
+    committee_for_gaps,
+    needs_factors,
+    rows_are_series,
+)
+from workbench.models.completion import complete
 from workbench.models.factors import LowRankResult
+from workbench.models.observed import observed_entries, unlinked_lines, warn_of_cells, warn_of_lines
+from workbench.models.row_model import RowModel
+
+# For the copies of the table, and for each gap's opinions.
+_BYTES_A_CELL, _BYTES_A_GAP = 100, 100
+# If more of the gaps than this share lie in rows too short for the rank, other experts are tried.
+_UNPINNED = 0.01
+# An exact fit is looked for if the mixtures come within this share of the columns' deviations, or if
+# the table has too few cells to tell.
+_MAYBE_EXACT, _TINY = 0.2, 200
+
+
+@dataclass(frozen=True)
+class Imputation:
+    """What `impute` returns."""
+
+    x: Any
+    deviation: Any
+    held_out_error: float | None
+
+
+class Fills(NamedTuple):
+    """Some gaps, what belongs in them, and each column's error on held-out cells."""
+
+    cells: Array
+    values: Array
+    deviations: Array
+    errors: Array
+
+
+def impute(table: Any, *, seed: int | None = 0) -> Imputation:
+    """Fill each gap with its expected value: ``Σ weight[k] * expert[k](the other cells)``.
+
+    The experts are Gaussian mixtures of the rows, low-rank factors, and where rows or columns are in
+    time order, their neighbours. The weights are chosen on held-out cells that follow the pattern of
+    the real gaps. A table that a low rank fits exactly gets that fit. The answer does not depend on
+    the columns' units, and keeps to the range that each column shows.
+
+    Args:
+        table: An array with NaN, a masked array, a DataFrame, or a SciPy sparse array whose stored
+            entries are the observed ones.
+        seed: Seeds the random choices.
+
+    Returns:
+        `x` is the filled table, with the input's labels. `deviation` is each cell's
+        standard deviation, 0 where it was observed: ``x ± 1.645 deviation`` is a 90% interval.
+        `held_out_error` is the root mean square error to expect at the gaps, in the table's units,
+        or None after an exact fit. An empty row or column that no neighbours in time determine is
+        named in a warning, and stays NaN.
+
+    Example:
+        >>> hours = np.arange(200.0)
+        >>> table = np.column_stack([np.sin(hours / 9), 1000 + 50 * np.cos(hours / 9)])
+        >>> table[18, 0] = np.nan
+        >>> result = wb.impute(table)
+        >>> print(result.x[18, 0].round(2), np.sin(2).round(2), result.deviation[18, 0] < 0.02)
+        0.91 0.91 True
+    """
+    return impute_with(table, None, seed)
+
+
+def impute_with(table: Any, factors: LowRankResult | None, seed: int | None) -> Imputation:
+    """`impute`, for a caller that may hold the table's completion already."""
+    known = _dense(table)
+    parts = _fills(table, known, factors, seed)
+    filled, deviation = known.copy(), np.where(np.isnan(known), np.nan, 0)
+    for part in parts:
+        filled[part.cells], deviation[part.cells] = part.values, part.deviations
+    left = np.isnan(filled)
+    warn_of_lines(table, left.all(axis=1), left.all(axis=0), "no observed entry, so left missing")
+    return Imputation(like(table, filled), like(table, deviation), error_at_the_gaps(parts))
+
+
+def best_model(
+    known: Array, factors: LowRankResult | None, seed: int | None, *, across_rows: bool
+) -> Committee | LowRankResult:
+    """An exact fit if there is one, and otherwise a committee."""
+
+    def completion() -> LowRankResult:
+        with quietly():
+            return factors or complete(known, seed=seed)
+
+    rng = np.random.default_rng(seed)
+    if not needs_factors(known):
+        committee = committee_for_gaps(known, None, rng, across_rows=across_rows)
+        errors = np.nan_to_num(committee.errors) / column_scales(known)
+        if known.size > _TINY and np.median(errors) > _MAYBE_EXACT:
+            return committee
+        factors = completion()
+        return factors if _settles_every_gap(factors, known) else committee
+    if _settles_every_gap(factors := completion(), known):
+        return factors
+    return committee_for_gaps(known, factors, rng, across_rows=across_rows)
+
+
+def _settles_every_gap(factors: LowRankResult, known: Array) -> bool:
+    """Whether the fit is exact, and nearly every gap's row and column are long enough to pin it."""
+    gaps = np.isnan(known)
+    counts = [np.sum(~gaps, axis=axis, keepdims=True) for axis in (0, 1)]
+    shortest = np.minimum(*counts)[gaps]
+    is_pinned = np.sum((shortest > 0) & (shortest < factors.rank)) <= _UNPINNED * len(shortest)
+    return factors.converged and factors.held_out_error is None and bool(is_pinned)
+
+
+def _dense(table: Any) -> Array:
+    if not scipy.sparse.issparse(table):
+        known = real_array("table", table, [2], gaps=True)
+        require_memory(_BYTES_A_CELL * known.size, f"filling a {known.shape} table")
+        return known
+    entries = observed_entries(table).tocoo()
+    size = (_BYTES_A_CELL + _BYTES_A_GAP) * math.prod(entries.shape)
+    require_memory(size, f"filling a {entries.shape} table (`complete` keeps it in factors)")
+    known = np.full(entries.shape, np.nan)
+    known[entries.coords] = entries.data
+    return known
+
+
+def _fills(table: Any, known: Array, factors: LowRankResult | None, seed: int | None) -> list[Fills]:
+    gaps, rng = np.isnan(known), np.random.default_rng(seed)
+    empty_rows, empty_columns = gaps.all(axis=1, keepdims=True), gaps.all(axis=0)
+    wanted, parts = gaps & ~empty_rows & ~empty_columns, []
+    entries = observed_entries(known)
+    fault = "no entry links these to the rest, so the gaps between are not determined"
+    warn_of_lines(table, *unlinked_lines(entries, np.sum(~gaps, axis=0)), fault)
+    model = best_model(known, factors, seed, across_rows=True)
+    if isinstance(model, LowRankResult):
+        variances = RowModel.of(model, known).forecast(known, wanted).variances[:, 0]
+        unknown = np.full(len(empty_columns), np.nan)
+        parts.append(Fills(wanted, model.to_array()[wanted], np.sqrt(variances), unknown))
+    else:
+        parts.append(_asked(model, known, wanted))
+        slips = np.isnan(model.fence.without_slips(known)) & ~gaps
+        warn_of_cells(table, *np.nonzero(slips), "far from the rest of their columns, so not heeded")
+    if empty_rows.any() and columns_are_series(known):
+        parts.append(_asked(committee_for_empty_rows(known, rng), known, empty_rows & ~empty_columns))
+    # Empty columns at either end are more often a file's margins than times.
+    inner = empty_columns & (np.cumsum(~empty_columns) % np.sum(~empty_columns) > 0)
+    if inner.any() and rows_are_series(known):
+        turned, cells = known.T.copy(), inner & ~empty_rows
+        part = _asked(committee_for_empty_rows(turned, rng), turned, cells.T)
+        order = np.argsort(np.nonzero(cells.T)[1], kind="stable")
+        errors = np.full(len(inner), error_at_the_gaps([part]), float)
+        parts.append(Fills(cells, part.values[order], part.deviations[order], errors))
+    return parts
+
+
+def _asked(committee: Committee, known: Array, wanted: Array) -> Fills:
+    return Fills(wanted, *committee.fill(known, wanted), committee.errors)
+
+
+def error_at_the_gaps(parts: list[Fills]) -> float | None:
+    """The columns' errors, each weighed by its gaps, or alike where there are none."""
+    errors = np.concatenate([part.errors for part in parts])
+    counts = np.concatenate([part.cells.sum(axis=0) for part in parts])[~np.isnan(errors)]
+    if len(counts) == 0:
+        return None
+    weights = counts if counts.any() else None
+    return float(np.sqrt(np.average(errors[~np.isnan(errors)] ** 2, weights=weights)))
+
+
+def like(original: Any, values: Array) -> Any:
+    """With the original's labels, if it has any."""
+    return type(original)(values, original.index, original.columns) if is_frame(original) else values
 
 
 def filled_table(result: LowRankResult, table: Array) -> Array:

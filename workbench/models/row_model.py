@@ -9,13 +9,14 @@ from workbench.kernels.arrays import Array
 from workbench.kernels.pool import thread_count
 from workbench.kernels.ridge import solve_rows
 from workbench.linalg.lowrank import pad
-from workbench.methods.imputation.problem import Forecast, moments
+from workbench.methods.imputation.problem import Forecast, column_scales
 from workbench.models.factors import LowRankResult
 
 # A column's own misfit sets its noise once it has well over so many entries.
 _ENTRIES_FOR_NOISE = 10
 _ROUNDING = 1e-7
-_CELLS_AT_ONCE = 65_536
+# Where rows are short, their scores are held back, and absorb less than their count says.
+_LEAST_FREEDOM = 0.5
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,9 @@ class RowModel:
 
 def _noise(result: LowRankResult, data: Array) -> Array:
     """Each column's misfit, raised by what fitting the rows' scores took out of it."""
-    squares, counts = np.nansum((result.to_array() - data) ** 2, axis=0), np.sum(~np.isnan(data), 0)
-    variances = moments(data)[1] ** 2
-    explained = np.sum(squares[variances > 0] / variances[variances > 0]) / counts.sum()
-    expected = np.where(counts > _ENTRIES_FOR_NOISE, explained * variances, squares.sum() / counts.sum())
+    scales, counts = column_scales(data), np.sum(~np.isnan(data), axis=0)
+    squares = np.nansum((result.to_array() - data) ** 2, axis=0)
+    expected = np.sum(squares / scales**2) / counts.sum() * scales**2
     misfits = (squares + _ENTRIES_FOR_NOISE * expected) / (counts + _ENTRIES_FOR_NOISE)
-    overall = np.sqrt(squares.sum() / counts.sum())
-    # The noise lies between the error on the entries seen and on those held out.
-    raised = (result.held_out_error or 0) / overall if overall else 1
-    return np.asarray(np.sqrt(misfits * np.clip(raised, 1, 4)))
+    absorbed = result.rank * np.sum(~np.isnan(data).all(axis=1)) / counts.sum()
+    return np.asarray(np.sqrt(misfits / max(1 - absorbed, _LEAST_FREEDOM)))

@@ -13,16 +13,16 @@ from workbench.kernels.arrays import Array
 
 _SHARE = 0.1  # of each column's entries
 # Small tables hold out several shares in turn, until about so many cells have been.
-_ENOUGH, _MOST_FOLDS = 2000, 5
+_ENOUGH, _MOST_FOLDS = 1000, 4
 _MOST_HELD_OUT = 30_000
 # Gaps go together when their indicators correlate by this much, and by more than chance allows.
 _TOGETHER, _DEVIATIONS_OF_CHANCE = 0.3, 4
 _MOST_COLUMNS_TO_PAIR = 1000
 
 
-def held_out_cells(gaps: Array, rng: np.random.Generator) -> list[Array]:
-    """A mask of observed cells for each fold. Every column keeps some entries and gives some."""
-    count = max(1, int((~gaps).sum()))
+def held_out_cells(gaps: Array, seen: Array, rng: np.random.Generator) -> list[Array]:
+    """For each fold, some of the cells `seen`. No column gives all that it has."""
+    count = max(1, int(seen.sum()))
     share = min(_SHARE, _MOST_HELD_OUT / count)
     stretches = np.arange(len(gaps)) // _stretch(gaps)
     partners = _partners(gaps)
@@ -34,8 +34,8 @@ def held_out_cells(gaps: Array, rng: np.random.Generator) -> list[Array]:
     for fold in range(min(_MOST_FOLDS, math.ceil(_ENOUGH / (share * count)))):
         draws = rng.random((stretches[-1] + 1, partners.max() + 1))[stretches][:, partners]
         moved = np.roll(gaps, rng.integers(len(gaps) // 4, 3 * len(gaps) // 4 + 1), axis=0)
-        held = ~gaps & ((moved & (draws < copied)) | ((order + fold * share) % 1 < scattered))
-        folds.append(held & (~gaps & ~held).any(axis=0))
+        held = seen & ((moved & (draws < copied)) | ((order + fold * share) % 1 < scattered))
+        folds.append(held & (seen & ~held).any(axis=0))
     return folds
 
 

@@ -16,7 +16,7 @@ from workbench.kernels.simd import WIDTH
 from workbench.methods.imputation.problem import Forecast
 from workbench.methods.imputation.views import View
 
-_ITERATIONS = 12  # later ones fit the rows better, and the gaps no better
+_ITERATIONS = 10  # later ones fit the rows better, and the gaps no better
 _LEAST_VARIANCE = 1e-5  # keeps a covariance definite when one column is the sum of others
 # Single Gaussians are drawn towards independence by so many imaginary rows, for each column.
 _RIDGES = np.array([1e-3, 0.01, 0.05, 0.15, 0.4, 1, 2.5, 6])
@@ -42,7 +42,7 @@ class Bank:
         """It reads the covariances' lower triangles alone."""
         size, lanes = means.shape
         lower, log_determinants = covariances.copy(), np.empty(lanes)
-        invert_lanes(lower.reshape(-1, lanes), size, log_determinants, np.empty((size + 1, WIDTH)))
+        invert_lanes(lower.reshape(-1, lanes), size, log_determinants, np.empty((size, WIDTH)))
         precisions = np.where(np.tri(size, dtype=bool)[..., None], lower, lower.swapaxes(0, 1))
         return cls(means.copy(), precisions.copy(), np.log(shares) - log_determinants / 2, starts)
 
@@ -87,7 +87,7 @@ class Plan(NamedTuple):
     groups: list[tuple[int, ...]]
 
 
-def plan(table: Array) -> Plan | None:
+def plan_mixtures(table: Array) -> Plan | None:
     """None where even single Gaussians would take too long."""
     (count, size), gaps = table.shape, np.isnan(table).sum(axis=1).astype(float)
     a_row = 1.5 * size**2 + float(np.mean(gaps**3)) / 2

@@ -65,7 +65,7 @@ class Autoregression:
     @staticmethod
     def suits(table: Array) -> bool:
         count, size = table.shape
-        return count >= 8 * max(_SHORT_LAGS) and count * size**2 <= _MOST_WORK
+        return count >= max(8 * max(_SHORT_LAGS), size) and count * size**2 <= _MOST_WORK
 
     def forecast(self, table: Array, wanted: Array) -> Forecast:
         rng, (centre, spread) = np.random.default_rng(self.seed), moments(table)

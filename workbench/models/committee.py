@@ -1,0 +1,112 @@
+"""Which experts are worth trying on a table."""
+
+from functools import partial
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.methods.driver import quietly
+from workbench.methods.imputation.committee import Candidate, Committee
+from workbench.methods.imputation.held_out import held_out_cells
+from workbench.methods.imputation.limits import Fence
+from workbench.methods.imputation.mixtures import Mixtures, Plan, plan_mixtures
+from workbench.methods.imputation.problem import Expert, Means, Turned, moments, standardised
+from workbench.methods.imputation.series import Autoregression, Lines, in_time_order
+from workbench.methods.imputation.views import View
+from workbench.models.completion import complete
+from workbench.models.factors import LowRankResult
+from workbench.models.row_model import RowModel
+
+# Factors add to the mixtures when a table is this wide and has fewer rows than this for a column,
+# or when under this share of it is observed.
+_WIDE, _ROWS_A_COLUMN, _SCARCE = 15, 20, 0.5
+_FEWEST_TIMES = 8  # for rows to count as series
+_MEANS = Candidate(lambda table, _: Means(*moments(table)))
+
+
+def needs_factors(table: Array) -> bool:
+    """Whether mixtures alone would serve the table badly."""
+    (count, size), plan = table.shape, plan_mixtures(table)
+    is_wide = size >= _WIDE and count < _ROWS_A_COLUMN * size
+    return is_wide or not (plan and plan.groups) or bool(np.isnan(table).mean() > 1 - _SCARCE)
+
+
+def committee_for_gaps(
+    table: Array, factors: LowRankResult | None, rng: np.random.Generator, *, across_rows: bool
+) -> Committee:
+    """For gaps whose row and column both have entries. `factors`, its completion, are tried too.
+
+    Without `across_rows`, a fill depends on its own row alone, so that new rows can be filled.
+    """
+    fence = Fence.around(table)
+    table, (count, size) = fence.tamed(table), table.shape
+    candidates = [_MEANS, *_mixtures(table)]
+    if factors:
+        candidates.append(Candidate(_factors, is_threaded=True, fitted=RowModel.of(factors, table)))
+    if across_rows and in_time_order(table).any():
+        candidates += _series(table)
+    is_turned = across_rows and size > count
+    if is_turned:
+        scores = standardised(table, *moments(table))
+        candidates += [_turned(each, moments(table)) for each in _mixtures(scores.T)[:1]]
+    if rows_are_series(table):
+        series, as_given = _series(table.T), (np.zeros(size), np.ones(size))
+        along_rows = series + _mixtures(table.T) if is_turned else series[:1]
+        candidates += [_turned(each, as_given) for each in along_rows]
+        candidates.append(_turned(series[0], moments(table)))
+
+    gaps, empty = np.isnan(table), np.isnan(table).all(axis=1, keepdims=True)
+    folds = held_out_cells(gaps & ~empty & ~gaps.all(axis=0), ~gaps, rng)
+    # A cell that was alone in its row is no sample of the gaps that this committee fills.
+    folds = [held & (~gaps & ~held).any(axis=1, keepdims=True) for held in folds]
+    return Committee.convene(table, fence, candidates, folds, rng)
+
+
+def committee_for_empty_rows(table: Array, rng: np.random.Generator) -> Committee:
+    """For a table whose columns are series."""
+    fence = Fence.around(table)
+    table = fence.tamed(table)
+    seen = ~np.isnan(table)
+    empty = ~seen.any(axis=1, keepdims=True)
+    folds = [seen & held for held in held_out_cells(empty, ~empty, rng)]
+    return Committee.convene(table, fence, [*_series(table), _MEANS], folds, rng)
+
+
+def columns_are_series(table: Array) -> bool:
+    ordered = in_time_order(table)
+    return bool(ordered.any() and 2 * ordered.sum() >= np.count_nonzero(moments(table)[1]))
+
+
+def rows_are_series(table: Array) -> bool:
+    """Judged on standardised columns, or their units alone could look like a trend."""
+    if table.shape[1] < _FEWEST_TIMES:
+        return False
+    scores = standardised(table, *moments(table)) if len(table) >= _FEWEST_TIMES else table
+    return columns_are_series(scores.T) and columns_are_series(table.T)
+
+
+def _mixtures(table: Array) -> list[Candidate]:
+    def learn(plan: Plan, view: View, table: Array, rng: np.random.Generator) -> Expert:
+        return Mixtures.fit(table, view, plan, rng)
+
+    if not (plan := plan_mixtures(table)):
+        return []
+    return [Candidate(partial(learn, plan, view(table))) for view in (View.plain, View.logarithmic)]
+
+
+def _factors(table: Array, rng: np.random.Generator) -> Expert:
+    with quietly():
+        return RowModel.of(complete(table, seed=int(rng.integers(2**31))), table)
+
+
+def _series(table: Array) -> list[Candidate]:
+    lines = Candidate(lambda *_: Lines())
+    autoregression = Candidate(lambda _, rng: Autoregression(int(rng.integers(2**31))))
+    return [lines, autoregression] if Autoregression.suits(table) else [lines]
+
+
+def _turned(candidate: Candidate, scale: tuple[Array, Array]) -> Candidate:
+    def learn(table: Array, rng: np.random.Generator) -> Expert:
+        return Turned(candidate.learn(Turned.turn(table, *scale), rng), *scale)
+
+    return Candidate(learn)
