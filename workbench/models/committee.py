@@ -22,6 +22,7 @@ from workbench.models.row_model import RowModel
 _WIDE, _ROWS_A_COLUMN, _SCARCE = 15, 20, 0.5
 _FEWEST_TIMES = 8  # for rows to count as series
 _MEANS = Candidate(lambda table, _: Means(*moments(table)))
+_LINES = Candidate(lambda *_: Lines(), is_favourite=True)
 
 
 def needs_factors(table: Array) -> bool:
@@ -44,16 +45,14 @@ def committee_for_gaps(
     if factors:
         candidates.append(Candidate(_factors, is_threaded=True, fitted=RowModel.of(factors, table)))
     if across_rows and in_time_order(table).any():
-        candidates += _series(table)
-    is_turned = across_rows and size > count
-    if is_turned:
+        is_series = columns_are_series(table)
+        candidates += [each._replace(is_favourite=each.is_favourite and is_series) for each in _series(table)]
+    if across_rows and size > count:
         scores = standardised(table, *moments(table))
         candidates += [_turned(each, moments(table)) for each in _mixtures(scores.T)[:1]]
     if rows_are_series(table):
-        series, as_given = _series(table.T), (np.zeros(size), np.ones(size))
-        along_rows = series + _mixtures(table.T) if is_turned else series[:1]
-        candidates += [_turned(each, as_given) for each in along_rows]
-        candidates.append(_turned(series[0], moments(table)))
+        scales = (np.zeros(size), np.ones(size)), moments(table)
+        candidates += [_turned(_LINES, scale) for scale in scales]
 
     gaps, empty = np.isnan(table), np.isnan(table).all(axis=1, keepdims=True)
     folds = held_out_cells(gaps & ~empty & ~gaps.all(axis=0), ~gaps, rng)
@@ -100,13 +99,12 @@ def _factors(table: Array, rng: np.random.Generator) -> Expert:
 
 
 def _series(table: Array) -> list[Candidate]:
-    lines = Candidate(lambda *_: Lines())
     autoregression = Candidate(lambda _, rng: Autoregression(int(rng.integers(2**31))))
-    return [lines, autoregression] if Autoregression.suits(table) else [lines]
+    return [_LINES, autoregression] if Autoregression.suits(table) else [_LINES]
 
 
 def _turned(candidate: Candidate, scale: tuple[Array, Array]) -> Candidate:
     def learn(table: Array, rng: np.random.Generator) -> Expert:
         return Turned(candidate.learn(Turned.turn(table, *scale), rng), *scale)
 
-    return Candidate(learn)
+    return candidate._replace(learn=learn)

@@ -86,10 +86,20 @@ def impute(table: Any, *, seed: int | None = 0) -> Imputation:
 def impute_with(table: Any, factors: LowRankResult | None, seed: int | None) -> Imputation:
     """`impute`, for a caller that may hold the table's completion already."""
     known = _dense(table)
-    parts = _fills(table, known, factors, seed)
-    filled, deviation = known.copy(), np.where(np.isnan(known), np.nan, 0)
+    gaps = np.isnan(known)
+    fault = "no entry links these to the rest, so the gaps between are not determined"
+    warn_of_lines(table, *unlinked_lines(observed_entries(known), np.sum(~gaps, axis=0)), fault)
+    filled, deviation = known.copy(), np.where(gaps, np.nan, 0)
+    # Where a few long series lie in rows, it is they that have a range and a unit.
+    turn = np.transpose if known.shape[1] > len(known) and rows_are_series(known) else np.asarray
+    upright = np.ascontiguousarray(turn(known))
+    model = best_model(upright, factors if upright is known else None, seed, across_rows=True)
+    parts = [_gaps_in_rows(model, upright), *_empty_lines(upright, seed)]
     for part in parts:
-        filled[part.cells], deviation[part.cells] = part.values, part.deviations
+        turn(filled)[part.cells], turn(deviation)[part.cells] = part.values, part.deviations
+    if isinstance(model, Committee):
+        slips = turn(np.isnan(model.fence.without_slips(upright))) & ~gaps
+        warn_of_cells(table, *np.nonzero(slips), "far from the rest of their columns, so not heeded")
     left = np.isnan(filled)
     warn_of_lines(table, left.all(axis=1), left.all(axis=0), "no observed entry, so left missing")
     return Imputation(like(table, filled), like(table, deviation), error_at_the_gaps(parts))
@@ -139,22 +149,20 @@ def _dense(table: Any) -> Array:
     return known
 
 
-def _fills(table: Any, known: Array, factors: LowRankResult | None, seed: int | None) -> list[Fills]:
-    gaps, rng = np.isnan(known), np.random.default_rng(seed)
+def _gaps_in_rows(model: Committee | LowRankResult, known: Array) -> Fills:
+    gaps = np.isnan(known)
+    wanted = gaps & ~gaps.all(axis=1, keepdims=True) & ~gaps.all(axis=0)
+    if isinstance(model, Committee):
+        return _asked(model, known, wanted)
+    variances = RowModel.of(model, known).forecast(known, wanted).variances[:, 0]
+    unknown = np.full(known.shape[1], np.nan)
+    return Fills(wanted, model.to_array()[wanted], np.sqrt(variances), unknown)
+
+
+def _empty_lines(known: Array, seed: int | None) -> list[Fills]:
+    """The empty rows and columns that have neighbours in time."""
+    gaps, rng, parts = np.isnan(known), np.random.default_rng(seed), []
     empty_rows, empty_columns = gaps.all(axis=1, keepdims=True), gaps.all(axis=0)
-    wanted, parts = gaps & ~empty_rows & ~empty_columns, []
-    entries = observed_entries(known)
-    fault = "no entry links these to the rest, so the gaps between are not determined"
-    warn_of_lines(table, *unlinked_lines(entries, np.sum(~gaps, axis=0)), fault)
-    model = best_model(known, factors, seed, across_rows=True)
-    if isinstance(model, LowRankResult):
-        variances = RowModel.of(model, known).forecast(known, wanted).variances[:, 0]
-        unknown = np.full(len(empty_columns), np.nan)
-        parts.append(Fills(wanted, model.to_array()[wanted], np.sqrt(variances), unknown))
-    else:
-        parts.append(_asked(model, known, wanted))
-        slips = np.isnan(model.fence.without_slips(known)) & ~gaps
-        warn_of_cells(table, *np.nonzero(slips), "far from the rest of their columns, so not heeded")
     if empty_rows.any() and columns_are_series(known):
         parts.append(_asked(committee_for_empty_rows(known, rng), known, empty_rows & ~empty_columns))
     # Empty columns at either end are more often a file's margins than times.

@@ -15,6 +15,7 @@ _FEWEST_CELLS = 10  # under this a column is not worth its own weights
 _EVENNESS = 3.0
 # A cell that all opinions miss by more than so many typical errors counts as if it were that far.
 _FAR = 5.0
+_STANDARD_ERRORS = 2.0  # by which a gain must stand out
 _NEGLIGIBLE = 0.01
 _COVERAGE, _NORMAL_QUANTILE = 0.9, 1.6449
 _TINY = 1e-300
@@ -28,11 +29,20 @@ class Blend:
     widening: Array
 
     @classmethod
-    def fit(cls, forecast: Forecast, truth: Array, columns: Array, units: Array) -> "Blend":
-        """`units` are those in which the columns' errors are compared."""
+    def fit(cls, forecast: Forecast, truth: Array, columns: Array, units: Array, favourite: int | None = None) -> "Blend":
+        """`units` are those in which the columns' errors are compared.
+
+        A `favourite` opinion stands alone wherever the blend does not clearly beat it.
+        """
         errors = (forecast.means - truth[:, None]) / units[columns, None]
         cells = np.split(np.argsort(columns), np.cumsum(np.bincount(columns, None, len(units)))[:-1])
-        blend = cls(_weights(errors, cells), np.ones(len(units)))
+        weights = _weights(errors, cells)
+        if favourite is not None:
+            gains = errors[:, favourite] ** 2 - np.sum(weights[columns] * errors, axis=1) ** 2
+            overall = _is_clear(gains)
+            beaten = [_is_clear(gains[c]) or (overall and gains[c].sum() >= 0) for c in cells]
+            weights[~np.array(beaten)] = np.arange(errors.shape[1]) == favourite
+        blend = cls(weights, np.ones(len(units)))
         means, deviations = blend.apply(forecast, columns)
         return replace(blend, widening=_widening(np.abs(means - truth), deviations, cells))
 
@@ -64,6 +74,10 @@ def _weights(errors: Array, cells: list[Array]) -> Array:
         borrowed = products * (min(_CELLS_FOR_WEIGHTS, len(errors)) / len(errors))
         weights[column] = _least_on_simplex(own.T @ own + borrowed + evenness)
     return weights
+
+
+def _is_clear(gains: Array) -> bool:
+    return bool(gains.sum() > _STANDARD_ERRORS * np.linalg.norm(gains))
 
 
 def _least_error(errors: Array) -> float:

@@ -19,11 +19,12 @@ _CELLS_FOR_THREADS = 2000
 
 
 class Candidate(NamedTuple):
-    """How to fit an expert, whether that takes the threads itself, and a fit that is at hand."""
+    """How to fit an expert."""
 
     learn: Callable[[Array, np.random.Generator], Expert]
-    is_threaded: bool = False
-    fitted: Expert | None = None
+    is_threaded: bool = False  # it takes the threads itself
+    fitted: Expert | None = None  # a fit to the whole table that is at hand
+    is_favourite: bool = False  # the others must clearly beat it
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,13 @@ class Committee:
         truth = np.concatenate([table[held] for held in folds])
         columns = np.concatenate([np.nonzero(held)[1] for held in folds])
         units = column_scales(table)
-        blend = Blend.fit(_joined(trials, axis=1), truth, columns, units)
+        seats = np.repeat(np.arange(len(trials)), [trial.means.shape[1] for trial in trials])
+        favourite = next((k for k, seat in enumerate(seats) if candidates[seat].is_favourite), None)
+        blend = Blend.fit(_joined(trials, axis=1), truth, columns, units, favourite)
         values = blend.apply(_joined(trials, axis=1), columns)[0]
         ends = limits(table, _by_column(values - truth, columns, size) / units)
         errors = _by_column(np.clip(values, *ends[:, columns]) - truth, columns, size)
 
-        seats = np.repeat(np.arange(len(trials)), [trial.means.shape[1] for trial in trials])
         elected = np.unique(seats[blend.weights.any(axis=0)])
         fits = [partial(_fit, candidates[k], table, *rng.spawn(1)) for k in elected]
         blend = Blend(blend.weights[:, np.isin(seats, elected)], blend.widening)

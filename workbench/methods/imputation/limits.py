@@ -11,8 +11,10 @@ _LEAP = 10
 _MOST_WILD, _FEWEST_ENTRIES = 0.01, 10  # a share of the column; shorter columns are not judged
 # An end on which this share of the entries lies, and more than one, is the end of a scale.
 _PILE = 0.01
-# Columns share a scale, as ratings do, if this share of them reaches each of the table's ends.
-_SHARING = 0.1
+# So is the table's end, if so many columns reach it.
+_COLUMNS_ON_AN_END = 3
+# A column with fewer entries than this, and than this share of the rows, has not shown its range.
+_SHORT, _SHORT_SHARE = 20, 0.25
 # A fill may pass the values seen only where the held-out error is under this share of the deviation.
 _TRUSTED = 0.3
 
@@ -47,19 +49,15 @@ class Fence:
 
 
 def limits(table: Array, relative_errors: Array) -> Array:
-    """The least and the greatest fill of each column, as two rows."""
-    ends, shared = [], _shares_ends(table)
+    """The least and the greatest fill of each column, as two rows. None crosses zero by itself."""
+    counts, ends = np.sum(~np.isnan(table), axis=0), []
+    is_short = counts < min(_SHORT, _SHORT_SHARE * len(table))
     for values in (table, -table):
         least = np.fmin.reduce(values)
-        if shared:
-            least = np.full(len(least), np.fmin.reduce(least))
-        piled = np.sum(values == least, axis=0) > np.maximum(1, _PILE * np.sum(values >= least, axis=0))
-        beyond = np.where(least >= 0, 0.0, -np.inf)
-        ends.append(np.where((relative_errors < _TRUSTED) & ~piled, beyond, least))
+        lowest = np.fmin.reduce(least)
+        piled = np.sum(values == least, axis=0) > np.maximum(1, _PILE * counts)
+        beyond = np.where((least >= 0) & ~(is_short & (lowest < 0)), 0.0, -np.inf)
+        if np.sum(least == lowest) >= _COLUMNS_ON_AN_END:
+            beyond = np.maximum(beyond, lowest)
+        ends.append(np.where(is_short | ((relative_errors < _TRUSTED) & ~piled), beyond, least))
     return np.array([ends[0], -ends[1]])
-
-
-def _shares_ends(table: Array) -> bool:
-    least, greatest = np.fmin.reduce(table), np.fmax.reduce(table)
-    low, high = np.fmin.reduce(least), np.fmax.reduce(greatest)
-    return min(np.sum(least == low), np.sum(greatest == high)) >= max(3, _SHARING * len(least))

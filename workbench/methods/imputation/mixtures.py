@@ -23,7 +23,7 @@ _RIDGES = np.array([1e-3, 0.01, 0.05, 0.15, 0.4, 1, 2.5, 6])
 _COARSE = (2, 2, 4, 4, 4, 8)
 _FINEST = 96  # components in the largest mixture
 # Vector operations that one iteration may take, about a tenth of a second's worth.
-_BUDGET = 2e8
+_BUDGET = 8e7
 _MOST_ROWS, _ROWS_FOR_MIXTURES, _MOST_COLUMNS = 20_000, 1000, 500
 _GAPS_AT_ONCE = 4096
 
