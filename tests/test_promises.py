@@ -76,3 +76,9 @@ def test_files_of_every_format_version_open(version):
     np.testing.assert_allclose(result.to_array(), TABLE, rtol=1e-5)
     imputer = estimators.LowRankImputer.load(HERE / f"stored/imputer-{version}.npz")
     np.testing.assert_allclose(imputer.transform([[5, np.nan, 500]]), [[5, 50, 500]], rtol=1e-5)
+
+
+def test_a_stored_committee_gives_the_fills_that_it_gave():
+    imputer = estimators.LowRankImputer.load(HERE / "stored/committee-2.npz")
+    rows, fills = np.loadtxt(HERE / "stored/committee-2.txt").reshape(2, 4, -1)
+    np.testing.assert_allclose(imputer.transform(rows), fills, rtol=1e-6)

@@ -10,23 +10,27 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from workbench.io.bundle import read_arrays, read_header, write_bundle
 from workbench.kernels.arrays import Array
-from workbench.kernels.pool import thread_count
+from workbench.methods.imputation.committee import Committee
 from workbench.methods.method import Request
 from workbench.models.completion import complete
-from workbench.models.new_rows import RowModel, robust_projection
-from workbench.models.observed import warn_of_lines
+from workbench.models.filling import states_a_model
+from workbench.models.imputation import (
+    background_completion,
+    best_model,
+    error_at_the_gaps,
+    fill_rows,
+    like,
+)
+from workbench.models.new_rows import robust_projection
+from workbench.models.observed import warn_of_empty_lines, warn_of_lines
 from workbench.models.outliers import project_rows
 from workbench.models.precision import precision_of_samples
+from workbench.models.row_model import RowModel
 from workbench.models.rpca import Outlier, ScreenedSplit, rpca
+from workbench.models.stored_models import stored_model, to_arrays
 from workbench.terms.log_det import LogDetLoss
 
 __all__ = ["LowRankImputer", "RobustPCA", "SparsePrecision"]
-
-
-def _like(original: Any, values: Array) -> Any:
-    if isinstance(original, pd.DataFrame):
-        return pd.DataFrame(values, original.index, original.columns)
-    return values
 
 
 class _RowTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -46,10 +50,10 @@ class _RowTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
 
 class LowRankImputer(_RowTransformer):
-    """Fills gaps from a low-rank model of the rows. Observed values are never changed.
+    """Gives each gap its mean, given the rest of its row. Observed values are never changed.
 
-    `fit` is `workbench.complete`, from which it takes a Gaussian model of a row:
-    ``mean + loadings @ z + noise``. `transform` gives each gap its mean, given the rest of its row.
+    `fit` blends the experts of `workbench.impute` that need no other rows. With a rank, a weight or
+    a method it is `workbench.complete`, and a row is modelled as ``mean + loadings @ z + noise``.
 
     Args:
         rank: The rank, if it is known.
@@ -58,9 +62,9 @@ class LowRankImputer(_RowTransformer):
         random_state: Its seed: a whole number, a ``RandomState`` or None.
 
     Attributes:
-        rank_: The rank that was given or found.
+        rank_: The rank of the table's completion, given or found.
         held_out_error_: The root mean square error on held-out entries, or None for an exact fit.
-        n_iter_: The iterations of the fit.
+        n_iter_: The iterations of the completion.
 
     Example:
         >>> imputer = LowRankImputer().fit(np.outer([1, 2, 3, 4], [1, 10, 100]))
@@ -85,16 +89,24 @@ class LowRankImputer(_RowTransformer):
         data, settings = self._checked(X, reset=True), self.get_params()
         seed = settings.pop("random_state")
         seed = seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
-        result = complete(_like(X, data), seed=seed, **settings)
+        is_stated = states_a_model(settings)
+        result = (complete if is_stated else background_completion)(
+            like(X, data), seed=seed, **settings
+        )
         self.rank_, self.n_iter_ = result.rank, result.iterations
         self.held_out_error_ = result.held_out_error
-        self._model = RowModel.of(result, data)
+        model = result if is_stated else best_model(data, result, seed, across_rows=False)
+        self._model = model if isinstance(model, Committee) else RowModel.of(result, data)
+        if isinstance(model, Committee):
+            self.held_out_error_ = error_at_the_gaps((np.isnan(data), model.errors))
+        if not is_stated:
+            warn_of_empty_lines(X, np.isnan(data))
         return self
 
     def transform(self, X: Any) -> Any:
         """Fill the gaps of any rows with these columns, seen in `fit` or not."""
         data = self._checked(X, reset=False)
-        return _like(X, self._model.fill(data, thread_count()))
+        return like(X, fill_rows(self._model, data))
 
     def save(self, path: str | Path) -> None:
         """Write the fitted imputer as a versioned archive of arrays, without pickle."""
@@ -103,14 +115,10 @@ class LowRankImputer(_RowTransformer):
         if not isinstance(self.random_state, int | np.integer):
             parameters["random_state"] = None
         fitted = {name: getattr(self, name) for name in ("rank_", "held_out_error_", "n_iter_")}
-        header = {
-            "kind": "imputer",
-            "parameters": parameters,
-            "fitted": fitted,
-            "noise": self._model.noise,
-        }
+        fitted["n_features_in_"] = self.n_features_in_
+        header = {"kind": "imputer", "parameters": parameters, "fitted": fitted}
         header["features"] = list(getattr(self, "feature_names_in_", []))
-        write_bundle(path, header, [("mean", self._model.mean), ("loadings", self._model.loadings)])
+        write_bundle(path, header, to_arrays(self._model))
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -119,10 +127,11 @@ class LowRankImputer(_RowTransformer):
         imputer = cls(**header["parameters"])
         for name, value in header["fitted"].items():
             setattr(imputer, name, value)
-        imputer.n_features_in_ = len(arrays["mean"])
+        if header["format_version"] == 1:
+            imputer.n_features_in_ = len(arrays["mean"])
         if header["features"]:
             imputer.feature_names_in_ = np.array(header["features"], dtype=object)
-        imputer._model = RowModel(arrays["mean"], arrays["loadings"], header["noise"])
+        imputer._model = stored_model(header, arrays)
         return imputer
 
 
@@ -163,8 +172,8 @@ class RobustPCA(_RowTransformer):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         data = self._checked(X, reset=True)
-        result = rpca(_like(X, data), **self.get_params())
-        self.low_rank_, self.sparse_ = _like(X, result.low_rank), _like(X, result.sparse)
+        result = rpca(like(X, data), **self.get_params())
+        self.low_rank_, self.sparse_ = like(X, result.low_rank), like(X, result.sparse)
         _, values, vt = np.linalg.svd(np.nan_to_num(result.low_rank), full_matrices=False)
         self.components_, self.singular_values_ = vt[: result.rank], values[: result.rank]
         self.n_components_, self.n_iter_ = result.rank, result.iterations
@@ -190,7 +199,7 @@ class RobustPCA(_RowTransformer):
             low = robust_projection(
                 data, self.components_.T, self.singular_values_, self._weight, self._slack
             )
-        return _like(X, np.where(self._unknown, np.nan, low))
+        return like(X, np.where(self._unknown, np.nan, low))
 
 
 class SparsePrecision(BaseEstimator):

@@ -54,3 +54,37 @@ def test_a_pair_is_found_however_its_accents_are_composed(cli):
     cli("complete t.csv --predict pairs.csv -o s.csv")
     (answer,) = pd.read_csv("s.csv").itertuples()
     assert (answer.row, answer.value) == ("Jose\u0301", pytest.approx(TRUTH.iloc[0, 0]))
+
+
+def test_mixed_units_are_filled_on_their_own_scales_with_deviations(cli):
+    rng = np.random.default_rng(0)
+    rooms = rng.integers(1, 7, 150)
+    houses = pd.DataFrame(
+        {
+            "price": 1e5 * rooms + rng.normal(0, 5e4, 150),
+            "rooms": rooms,
+            "age": 80 * rng.random(150),
+        }
+    )
+    houses = houses.add_prefix("h", axis=0)
+    gappy = houses.assign(rooms=houses.rooms.where(rng.random(150) > 0.2))
+    gappy.to_csv("h.csv")
+    cli("complete h.csv -o f.csv --deviations d.csv")
+    filled, deviations, gaps = read("f.csv").rooms, read("d.csv").rooms, gappy.rooms.isna()
+    assert filled.between(1, 6).all()
+    assert (deviations > 0).equals(gaps)
+    assert ((filled - houses.rooms).abs() < 3 * deviations)[gaps].all()
+    assert "cannot be had" in cli("complete h.csv -o f.csv --deviations d.csv --rank 1", 2).err
+
+
+def test_many_triplets_are_predicted_on_their_scale(cli):
+    rng = np.random.default_rng(0)
+    users, items = np.divmod(rng.choice(3000 * 400, 30_000, replace=False), 400)
+    taste = 3 + 2 * rng.normal(size=3000)[users] + rng.normal(size=400)[items]
+    lines = pd.DataFrame({"user": users, "item": items, "rating": taste.round().clip(1, 5)})
+    lines[2000:].to_csv("r.csv", index=False)
+    lines[:2000].drop(columns="rating").to_csv("pairs.csv", index=False)
+    cli("complete r.csv --predict pairs.csv -o s.csv --deviations d.csv")
+    values, deviations = pd.read_csv("s.csv").value, pd.read_csv("d.csv").deviation
+    assert (values.min(), values.max()) == (1, 5)
+    assert 0.85 < ((values - lines.rating[:2000]).abs() < 1.645 * deviations).mean() < 0.95

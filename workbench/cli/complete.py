@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 @click.option(
     "--predict", type=INPUT, help="A table of (row, column) pairs: write their values alone."
 )
+@click.option(
+    "--deviations",
+    type=click.Path(path_type=Path),
+    help="Write each value's standard deviation to this file, laid out as the output is.",
+)
 @click.option("--rank", type=int, metavar="COUNT", help="The rank, if you know it.")
 @click.option(
     "--weight", type=POSITIVE, metavar="NUMBER", help="Fit the nuclear-norm model with this weight."
@@ -40,6 +45,7 @@ def complete(
     source: Path,
     output: Path,
     predict: Path | None,
+    deviations: Path | None,
     reading: "Reading",
     solver: dict[str, Any],
     files: Files,
@@ -47,7 +53,8 @@ def complete(
 ) -> Outcome:
     """Fill the gaps in a table, or in (row, column, value) triplets.
 
-    Observed values and labels come back unchanged.
+    Observed values and labels come back unchanged. Without --rank, --weight or --method, the gaps
+    are filled by whatever predicts held-out cells best.
 
     \b
     Examples:
@@ -57,42 +64,43 @@ def complete(
     """
     import numpy as np
 
-    import workbench as wb
     from workbench.io.table_writing import table_format, write_lines, write_table
     from workbench.io.tables import read_table
-    from workbench.models.imputation import filled_cells, filled_table
+    from workbench.models.filling import fill, states_a_model
     from workbench.models.observed import labelled
 
-    table_format(files.claim(output), arrays=predict is None)
-    table = read_table(source, reading)
+    if deviations and states_a_model(model | solver):
+        raise ValueError("--deviations cannot be had with --rank, --weight or --method")
+    paths = [output, deviations] if deviations else [output]
+    for path in paths:
+        table_format(files.claim(path), arrays=predict is None)
+    table, cells = read_table(source, reading), None
     if predict is None:
-        table_format(output, table.values.shape)
-        known = table.dense()
-        if not np.isnan(known).any():
+        for path in paths:
+            table_format(path, table.values.shape)
+        gaps = int(np.isnan(table.dense()).sum())
+        if not gaps:
             warnings.warn(
                 f"{source} has no gaps; if a value marks them, use --missing", stacklevel=1
             )
     else:
         heading, pairs, rows, columns = _read_pairs(predict, table, reading)
+        cells, gaps = (rows, columns), len(pairs)
     with labelled(table.names(0), table.names(1)):
-        result = wb.complete(table.values, **model, **solver)
+        result, *answers, error = fill(table.values, cells, **model, **solver)
 
-    if predict is None:
-        filled = filled_table(result, known)
-        write_table(output, replace(table, values=filled))
-        count = int(np.isnan(known).sum() - np.isnan(filled).sum())
-    else:
-        values = filled_cells(result, table.values, rows, columns)
-        write_lines(
-            output, [heading, *([*pair, value] for pair, value in zip(pairs, values, strict=True))]
-        )
-        count = int(np.isfinite(values).sum())
+    for path, values, name in zip(paths, answers, ["value", "deviation"], strict=False):
+        if predict is None:
+            write_table(path, replace(table, values=values))
+        else:
+            lines = ([*pair, value] for pair, value in zip(pairs, values, strict=True))
+            write_lines(path, [[*heading, name], *lines])
     facts = {
         "shape": " x ".join(map(str, table.values.shape)),
-        "filled": count,
+        "filled": gaps - int(np.isnan(answers[0]).sum()),
         "rank": result.rank,
+        "held_out_error": error,
     }
-    facts["held_out_error"] = result.held_out_error
     return Outcome(result, facts, bars={"singular values": result.x.singular_values})
 
 
@@ -118,7 +126,7 @@ def _read_pairs(
     headed = len(pairs) > 1 and all(
         spelt(cell) not in known for cell, known in zip(pairs[0], places, strict=True)
     )
-    heading, pairs = [*(pairs[0] if headed else ["row", "column"]), "value"], pairs[headed:]
+    heading, pairs = pairs[0] if headed else ["row", "column"], pairs[headed:]
     positions = []
     for axis, kind in enumerate(("row", "column")):
         asked, counts = dict.fromkeys(spelt(pair[axis]) for pair in pairs), Counter(names[axis])

@@ -19,6 +19,7 @@ import click
 from workbench.cli.options import Command, with_options
 
 NOT_CONVERGED = 3
+_OUTPUTS = ("output", "deviations")  # every other path that a command is given is an input
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
@@ -72,7 +73,11 @@ def summarised(command: Command) -> Command:
     def run(as_json: bool, plot: Path | None, **given: Any) -> int:
         started, said = time.perf_counter(), []
         files = Files(
-            [path for name, path in given.items() if isinstance(path, Path) and name != "output"]
+            [
+                path
+                for name, path in given.items()
+                if isinstance(path, Path) and name not in _OUTPUTS
+            ]
         )
         if plot and files.claim(plot).suffix.lower() not in _PLOT_SUFFIXES:
             raise ValueError(f"--plot must end in {', '.join(_PLOT_SUFFIXES)}")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from workbench.io.atomic import atomic_path
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "header.json"
 
 

@@ -75,7 +75,10 @@ def _condition(table: Array, i: int, model: tuple[Array, ...], work: tuple[Array
     It gets the gaps' columns, the completed row less each mean, the gaps' covariances, and the
     components' weights given the row.
     """
-    (means, precisions, constants, starts), (gaps, offsets, covariances, weights, scratch) = model, work
+    (means, precisions, constants, starts), (gaps, offsets, covariances, weights, scratch) = (
+        model,
+        work,
+    )
     (columns, lanes), count, zero = means.shape, 0, splat(0.0)
     for j in range(columns):
         is_gap = math.isnan(table[i, j])
@@ -155,7 +158,9 @@ def add_moments(
                 store(firsts, j * lanes + lane, load(firsts, j * lanes + lane) + weighted)
                 for k in range(j + 1):
                     at = (j * columns + k) * lanes + lane
-                    store(seconds, at, load(seconds, at) + weighted * load(offsets, k * lanes + lane))
+                    store(
+                        seconds, at, load(seconds, at) + weighted * load(offsets, k * lanes + lane)
+                    )
             for a in range(count):
                 for b in range(a + 1):
                     at = (gaps[a] * columns + gaps[b]) * lanes + lane

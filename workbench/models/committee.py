@@ -46,7 +46,9 @@ def committee_for_gaps(
         candidates.append(Candidate(_factors, is_threaded=True, fitted=RowModel.of(factors, table)))
     if across_rows and in_time_order(table).any():
         is_series = columns_are_series(table)
-        candidates += [each._replace(is_favourite=each.is_favourite and is_series) for each in _series(table)]
+        candidates += [
+            each._replace(is_favourite=each.is_favourite and is_series) for each in _series(table)
+        ]
     if across_rows and size > count:
         scores = standardised(table, *moments(table))
         candidates += [_turned(each, moments(table)) for each in _mixtures(scores.T)[:1]]

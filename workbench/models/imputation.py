@@ -10,7 +10,7 @@ import scipy.sparse
 from workbench.checks.arrays import is_frame, real_array
 from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
-from workbench.methods.driver import quietly
+from workbench.methods.driver import ConvergenceWarning, quietly, warn
 from workbench.methods.imputation.committee import Committee
 from workbench.methods.imputation.problem import column_scales
 from workbench.models.committee import (
@@ -22,7 +22,13 @@ from workbench.models.committee import (
 )
 from workbench.models.completion import complete
 from workbench.models.factors import LowRankResult
-from workbench.models.observed import observed_entries, unlinked_lines, warn_of_cells, warn_of_lines
+from workbench.models.observed import (
+    observed_entries,
+    unlinked_lines,
+    warn_of_cells,
+    warn_of_empty_lines,
+    warn_of_lines,
+)
 from workbench.models.row_model import RowModel
 
 # For the copies of the table, and for each gap's opinions.
@@ -99,10 +105,22 @@ def impute_with(table: Any, factors: LowRankResult | None, seed: int | None) -> 
         turn(filled)[part.cells], turn(deviation)[part.cells] = part.values, part.deviations
     if isinstance(model, Committee):
         slips = turn(np.isnan(model.fence.without_slips(upright))) & ~gaps
-        warn_of_cells(table, *np.nonzero(slips), "far from the rest of their columns, so not heeded")
-    left = np.isnan(filled)
-    warn_of_lines(table, left.all(axis=1), left.all(axis=0), "no observed entry, so left missing")
-    return Imputation(like(table, filled), like(table, deviation), error_at_the_gaps(parts))
+        warn_of_cells(
+            table, *np.nonzero(slips), "far from the rest of their columns, so not heeded"
+        )
+    warn_of_empty_lines(table, np.isnan(filled))
+    error = error_at_the_gaps(*((part.cells, part.errors) for part in parts))
+    return Imputation(like(table, filled), like(table, deviation), error)
+
+
+def background_completion(data: Any, **settings: Any) -> LowRankResult:
+    """`complete` without its doubts about the factors, which are but one expert."""
+    with quietly():
+        factors = complete(data, **settings)
+    if not factors.converged:
+        message = f"the run did not converge: it ended after {factors.iterations} iterations"
+        warn(message, ConvergenceWarning)
+    return factors
 
 
 def best_model(
@@ -164,14 +182,16 @@ def _empty_lines(known: Array, seed: int | None) -> list[Fills]:
     gaps, rng, parts = np.isnan(known), np.random.default_rng(seed), []
     empty_rows, empty_columns = gaps.all(axis=1, keepdims=True), gaps.all(axis=0)
     if empty_rows.any() and columns_are_series(known):
-        parts.append(_asked(committee_for_empty_rows(known, rng), known, empty_rows & ~empty_columns))
+        parts.append(
+            _asked(committee_for_empty_rows(known, rng), known, empty_rows & ~empty_columns)
+        )
     # Empty columns at either end are more often a file's margins than times.
     inner = empty_columns & (np.cumsum(~empty_columns) % np.sum(~empty_columns) > 0)
     if inner.any() and rows_are_series(known):
         turned, cells = known.T.copy(), inner & ~empty_rows
         part = _asked(committee_for_empty_rows(turned, rng), turned, cells.T)
         order = np.argsort(np.nonzero(cells.T)[1], kind="stable")
-        errors = np.full(len(inner), error_at_the_gaps([part]), float)
+        errors = np.full(len(inner), error_at_the_gaps((part.cells, part.errors)), float)
         parts.append(Fills(cells, part.values[order], part.deviations[order], errors))
     return parts
 
@@ -180,33 +200,33 @@ def _asked(committee: Committee, known: Array, wanted: Array) -> Fills:
     return Fills(wanted, *committee.fill(known, wanted), committee.errors)
 
 
-def error_at_the_gaps(parts: list[Fills]) -> float | None:
-    """The columns' errors, each weighed by its gaps, or alike where there are none."""
-    errors = np.concatenate([part.errors for part in parts])
-    counts = np.concatenate([part.cells.sum(axis=0) for part in parts])[~np.isnan(errors)]
+def error_at_the_gaps(*parts: tuple[Array, Array]) -> float | None:
+    """The columns' errors, each weighed by its gaps, or alike where there are none.
+
+    A part is a mask of gaps, and an error or NaN for each column.
+    """
+    errors = np.concatenate([errors for _, errors in parts])
+    counts = np.concatenate([gaps.sum(axis=0) for gaps, _ in parts])[~np.isnan(errors)]
     if len(counts) == 0:
         return None
     weights = counts if counts.any() else None
     return float(np.sqrt(np.average(errors[~np.isnan(errors)] ** 2, weights=weights)))
 
 
+def fill_rows(model: Committee | RowModel, rows: Array) -> Array:
+    """Each row from its own entries. One without any stays empty, as does a column never seen."""
+    unknown = np.isnan(model.fence.median if isinstance(model, Committee) else model.loadings[:, 0])
+    gaps, filled = np.isnan(rows), rows.copy()
+    wanted = gaps & ~unknown & (~gaps & ~unknown).any(axis=1, keepdims=True)
+    if isinstance(model, Committee):
+        filled[wanted] = model.fill(rows, wanted)[0]
+    else:
+        filled[wanted] = model.forecast(rows, wanted).means[:, 0]
+    return filled
+
+
 def like(original: Any, values: Array) -> Any:
     """With the original's labels, if it has any."""
-    return type(original)(values, original.index, original.columns) if is_frame(original) else values
-
-
-def filled_table(result: LowRankResult, table: Array) -> Array:
-    """The table with the model's values in place of its NaN."""
-    return np.where(np.isnan(table), result.to_array(), table)
-
-
-def filled_cells(result: LowRankResult, data: Any, rows: Array, columns: Array) -> Array:
-    """Some cells of `filled_table`, for dense data or triplets. A position of −1 gives NaN."""
-    predicted = np.where((rows < 0) | (columns < 0), np.nan, result.predict(rows, columns))
-    if scipy.sparse.issparse(data):
-        # Counted from 1, since a cell that is not stored reads as 0.
-        places = scipy.sparse.csr_array((np.arange(1, data.nnz + 1), data.coords), data.shape)
-        observed = np.append(np.nan, data.data)[places[rows, columns]]
-    else:
-        observed = data[rows, columns]
-    return np.where(np.isnan(observed) | np.isnan(predicted), predicted, observed)
+    return (
+        type(original)(values, original.index, original.columns) if is_frame(original) else values
+    )

@@ -87,6 +87,10 @@ def warn_of_lines(data: Any, rows: Any, columns: Any, fault: str) -> None:
         warn(f"{fault}: {'; '.join(named)}")
 
 
+def warn_of_empty_lines(data: Any, gaps: Any) -> None:
+    warn_of_lines(data, gaps.all(axis=1), gaps.all(axis=0), "no observed entry, so left missing")
+
+
 def warn_of_cells(data: Any, rows: Indices, columns: Indices, fault: str) -> None:
     """Name cells, as (row, column), in one warning."""
     if len(rows):

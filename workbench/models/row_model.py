@@ -53,14 +53,6 @@ class RowModel:
         variances = (doubts @ self.loadings.T**2 + self.noise**2)[wanted[rows]]
         return Forecast(means[:, None], variances[:, None])
 
-    def fill(self, table: Array) -> Array:
-        """A row with no entry in a known column stays empty."""
-        gaps, filled = np.isnan(table), table.copy()
-        gaps &= (~gaps & ~np.isnan(self.loadings[:, 0])).any(axis=1, keepdims=True)
-        if gaps.any():
-            filled[gaps] = self.forecast(table, gaps).means[:, 0]
-        return filled
-
 
 def _noise(result: LowRankResult, data: Array) -> Array:
     """Each column's misfit, raised by what fitting the rows' scores took out of it."""

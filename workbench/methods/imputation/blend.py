@@ -29,13 +29,22 @@ class Blend:
     widening: Array
 
     @classmethod
-    def fit(cls, forecast: Forecast, truth: Array, columns: Array, units: Array, favourite: int | None = None) -> "Blend":
+    def fit(
+        cls,
+        forecast: Forecast,
+        truth: Array,
+        columns: Array,
+        units: Array,
+        favourite: int | None = None,
+    ) -> "Blend":
         """`units` are those in which the columns' errors are compared.
 
         A `favourite` opinion stands alone wherever the blend does not clearly beat it.
         """
         errors = (forecast.means - truth[:, None]) / units[columns, None]
-        cells = np.split(np.argsort(columns), np.cumsum(np.bincount(columns, None, len(units)))[:-1])
+        cells = np.split(
+            np.argsort(columns), np.cumsum(np.bincount(columns, None, len(units)))[:-1]
+        )
         weights = _weights(errors, cells)
         if favourite is not None:
             gains = errors[:, favourite] ** 2 - np.sum(weights[columns] * errors, axis=1) ** 2

@@ -48,7 +48,9 @@ class Committee:
         size, folds = table.shape[1], [held for held in folds if held.any()]
         if not folds:
             blend, unknown = Blend(np.ones((size, 1)), np.ones(size)), np.full(size, np.nan)
-            return cls([candidates[0].learn(table, rng)], blend, fence, limits(table, unknown), unknown)
+            return cls(
+                [candidates[0].learn(table, rng)], blend, fence, limits(table, unknown), unknown
+            )
         trials = _trials(table, candidates, folds, rng)
         truth = np.concatenate([table[held] for held in folds])
         columns = np.concatenate([np.nonzero(held)[1] for held in folds])
@@ -87,7 +89,12 @@ def _trials(
         return candidate.learn(rest, rng).forecast(rest, held)
 
     jobs = [[partial(attempt, each, held, *rng.spawn(1)) for held in folds] for each in candidates]
-    serial = [job for each, own in zip(candidates, jobs, strict=True) if not each.is_threaded for job in own]
+    serial = [
+        job
+        for each, own in zip(candidates, jobs, strict=True)
+        if not each.is_threaded
+        for job in own
+    ]
     done = dict(zip(serial, _side_by_side(serial, table), strict=True))
     return [_joined([done.get(job) or job() for job in own], axis=0) for own in jobs]
 

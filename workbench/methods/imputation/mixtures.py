@@ -67,7 +67,11 @@ def expectation_maximisation(
     (size, lanes), firsts, sizes = bank.means.shape, bank.starts[:-1], np.diff(bank.starts)
     identity = np.eye(size)[..., None]
     for _ in range(_ITERATIONS):
-        counts, sums, scatter = np.zeros(lanes), np.zeros((size, lanes)), np.zeros((size, size, lanes))
+        counts, sums, scatter = (
+            np.zeros(lanes),
+            np.zeros((size, lanes)),
+            np.zeros((size, size, lanes)),
+        )
         add_moments(scores, bank.arrays, counts, sums, scatter)
         moves = sums / np.maximum(counts, 1e-3)
         scatter -= moves[:, None] * sums
@@ -129,7 +133,9 @@ class Mixtures:
     def forecast(self, table: Array, wanted: Array) -> Forecast:
         rows = np.flatnonzero(wanted.any(axis=1))
         batches = min(len(rows), 1 + int(np.isnan(table[rows]).sum()) // _GAPS_AT_ONCE)
-        parts = [self._batch(table[some], wanted[some]) for some in np.array_split(rows, batches or 1)]
+        parts = [
+            self._batch(table[some], wanted[some]) for some in np.array_split(rows, batches or 1)
+        ]
         return Forecast(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _batch(self, table: Array, wanted: Array) -> Forecast:

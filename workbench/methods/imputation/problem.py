@@ -69,7 +69,9 @@ class Turned:
         return np.ascontiguousarray(standardised(table, centre, spread).T)
 
     def forecast(self, table: Array, wanted: Array) -> Forecast:
-        means, variances = self.expert.forecast(self.turn(table, self.centre, self.spread), wanted.T)
+        means, variances = self.expert.forecast(
+            self.turn(table, self.centre, self.spread), wanted.T
+        )
         columns, rows = np.nonzero(wanted.T)
         order = np.argsort(rows, kind="stable")
         centre, spread = self.centre[columns[order], None], self.spread[columns[order], None]
