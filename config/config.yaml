@@ -14,4 +14,15 @@ require_data: false
 frames: {}
 
 # What the `benchmarks` target runs.
-benchmarks: [fpca, fista, completion, rpca, precision, denoising, lad, lasso, scaling, ceilings]
+benchmarks:
+  - fpca
+  - fista
+  - completion
+  - imputation
+  - rpca
+  - precision
+  - denoising
+  - lad
+  - lasso
+  - scaling
+  - ceilings

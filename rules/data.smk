@@ -1,4 +1,5 @@
 DATA_SPECS = {name: as_json(plan.data_spec(name)) for name in config["datasets"]}
+NEEDED_DATA = [name for name, data in config["datasets"].items() if not data.get("for_benchmarks")]
 
 
 rule acquire:
@@ -22,4 +23,4 @@ rule acquire:
 
 rule data:
     input:
-        expand(DATA_FILE, dataset=config["datasets"]),
+        expand(DATA_FILE, dataset=NEEDED_DATA),

@@ -49,13 +49,16 @@ def test_real_tables_beat_chained_regressions_with_honest_intervals(name):
     assert 0.85 < coverage(result, truth, data) < 0.95
 
 
-def test_new_rows_are_filled_nearly_as_well_and_the_same_after_saving(tmp_path):
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_new_rows_beat_chained_regressions_and_are_the_same_after_saving(tmp_path):
     truth = shuffled("wine")
     data = hide(truth)
     imputer = LowRankImputer().fit(data[:120])
     filled = imputer.transform(data[120:])
-    together = wb.impute(data).x[120:]
-    assert error(filled, truth[120:], data[120:]) < 1.1 * error(together, truth[120:], data[120:])
+    centre, spread = np.nanmean(data[:120], axis=0), np.nanstd(data[:120], axis=0)
+    scores = (data - centre) / spread
+    theirs = IterativeImputer().fit(scores[:120]).transform(scores[120:]) * spread + centre
+    assert error(filled, truth[120:], data[120:]) < error(theirs, truth[120:], data[120:])
     np.testing.assert_allclose(imputer.transform(data[130:131]), filled[10:11])
     imputer.save(tmp_path / "imputer.npz")
     loaded = LowRankImputer.load(tmp_path / "imputer.npz")
@@ -95,6 +98,7 @@ def test_units_and_origins_change_nothing(seed):
     np.testing.assert_allclose(scaled.deviation / units, plain.deviation, atol=1e-4)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(SEEDS, st.integers(1, 30), st.integers(1, 12), st.floats(0, 0.8), st.booleans())
 def test_any_small_table_keeps_its_entries_and_gets_finite_fills(seed, rows, columns, share, whole):

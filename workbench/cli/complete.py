@@ -87,7 +87,8 @@ def complete(
         heading, pairs, rows, columns = _read_pairs(predict, table, reading)
         cells, gaps = (rows, columns), len(pairs)
     with labelled(table.names(0), table.names(1)):
-        result, *answers, error = fill(table.values, cells, **model, **solver)
+        result, filled, doubts, error = fill(table.values, cells, **model, **solver)
+    answers = [filled] if doubts is None else [filled, doubts]
 
     for path, values, name in zip(paths, answers, ["value", "deviation"], strict=False):
         if predict is None:
@@ -97,7 +98,7 @@ def complete(
             write_lines(path, [[*heading, name], *lines])
     facts = {
         "shape": " x ".join(map(str, table.values.shape)),
-        "filled": gaps - int(np.isnan(answers[0]).sum()),
+        "filled": gaps - int(np.isnan(filled).sum()),
         "rank": result.rank,
         "held_out_error": error,
     }

@@ -2,7 +2,8 @@
 
 Ratings: `ratings` (users x items, NaN where unrated) and `bounds`. Expression: `levels` (genes x
 samples), `genes` and `samples`. A picture: `image`. A video: `frames`, time first, and where the
-foreground is known, `masks` and the `mask_frames` that they belong to.
+foreground is known, `masks` and the `mask_frames` that they belong to. Tables: each
+under its own name, with NaN in its gaps.
 """
 
 from pathlib import Path
@@ -15,6 +16,14 @@ Arrays = dict[str, NDArray[Any]]
 
 _JESTER_UNRATED = 99
 _FILM_COUNT = 100
+# How pandas reads each file, and the columns of numbers that are no measurements.
+_LAYOUTS: dict[str, tuple[dict[str, Any], list[Any]]] = {
+    "AirQualityUCI.csv": ({"sep": ";", "decimal": ",", "na_values": ["-200", "-200,0"]}, []),
+    "airquality.csv": ({"index_col": 0}, []),
+    "brain_networks.csv": ({"header": None, "skiprows": 4, "index_col": 0}, []),
+    "horse-colic.csv": ({"header": None, "na_values": "?"}, [2, 24, 25, 26]),
+    "worldbank_life.csv": ({"skiprows": 4}, []),
+}
 
 
 def jester(paths: list[Path]) -> Arrays:
@@ -41,6 +50,23 @@ def yeast(paths: list[Path]) -> Arrays:
     table = pd.read_csv(paths[0], sep="\t", index_col=0).dropna(axis="columns", how="all")
     labels = {"genes": np.array(table.index, str), "samples": np.array(table.columns, str)}
     return {"levels": table.to_numpy(float)} | labels
+
+
+def published_tables(paths: list[Path]) -> Arrays:
+    import pandas as pd
+
+    tables = {}
+    for path in paths:
+        layout, codes = _LAYOUTS.get(path.name, ({}, []))
+        numbers = pd.read_csv(path, **layout).drop(columns=codes).select_dtypes("number")
+        tables[path.stem] = numbers.dropna(how="all").dropna(axis=1, how="all").to_numpy(float)
+    return tables
+
+
+def traffic(paths: list[Path]) -> Arrays:
+    """A row for each place and a column for each time."""
+    counts = {path.stem: _matlab(path, "tensor").astype(float) for path in paths}
+    return {name: np.where(c == 0, np.nan, c).reshape(len(c), -1) for name, c in counts.items()}
 
 
 def _picture(path: Path, mode: str) -> NDArray[np.uint8]:

@@ -29,6 +29,14 @@ def expression(rng: Generator, genes: int = 5000) -> Arrays:
     return {"levels": levels, "genes": names, "samples": np.array(samples)}
 
 
+def tables(rng: Generator, rows: int = 500, columns: int = 10) -> Arrays:
+    """Three clusters, each near a plane of its own, in mixed units."""
+    cluster, planes = rng.integers(3, size=rows), rng.normal(size=(3, 3, columns))
+    scores = np.column_stack([rng.normal(size=(rows, 2)), np.full(rows, 2)])
+    values = np.einsum("ik,ikj->ij", scores, planes[cluster]) + rng.normal(0, 0.3, (rows, columns))
+    return {"synthetic": values * 10.0 ** rng.integers(-2, 5, columns)}
+
+
 def _scene(rng: Generator, height: int, width: int) -> NDArray[Any]:
     """Blocks and discs under a shaded sky, in colour, from 0 to 255."""
     y, x = np.meshgrid(np.linspace(0, 1, height), np.linspace(0, 1, width), indexing="ij")

@@ -68,7 +68,7 @@ def committee_for_empty_rows(table: Array, rng: np.random.Generator) -> Committe
     fence = Fence.around(table)
     table = fence.tamed(table)
     seen = ~np.isnan(table)
-    empty = ~seen.any(axis=1, keepdims=True)
+    empty = np.asarray(~seen.any(axis=1, keepdims=True))
     folds = [seen & held for held in held_out_cells(empty, ~empty, rng)]
     return Committee.convene(table, fence, [*_series(table), _MEANS], folds, rng)
 

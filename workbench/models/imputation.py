@@ -104,10 +104,8 @@ def impute_with(table: Any, factors: LowRankResult | None, seed: int | None) -> 
     for part in parts:
         turn(filled)[part.cells], turn(deviation)[part.cells] = part.values, part.deviations
     if isinstance(model, Committee):
-        slips = turn(np.isnan(model.fence.without_slips(upright))) & ~gaps
-        warn_of_cells(
-            table, *np.nonzero(slips), "far from the rest of their columns, so not heeded"
-        )
+        rows, columns = np.nonzero(turn(np.isnan(model.fence.without_slips(upright))) & ~gaps)
+        warn_of_cells(table, rows, columns, "far from the rest of their columns, so not heeded")
     warn_of_empty_lines(table, np.isnan(filled))
     error = error_at_the_gaps(*((part.cells, part.errors) for part in parts))
     return Imputation(like(table, filled), like(table, deviation), error)
@@ -180,7 +178,7 @@ def _gaps_in_rows(model: Committee | LowRankResult, known: Array) -> Fills:
 def _empty_lines(known: Array, seed: int | None) -> list[Fills]:
     """The empty rows and columns that have neighbours in time."""
     gaps, rng, parts = np.isnan(known), np.random.default_rng(seed), []
-    empty_rows, empty_columns = gaps.all(axis=1, keepdims=True), gaps.all(axis=0)
+    empty_rows, empty_columns = np.asarray(gaps.all(axis=1, keepdims=True)), gaps.all(axis=0)
     if empty_rows.any() and columns_are_series(known):
         parts.append(
             _asked(committee_for_empty_rows(known, rng), known, empty_rows & ~empty_columns)

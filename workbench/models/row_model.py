@@ -33,7 +33,7 @@ class RowModel:
         scores = np.column_stack([x.left * x.singular_values, x.row_offsets])[seen]
         basis = np.column_stack([x.right, np.ones(len(x.right))])
         # Second moments about zero, so that the rows' span is kept even when they are few.
-        loadings = basis @ np.linalg.qr(scores, mode="r").T / np.sqrt(len(scores))
+        loadings = basis @ np.transpose(np.linalg.qr(scores, mode="r")) / np.sqrt(len(scores))
         sizes = np.nan_to_num(np.linalg.norm(loadings, axis=1))
         noise = np.maximum(_noise(result, data), np.maximum(_ROUNDING * sizes, 1e-100))
         return cls(x.column_offsets, loadings, noise)

@@ -58,10 +58,8 @@ def write_speed_report(
 def _race_line(race: dict[str, Any]) -> list[str]:
     ours, theirs = race["ours"], race["theirs"]
     times = [ours["seconds"], theirs["seconds"], theirs["seconds"] / ours["seconds"]]
-    errors = [
-        f"{e:.7g}" if race["measure"] == "objective" else f"{e:.1e}"
-        for e in (ours["error"], theirs["error"])
-    ]
+    digits = 7 if race["measure"] == "objective" else 3
+    errors = [f"{side['error']:.{digits}g}" for side in (ours, theirs)]
     line = [race["problem"], race["peer"], *(f"{time:.3g}" for time in times)]
     return [*line, f"{race['target'] or ''}", *errors, race["measure"], race["remark"]]
 

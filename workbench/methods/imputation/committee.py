@@ -62,7 +62,7 @@ class Committee:
         ends = limits(table, _by_column(values - truth, columns, size) / units)
         errors = _by_column(np.clip(values, *ends[:, columns]) - truth, columns, size)
 
-        elected = np.unique(seats[blend.weights.any(axis=0)])
+        elected = sorted(map(int, set(seats[blend.weights.any(axis=0)])))
         fits = [partial(_fit, candidates[k], table, *rng.spawn(1)) for k in elected]
         blend = Blend(blend.weights[:, np.isin(seats, elected)], blend.widening)
         return cls(_side_by_side(fits, table), blend, fence, ends, errors)

@@ -99,7 +99,8 @@ def plan_mixtures(table: Array) -> Plan | None:
     if size > _MOST_COLUMNS or registers < min(count, 3 * size):
         return None
     fine = min(_FINEST // 2, WIDTH * max(1, round(math.sqrt(count) / 16)))
-    for groups in ([_COARSE, (fine, 2 * fine)], [_COARSE, (WIDTH, 2 * WIDTH)], [_COARSE], []):
+    richest: list[tuple[int, ...]] = [_COARSE, (fine, 2 * fine)]
+    for groups in (richest, [_COARSE, (WIDTH, 2 * WIDTH)], richest[:1], richest[:0]):
         rows = min(count, _MOST_ROWS, int(registers / max(1, sum(map(sum, groups)) / WIDTH)))
         # Components can be told apart only with more rows than columns.
         if not groups or (rows >= min(count, _ROWS_FOR_MIXTURES) and count > 2 * size):
