@@ -1,6 +1,5 @@
 """Reading a table of numbers, with its labels, from any of the usual files."""
 
-import io
 import math
 import warnings
 from dataclasses import dataclass, replace
@@ -9,16 +8,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.io
 import scipy.sparse
 
 from workbench.checks.arrays import real_array
 from workbench.checks.memory import TooLargeError, require_memory
 from workbench.io import layout, numbers, text
+from workbench.io.arrays import ARRAY_SUFFIXES, load_array
 from workbench.io.spreadsheet import from_text, read_workbook
 from workbench.kernels.arrays import Array
 
-ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".mtx")
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 _SENTINELS = (99, -99, 999, -999, 9999, -9999)
 
@@ -64,7 +62,7 @@ class Table:
 def read_table(path: Path, how: Reading) -> Table:
     content, suffix = text.unpack(path)
     if suffix in ARRAY_SUFFIXES and content:
-        return _from_array(_load_array(content, suffix, how.part, str(path)), how, str(path))
+        return _from_array(load_array(content, suffix, how.part, str(path)), how, str(path))
     rows = layout.trim(read_rows(path, how, (content, suffix)), str(path))
     triplets = (
         layout.is_triplets([cells for _, cells in rows], str(path))
@@ -189,42 +187,6 @@ def _from_triplets(rows: list[text.Row], how: Reading, name: str) -> Table:
     ).ravel()
     entries = scipy.sparse.coo_array((values, (i, j)), (len(row_ids), len(column_ids)))
     return Table(entries, list(map(from_text, row_ids)), list(map(from_text, column_ids)), corner)
-
-
-def _load_array(content: bytes, suffix: str, part: str | None, name: str) -> Any:
-    stream = io.BytesIO(content)
-    try:
-        if suffix == ".mtx":
-            rows, columns, entries, *_ = scipy.io.mminfo(stream)
-            if entries > len(content):
-                raise ValueError(f"it announces {entries} entries of a {rows} x {columns} matrix")
-            return scipy.io.mmread(io.BytesIO(content))
-        if suffix == ".npy":
-            return np.load(stream, allow_pickle=False)
-        if suffix == ".mat":
-            if content.startswith(b"MATLAB 7.3"):
-                raise ValueError("version 7.3 is not read; save it with -v7")
-            arrays = {
-                key: value for key, value in scipy.io.loadmat(stream).items() if key[0] != "_"
-            }
-        else:
-            arrays = dict(np.load(stream, allow_pickle=False))
-            if {"format", "shape", "data"} <= arrays.keys():
-                return scipy.sparse.load_npz(io.BytesIO(content))
-    except Exception as error:  # each of these readers has errors of its own
-        raise ValueError(
-            f"{name} cannot be read as {suffix}; it may be truncated: {error}"
-        ) from None
-    candidates = [
-        key
-        for key, value in arrays.items()
-        if value.dtype.kind in "biufc" and math.prod(value.shape) > 1
-    ]
-    if (part or "") not in arrays and (part or len(candidates) != 1):
-        raise ValueError(
-            f"{name} holds the arrays {', '.join(arrays) or '(none)'}; name one with --part"
-        )
-    return arrays[part or candidates[0]]
 
 
 def _from_array(array: Any, how: Reading, name: str) -> Table:
