@@ -33,6 +33,9 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     part: str | None = None
+    columns: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,19 @@ class Table:
         """The labels, or else the positions from 1."""
         given = self.columns if axis else self.rows
         return given or [str(k + 1) for k in range(self.values.shape[axis])]
+
+    def frame(self) -> pd.DataFrame:
+        """The columns in use, under the row labels."""
+        return pd.DataFrame(self.dense(), self.names(0), self.names(1))
+
+    def with_frame(self, frame: pd.DataFrame) -> "Table":
+        """This table with the cells of a frame that is shaped like `frame()`."""
+        return replace(self, values=frame.to_numpy(float))
+
+    def account(self) -> dict[str, str]:
+        """How the file was read."""
+        kind = "triplets" if scipy.sparse.issparse(self.values) else "matrix"
+        return {"layout": kind, "used": f"{self.values.shape[1]} columns of numbers"}
 
     def dense(self) -> Array:
         if not scipy.sparse.issparse(self.values):
