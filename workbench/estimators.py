@@ -10,27 +10,23 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from workbench.io.bundle import read_arrays, read_header, write_bundle
 from workbench.kernels.arrays import Array
-from workbench.methods.imputation.committee import Committee
 from workbench.methods.method import Request
-from workbench.models.completion import complete
-from workbench.models.filling import states_a_model
-from workbench.models.imputation import (
-    background_completion,
-    best_model,
-    error_at_the_gaps,
-    fill_rows,
-    like,
-)
+from workbench.models.imputer import Imputer
 from workbench.models.new_rows import robust_projection
-from workbench.models.observed import warn_of_empty_lines, warn_of_lines
+from workbench.models.observed import warn_of_lines
 from workbench.models.outliers import project_rows
 from workbench.models.precision import precision_of_samples
-from workbench.models.row_model import RowModel
 from workbench.models.rpca import Outlier, ScreenedSplit, rpca
-from workbench.models.stored_models import stored_model, to_arrays
+from workbench.models.stored_models import stored_form, stored_imputer
 from workbench.terms.log_det import LogDetLoss
 
 __all__ = ["LowRankImputer", "RobustPCA", "SparsePrecision"]
+
+
+def _like(original: Any, values: Array) -> Any:
+    if isinstance(original, pd.DataFrame):
+        return pd.DataFrame(values, original.index, original.columns)
+    return values
 
 
 class _RowTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -54,6 +50,7 @@ class LowRankImputer(_RowTransformer):
 
     `fit` blends the experts of `workbench.impute` that need no other rows. With a rank, a weight or
     a method it is `workbench.complete`, and a row is modelled as ``mean + loadings @ z + noise``.
+    A DataFrame may hold text and dates, as in `workbench.impute`.
 
     Args:
         rank: The rank, if it is known.
@@ -86,27 +83,27 @@ class LowRankImputer(_RowTransformer):
         self.tol, self.max_iter, self.random_state = tol, max_iter, random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        data, settings = self._checked(X, reset=True), self.get_params()
+        settings = self.get_params()
         seed = settings.pop("random_state")
         seed = seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
-        is_stated = states_a_model(settings)
-        result = (complete if is_stated else background_completion)(
-            like(X, data), seed=seed, **settings
+        self._model, factors, self.held_out_error_ = Imputer.fit(
+            self._table(X, reset=True), seed=seed, **settings
         )
-        self.rank_, self.n_iter_ = result.rank, result.iterations
-        self.held_out_error_ = result.held_out_error
-        model = result if is_stated else best_model(data, result, seed, across_rows=False)
-        self._model = model if isinstance(model, Committee) else RowModel.of(result, data)
-        if isinstance(model, Committee):
-            self.held_out_error_ = error_at_the_gaps((np.isnan(data), model.errors))
-        if not is_stated:
-            warn_of_empty_lines(X, np.isnan(data))
+        self.rank_, self.n_iter_ = factors.rank, factors.iterations
         return self
 
     def transform(self, X: Any) -> Any:
         """Fill the gaps of any rows with these columns, seen in `fit` or not."""
-        data = self._checked(X, reset=False)
-        return like(X, fill_rows(self._model, data))
+        check_is_fitted(self)
+        if self._model.columns and not isinstance(X, pd.DataFrame):
+            raise ValueError("X must be a DataFrame: the one that was fitted had columns of text")
+        return self._model.fill(self._table(X, reset=False))
+
+    def _table(self, X: Any, reset: bool) -> Any:
+        if isinstance(X, pd.DataFrame) and X.size:
+            return validate_data(self, X, reset=reset, skip_check_array=True)
+        X = np.ma.filled(X.astype(float), np.nan) if isinstance(X, np.ma.MaskedArray) else X
+        return validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan")
 
     def save(self, path: str | Path) -> None:
         """Write the fitted imputer as a versioned archive of arrays, without pickle."""
@@ -118,7 +115,8 @@ class LowRankImputer(_RowTransformer):
         fitted["n_features_in_"] = self.n_features_in_
         header = {"kind": "imputer", "parameters": parameters, "fitted": fitted}
         header["features"] = list(getattr(self, "feature_names_in_", []))
-        write_bundle(path, header, to_arrays(self._model))
+        more, arrays = stored_form(self._model)
+        write_bundle(path, header | more, arrays)
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -131,7 +129,7 @@ class LowRankImputer(_RowTransformer):
             imputer.n_features_in_ = len(arrays["mean"])
         if header["features"]:
             imputer.feature_names_in_ = np.array(header["features"], dtype=object)
-        imputer._model = stored_model(header, arrays)
+        imputer._model = stored_imputer(header, arrays)
         return imputer
 
 
@@ -172,8 +170,8 @@ class RobustPCA(_RowTransformer):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         data = self._checked(X, reset=True)
-        result = rpca(like(X, data), **self.get_params())
-        self.low_rank_, self.sparse_ = like(X, result.low_rank), like(X, result.sparse)
+        result = rpca(_like(X, data), **self.get_params())
+        self.low_rank_, self.sparse_ = _like(X, result.low_rank), _like(X, result.sparse)
         _, values, vt = np.linalg.svd(np.nan_to_num(result.low_rank), full_matrices=False)
         self.components_, self.singular_values_ = vt[: result.rank], values[: result.rank]
         self.n_components_, self.n_iter_ = result.rank, result.iterations
@@ -199,7 +197,7 @@ class RobustPCA(_RowTransformer):
             low = robust_projection(
                 data, self.components_.T, self.singular_values_, self._weight, self._slack
             )
-        return like(X, np.where(self._unknown, np.nan, low))
+        return _like(X, np.where(self._unknown, np.nan, low))
 
 
 class SparsePrecision(BaseEstimator):

@@ -10,7 +10,14 @@ from workbench.methods.imputation.committee import Candidate, Committee
 from workbench.methods.imputation.held_out import held_out_cells
 from workbench.methods.imputation.limits import Fence
 from workbench.methods.imputation.mixtures import Mixtures, Plan, plan_mixtures
-from workbench.methods.imputation.problem import Expert, Means, Turned, moments, standardised
+from workbench.methods.imputation.problem import (
+    Expert,
+    Leading,
+    Means,
+    Turned,
+    moments,
+    standardised,
+)
 from workbench.methods.imputation.series import Autoregression, Lines, in_time_order
 from workbench.methods.imputation.views import View
 from workbench.models.completion import complete
@@ -33,14 +40,41 @@ def needs_factors(table: Array) -> bool:
 
 
 def committee_for_gaps(
-    table: Array, factors: LowRankResult | None, rng: np.random.Generator, *, across_rows: bool
+    joint: Array, size: int, factors: LowRankResult | None, seed: int | None, *, across_rows: bool
 ) -> Committee:
-    """For gaps whose row and column both have entries. `factors`, its completion, are tried too.
+    """For gaps in the first `size` columns, whose row and column both have entries.
 
+    The other columns indicate categories. `factors`, the first columns' completion, are tried too.
     Without `across_rows`, a fill depends on its own row alone, so that new rows can be filled.
     """
-    fence = Fence.around(table)
-    table, (count, size) = fence.tamed(table), table.shape
+    rng, fence = np.random.default_rng(seed), Fence.around(joint)
+    joint = fence.tamed(joint)
+    candidates = _candidates(joint[:, :size].copy(), factors, across_rows)
+    if size < joint.shape[1]:
+        candidates = [_leading(each, size) for each in candidates] + _mixtures(joint)
+    seen = ~np.isnan(joint)
+    asked = seen.any(axis=1, keepdims=True) & seen.any(axis=0) & (np.arange(joint.shape[1]) < size)
+    folds = held_out_cells(asked & ~seen, asked & seen, rng)
+    # A cell that was alone in its row is no sample of the gaps that this committee fills.
+    folds = [held & (seen & ~held).any(axis=1, keepdims=True) for held in folds]
+    return Committee.convene(joint, fence, candidates, folds, rng)
+
+
+def committee_for_categories(joint: Array, sizes: list[int], seed: int | None) -> Committee:
+    """For the last columns, which indicate categories with so many levels each."""
+    rng, fence = np.random.default_rng(seed), Fence.around(joint)
+    joint = fence.tamed(joint)
+    gaps = np.isnan(joint[:, joint.shape[1] - np.cumsum(sizes[::-1])[::-1]])
+    numbers = np.zeros((len(joint), joint.shape[1] - sum(sizes)), bool)
+    folds = [
+        np.hstack([numbers, np.repeat(held, sizes, axis=1)])
+        for held in held_out_cells(gaps, ~gaps, rng)
+    ]
+    return Committee.convene(joint, fence, [_MEANS, *_mixtures(joint)], folds, rng)
+
+
+def _candidates(table: Array, factors: LowRankResult | None, across_rows: bool) -> list[Candidate]:
+    count, size = table.shape
     candidates = [_MEANS, *_mixtures(table)]
     if factors:
         candidates.append(Candidate(_factors, is_threaded=True, fitted=RowModel.of(factors, table)))
@@ -55,12 +89,7 @@ def committee_for_gaps(
     if rows_are_series(table):
         scales = (np.zeros(size), np.ones(size)), moments(table)
         candidates += [_turned(_LINES, scale) for scale in scales]
-
-    gaps, empty = np.isnan(table), np.isnan(table).all(axis=1, keepdims=True)
-    folds = held_out_cells(gaps & ~empty & ~gaps.all(axis=0), ~gaps, rng)
-    # A cell that was alone in its row is no sample of the gaps that this committee fills.
-    folds = [held & (~gaps & ~held).any(axis=1, keepdims=True) for held in folds]
-    return Committee.convene(table, fence, candidates, folds, rng)
+    return candidates
 
 
 def committee_for_empty_rows(table: Array, rng: np.random.Generator) -> Committee:
@@ -110,3 +139,11 @@ def _turned(candidate: Candidate, scale: tuple[Array, Array]) -> Candidate:
         return Turned(candidate.learn(Turned.turn(table, *scale), rng), *scale)
 
     return candidate._replace(learn=learn)
+
+
+def _leading(candidate: Candidate, size: int) -> Candidate:
+    def learn(table: Array, rng: np.random.Generator) -> Expert:
+        return Leading(candidate.learn(table[:, :size].copy(), rng), np.array(size))
+
+    fitted = candidate.fitted and Leading(candidate.fitted, np.array(size))
+    return candidate._replace(learn=learn, fitted=fitted)

@@ -15,6 +15,7 @@ from workbench.linalg.measurements import LinearMap, Measurements, Sampling
 from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Callback, ConvergenceWarning, drive, solved, warn
 from workbench.methods.method import Request
+from workbench.models.categories import without_text
 from workbench.models.factors import Factors, LowRankResult
 from workbench.models.observed import observed_entries, unlinked_lines, warn_of_cells, warn_of_lines
 
@@ -42,7 +43,8 @@ def complete(
 
     Args:
         data: An array with NaN, a masked array, a DataFrame, or a SciPy sparse array whose stored
-            entries, zeros included, are the observed ones.
+            entries, zeros included, are the observed ones. A DataFrame's columns of text and
+            dates keep their positions, and come back as NaN.
         rank: The rank, if it is known.
         weight: Minimise ``weight * ‖X‖_* + ½‖X − data‖²`` over the observed entries.
         method: "auto", or the name of a published method.
@@ -63,10 +65,13 @@ def complete(
         >>> print(result.rank, result.predict(2, 1).round(2))
         1 30.0
     """
+    data, is_number = without_text("data", data)
     entries = observed_entries(data)
     in_rows = np.diff(entries.indptr)
     in_columns = np.bincount(entries.indices, minlength=entries.shape[1])
-    warn_of_lines(data, in_rows == 0, in_columns == 0, "no observed entry, so left missing")
+    warn_of_lines(
+        data, in_rows == 0, (in_columns == 0) & is_number, "no observed entry, so left missing"
+    )
     sampling, b = Sampling(entries.indptr, entries.indices, entries.shape), entries.data
     # The published methods draw a square matrix's columns, which the kernels hold as rows.
     transposed = entries.shape[0] < entries.shape[1] + (method != "auto")

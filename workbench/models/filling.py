@@ -8,6 +8,7 @@ import scipy.sparse
 
 from workbench.kernels.arrays import Array
 from workbench.methods.imputation.limits import limits
+from workbench.models.categories import Coded
 from workbench.models.completion import complete
 from workbench.models.factors import LowRankResult
 from workbench.models.imputation import background_completion, impute_with
@@ -20,8 +21,8 @@ class Filling(NamedTuple):
     """Observed values are kept. `deviations` is None under a stated model, which has none."""
 
     factors: LowRankResult
-    values: Array
-    deviations: Array | None
+    values: Any
+    deviations: Any
     held_out_error: float | None
 
 
@@ -31,16 +32,24 @@ def states_a_model(settings: dict[str, Any]) -> bool:
 
 
 def fill(data: Any, cells: tuple[Array, Array] | None, **settings: Any) -> Filling:
-    """The whole table, or the cells at some rows and columns, where a position of −1 gives NaN."""
-    is_large = scipy.sparse.issparse(data) and math.prod(data.shape) > _MOST_CELLS_OF_TRIPLETS
-    if not (states_a_model(settings) or is_large):
-        factors = background_completion(data, **settings)
-        found = impute_with(data, factors, settings["seed"])
-        return Filling(
-            factors, _at(found.x, cells), _at(found.deviation, cells), found.held_out_error
-        )
+    """The whole table, or the cells at some rows and columns, where a position of −1 gives NaN.
 
-    factors = complete(data, **settings)
+    A DataFrame gives DataFrames, and the positions of its cells count the columns of numbers alone.
+    """
+    is_large = scipy.sparse.issparse(data) and math.prod(data.shape) > _MOST_CELLS_OF_TRIPLETS
+    coded = Coded.of("data", data)
+    if not (states_a_model(settings) or is_large):
+        factors = background_completion(coded.numbers, **settings)
+        found = impute_with(data, factors, settings["seed"])
+        if cells is None:
+            return Filling(factors, found.x, found.deviation, found.held_out_error)
+        parts = [found.x, found.deviation]
+        if coded.columns:
+            parts = [coded.columns.values("data", part) for part in parts]
+        return Filling(factors, _at(parts[0], cells), _at(parts[1], cells), found.held_out_error)
+
+    factors = complete(coded.numbers, **settings)
+    data = coded.columns.values("data", data) if coded.columns else data
     values = factors.to_array() if cells is None else _masked(factors.predict(*cells), cells)
     deviations, error = None, factors.held_out_error
     if not states_a_model(settings):
@@ -51,7 +60,7 @@ def fill(data: Any, cells: tuple[Array, Array] | None, **settings: Any) -> Filli
     values[where] = observed
     if deviations is not None:
         deviations[where] = 0
-    return Filling(factors, values, deviations, error)
+    return Filling(factors, coded.filled(values) if cells is None else values, deviations, error)
 
 
 def _masked(values: Array, cells: tuple[Array, Array]) -> Array:

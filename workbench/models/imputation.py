@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from workbench.checks.arrays import is_frame, real_array
+from workbench.checks.arrays import real_array
 from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
 from workbench.methods.driver import ConvergenceWarning, quietly, warn
 from workbench.methods.imputation.committee import Committee
 from workbench.methods.imputation.problem import column_scales
+from workbench.models.categories import Coded
 from workbench.models.committee import (
     columns_are_series,
+    committee_for_categories,
     committee_for_empty_rows,
     committee_for_gaps,
     needs_factors,
@@ -68,7 +70,8 @@ def impute(table: Any, *, seed: int | None = 0) -> Imputation:
 
     Args:
         table: An array with NaN, a masked array, a DataFrame, or a SciPy sparse array whose stored
-            entries are the observed ones.
+            entries are the observed ones. A DataFrame's text and dates come back unchanged. Text
+            of few categories informs the fills, and its own gaps get the likeliest.
         seed: Seeds the random choices.
 
     Returns:
@@ -91,24 +94,49 @@ def impute(table: Any, *, seed: int | None = 0) -> Imputation:
 
 def impute_with(table: Any, factors: LowRankResult | None, seed: int | None) -> Imputation:
     """`impute`, for a caller that may hold the table's completion already."""
-    known = _dense(table)
-    gaps = np.isnan(known)
+    coded = Coded.of("table", table)
+    known = _dense(coded.numbers)
+    joint, size = coded.beside(known), known.shape[1]
     fault = "no entry links these to the rest, so the gaps between are not determined"
-    warn_of_lines(table, *unlinked_lines(observed_entries(known), np.sum(~gaps, axis=0)), fault)
-    filled, deviation = known.copy(), np.where(gaps, np.nan, 0)
+    rows, columns = unlinked_lines(observed_entries(joint), np.sum(~np.isnan(joint), axis=0))
+    warn_of_lines(coded.numbers, rows, columns[:size], fault)
+
     # Where a few long series lie in rows, it is they that have a range and a unit.
-    turn = np.transpose if known.shape[1] > len(known) and rows_are_series(known) else np.asarray
-    upright = np.ascontiguousarray(turn(known))
-    model = best_model(upright, factors if upright is known else None, seed, across_rows=True)
-    parts = [_gaps_in_rows(model, upright), *_empty_lines(upright, seed)]
+    if size > len(known) and rows_are_series(known):
+        *turned, error = _fill(known.T.copy(), len(known), None, seed)
+        filled, deviation, slips = (part.T for part in turned)
+    else:
+        filled, deviation, slips, error = _fill(joint, size, factors, seed)
+    rows, columns = np.nonzero(slips)
+    warn_of_cells(coded.numbers, rows, columns, "far from the rest of their columns, so not heeded")
+    warn_of_empty_lines(coded.numbers, np.isnan(filled))
+    chances = None
+    if np.isnan(coded.indicators).any():
+        chances = likely_levels(committee_for_categories(joint, coded.sizes, seed), joint, size)
+    return Imputation(coded.filled(filled, chances), coded.measured(deviation), error)
+
+
+def _fill(
+    joint: Array, size: int, factors: LowRankResult | None, seed: int | None
+) -> tuple[Any, ...]:
+    """Of the first `size` columns: the values, deviations, wild cells, and held-out error."""
+    known = joint[:, :size].copy()
+    gaps, model = np.isnan(known), best_model(joint, size, factors, seed, across_rows=True)
+    parts = [_gaps_in_rows(model, joint, size), *_empty_lines(known, seed)]
+    deviation, slips = np.where(gaps, np.nan, 0), np.zeros(gaps.shape, bool)
     for part in parts:
-        turn(filled)[part.cells], turn(deviation)[part.cells] = part.values, part.deviations
+        known[part.cells], deviation[part.cells] = part.values, part.deviations
     if isinstance(model, Committee):
-        rows, columns = np.nonzero(turn(np.isnan(model.fence.without_slips(upright))) & ~gaps)
-        warn_of_cells(table, rows, columns, "far from the rest of their columns, so not heeded")
-    warn_of_empty_lines(table, np.isnan(filled))
-    error = error_at_the_gaps(*((part.cells, part.errors) for part in parts))
-    return Imputation(like(table, filled), like(table, deviation), error)
+        slips = np.isnan(model.fence.without_slips(joint))[:, :size] & ~gaps
+    return known, deviation, slips, error_at_the_gaps(*((p.cells, p.errors) for p in parts))
+
+
+def likely_levels(committee: Committee, joint: Array, size: int) -> Array:
+    """The indicators, which follow the first `size` columns, with chances in their gaps."""
+    chances, wanted = joint.copy(), np.isnan(joint)
+    wanted &= ~wanted.all(axis=1, keepdims=True) & (np.arange(joint.shape[1]) >= size)
+    chances[wanted] = committee.fill(joint, wanted)[0]
+    return chances[:, size:]
 
 
 def background_completion(data: Any, **settings: Any) -> LowRankResult:
@@ -122,25 +150,25 @@ def background_completion(data: Any, **settings: Any) -> LowRankResult:
 
 
 def best_model(
-    known: Array, factors: LowRankResult | None, seed: int | None, *, across_rows: bool
+    joint: Array, size: int, factors: LowRankResult | None, seed: int | None, *, across_rows: bool
 ) -> Committee | LowRankResult:
-    """An exact fit if there is one, and otherwise a committee."""
+    """For the first `size` columns: an exact fit if there is one, and otherwise a committee."""
+    known = joint[:, :size]
 
     def completion() -> LowRankResult:
         with quietly():
             return factors or complete(known, seed=seed)
 
-    rng = np.random.default_rng(seed)
     if not needs_factors(known):
-        committee = committee_for_gaps(known, None, rng, across_rows=across_rows)
-        errors = np.nan_to_num(committee.errors) / column_scales(known)
+        committee = committee_for_gaps(joint, size, None, seed, across_rows=across_rows)
+        errors = np.nan_to_num(committee.errors[:size]) / column_scales(known)
         if known.size > _TINY and np.median(errors) > _MAYBE_EXACT:
             return committee
         factors = completion()
         return factors if _settles_every_gap(factors, known) else committee
     if _settles_every_gap(factors := completion(), known):
         return factors
-    return committee_for_gaps(known, factors, rng, across_rows=across_rows)
+    return committee_for_gaps(joint, size, factors, seed, across_rows=across_rows)
 
 
 def _settles_every_gap(factors: LowRankResult, known: Array) -> bool:
@@ -165,11 +193,13 @@ def _dense(table: Any) -> Array:
     return known
 
 
-def _gaps_in_rows(model: Committee | LowRankResult, known: Array) -> Fills:
-    gaps = np.isnan(known)
+def _gaps_in_rows(model: Committee | LowRankResult, joint: Array, size: int) -> Fills:
+    known = joint[:, :size]
+    gaps = np.isnan(joint if isinstance(model, Committee) else known)
     wanted = gaps & ~gaps.all(axis=1, keepdims=True) & ~gaps.all(axis=0)
+    wanted[:, size:] = False
     if isinstance(model, Committee):
-        return _asked(model, known, wanted)
+        return Fills(wanted[:, :size], *model.fill(joint, wanted), model.errors[:size])
     variances = RowModel.of(model, known).forecast(known, wanted).variances[:, 0]
     unknown = np.full(known.shape[1], np.nan)
     return Fills(wanted, model.to_array()[wanted], np.sqrt(variances), unknown)
@@ -209,22 +239,3 @@ def error_at_the_gaps(*parts: tuple[Array, Array]) -> float | None:
         return None
     weights = counts if counts.any() else None
     return float(np.sqrt(np.average(errors[~np.isnan(errors)] ** 2, weights=weights)))
-
-
-def fill_rows(model: Committee | RowModel, rows: Array) -> Array:
-    """Each row from its own entries. One without any stays empty, as does a column never seen."""
-    unknown = np.isnan(model.fence.median if isinstance(model, Committee) else model.loadings[:, 0])
-    gaps, filled = np.isnan(rows), rows.copy()
-    wanted = gaps & ~unknown & (~gaps & ~unknown).any(axis=1, keepdims=True)
-    if isinstance(model, Committee):
-        filled[wanted] = model.fill(rows, wanted)[0]
-    else:
-        filled[wanted] = model.forecast(rows, wanted).means[:, 0]
-    return filled
-
-
-def like(original: Any, values: Array) -> Any:
-    """With the original's labels, if it has any."""
-    return (
-        type(original)(values, original.index, original.columns) if is_frame(original) else values
-    )

@@ -14,9 +14,11 @@ from workbench.methods.imputation.blend import Blend
 from workbench.methods.imputation.committee import Committee
 from workbench.methods.imputation.limits import Fence
 from workbench.methods.imputation.mixtures import Bank, Mixtures
-from workbench.methods.imputation.problem import Means, Turned
+from workbench.methods.imputation.problem import Leading, Means, Turned
 from workbench.methods.imputation.series import Lines
 from workbench.methods.imputation.views import View
+from workbench.models.frames import Columns
+from workbench.models.imputer import Imputer
 from workbench.models.row_model import RowModel
 
 _KINDS: dict[str, Any] = {
@@ -25,6 +27,7 @@ _KINDS: dict[str, Any] = {
     "committee": Committee,
     "factors": RowModel,
     "fence": Fence,
+    "leading": Leading,
     "lines": Lines,
     "list": list,
     "means": Means,
@@ -55,9 +58,22 @@ def from_arrays(arrays: dict[str, Array], path: str = "model") -> Any:
     return kind(*(from_arrays(arrays, f"{path}.{field.name}") for field in fields(kind)))
 
 
-def stored_model(header: dict[str, Any], arrays: dict[str, Array]) -> RowModel | Committee:
+def stored_form(imputer: Imputer) -> tuple[dict[str, Any], list[tuple[str, Array]]]:
+    """What goes into the header, and the arrays."""
+    header, arrays = {}, list(to_arrays(imputer.model))
+    if columns := imputer.columns:
+        header = {"numbers": columns.numbers, "categories": list(columns.categories.items())}
+    if imputer.categories:
+        arrays += to_arrays(imputer.categories, "categories")
+    return header, arrays
+
+
+def stored_imputer(header: dict[str, Any], arrays: dict[str, Array]) -> Imputer:
     if header["format_version"] == 1:
         noise = np.full(len(arrays["mean"]), header["noise"])
-        return RowModel(arrays["mean"], arrays["loadings"], noise)
-    model: RowModel | Committee = from_arrays(arrays)
-    return model
+        return Imputer(RowModel(arrays["mean"], arrays["loadings"], noise))
+    columns = (
+        Columns(header["numbers"], dict(header["categories"])) if "numbers" in header else None
+    )
+    categories = from_arrays(arrays, "categories") if "categories" in arrays else None
+    return Imputer(from_arrays(arrays), columns, categories)

@@ -76,3 +76,14 @@ class Turned:
         order = np.argsort(rows, kind="stable")
         centre, spread = self.centre[columns[order], None], self.spread[columns[order], None]
         return Forecast(centre + spread * means[order], spread**2 * variances[order])
+
+
+@dataclass(frozen=True)
+class Leading:
+    """An expert that sees only the table's first `size` columns."""
+
+    expert: Expert
+    size: Array
+
+    def forecast(self, table: Array, wanted: Array) -> Forecast:
+        return self.expert.forecast(table[:, : self.size].copy(), wanted[:, : self.size])

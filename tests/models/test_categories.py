@@ -1,0 +1,58 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import workbench as wb
+from workbench.estimators import LowRankImputer
+
+RNG = np.random.default_rng(0)
+KIND = RNG.integers(3, size=300)
+TRUTH = pd.DataFrame(
+    {
+        "noise": RNG.normal(size=300),
+        "name": [f"n{k}" for k in range(300)],
+        "mass": np.array([10, 30, 20])[KIND] + RNG.normal(size=300),
+        "kind": np.array(["ash", "elm", "oak"])[KIND],
+        "day": pd.date_range("2020-01-01", periods=300),
+        "plot": RNG.integers(9, size=300),
+    }
+)
+ROW = np.arange(300) % 10
+GAPPY = TRUTH.assign(mass=TRUTH.mass.mask(ROW < 2), kind=TRUTH.kind.mask(ROW == 2))
+
+
+def check(filled, truth):
+    pd.testing.assert_frame_equal(filled.drop(columns="mass"), truth.drop(columns="mass"))
+    assert (filled.mass - truth.mass)[GAPPY.mass.isna()].std() < 1.3
+
+
+@pytest.mark.parametrize("dtype", [object, "str", "category"])
+def test_a_category_informs_the_numbers_and_they_fill_its_gaps(dtype):
+    def typed(frame):
+        return frame.assign(kind=frame.kind.astype(dtype).where(frame.kind.notna()))
+
+    result = wb.impute(typed(GAPPY))
+    check(result.x, typed(TRUTH))
+    assert result.deviation.isna().all().tolist() == [False, True, False, True, True, False]
+
+
+def test_the_imputer_takes_new_rows_with_text_also_after_saving(tmp_path):
+    LowRankImputer().fit(GAPPY[:200]).save(tmp_path / "imputer.npz")
+    imputer = LowRankImputer.load(tmp_path / "imputer.npz")
+    check(imputer.transform(GAPPY[200:]), TRUTH[200:])
+    unseen = imputer.transform(GAPPY[200:201].assign(kind="yew"))
+    assert unseen.kind.item() == "yew"
+    assert 10 < unseen.mass.item() < 30
+
+
+def test_complete_keeps_the_positions_of_text_columns():
+    frame = pd.DataFrame(
+        {"a": [1, 2, 3, 4], "name": list("wxyz"), "b": [10, 20, np.nan, 40], "c": [3, 6, 9, 12]}
+    )
+    np.testing.assert_allclose(wb.complete(frame).to_array()[2], [3, np.nan, 30, 9], rtol=1e-5)
+    assert LowRankImputer(rank=1).fit_transform(frame).iloc[2].tolist() == [
+        3,
+        "y",
+        pytest.approx(30),
+        9,
+    ]
