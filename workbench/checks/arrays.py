@@ -125,6 +125,17 @@ def linear_system(name: str, matrix: Any, b: Any) -> tuple[Any, Array]:
     return matrix, b.ravel()
 
 
+def stored_entries(matrix: Any) -> scipy.sparse.coo_array:
+    """Every entry that a sparse array stores. SciPy's own conversion drops a DIA array's zeros."""
+    if matrix.format != "dia":
+        return scipy.sparse.coo_array(matrix)
+    columns = np.broadcast_to(np.arange(matrix.data.shape[1]), matrix.data.shape)
+    rows = columns - matrix.offsets[:, None]
+    inside = (rows >= 0) & (rows < matrix.shape[0]) & (columns < matrix.shape[1])
+    entries = matrix.data[inside], (rows[inside], columns[inside])
+    return scipy.sparse.coo_array(entries, matrix.shape)
+
+
 def name_some(labels: Sequence[Any] | Array, most: int = 10) -> str:
     """A list for a message: the first few, and how many more."""
     listed = ", ".join(str(label) for label in labels[:most])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from workbench.checks.arrays import check_values, is_frame, name_some, real_array
+from workbench.checks.arrays import check_values, is_frame, name_some, real_array, stored_entries
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.lines import linked_columns
 from workbench.methods.driver import warn
@@ -36,7 +36,7 @@ def _from_dense(data: Any) -> scipy.sparse.csr_array:
 def _from_sparse(data: Any) -> scipy.sparse.csr_array:
     if data.ndim != 2 or data.dtype.kind not in "biuf":
         raise ValueError(f"data must be a real matrix, not {data.dtype} of shape {data.shape}")
-    triplets = data.tocoo()
+    triplets = stored_entries(data)
     entries = scipy.sparse.csr_array(triplets, dtype=float)
     entries.sum_duplicates()
     if entries.nnz < triplets.nnz:
