@@ -5,12 +5,15 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
+from workbench.checks.arrays import real_array
 from workbench.io.bundle import read_arrays, read_header, write_bundle
 from workbench.kernels.arrays import Array
 from workbench.methods.method import Request
+from workbench.models.frames import Columns
 from workbench.models.imputer import Imputer
 from workbench.models.new_rows import robust_projection
 from workbench.models.observed import warn_of_lines
@@ -29,11 +32,36 @@ def _like(original: Any, values: Array) -> Any:
     return values
 
 
+def _validated(estimator: Any, X: Any, reset: bool, **checks: Any) -> Array:
+    """The numbers of X, with NaN in the gaps. A frame's other columns are those seen in `fit`."""
+    if isinstance(X, np.ma.MaskedArray):  # scikit-learn would drop the mask
+        X = real_array("X", X, [2], gaps=True)
+    if reset:
+        is_mixed = isinstance(X, pd.DataFrame) and not all(map(is_numeric_dtype, X.dtypes))
+        estimator._columns = Columns.of("X", X) if is_mixed else None
+    checks |= {"dtype": float, "ensure_all_finite": "allow-nan"}
+    if (columns := getattr(estimator, "_columns", None)) is None:
+        return np.asarray(validate_data(estimator, X, reset=reset, **checks))
+    validate_data(estimator, X, reset=reset, skip_check_array=True)
+    return np.asarray(check_array(columns.values("X", pd.DataFrame(X)), **checks))
+
+
+def _numbers(estimator: Any, X: Any) -> Any:
+    """X without the columns that are only carried, for the labels of those that are fitted."""
+    columns = getattr(estimator, "_columns", None)
+    return X if columns is None else pd.DataFrame(X).iloc[:, columns.numbers]
+
+
+def _restored(estimator: Any, X: Any, values: Array) -> Any:
+    columns = getattr(estimator, "_columns", None)
+    return _like(X, values) if columns is None else columns.restored(pd.DataFrame(X), values)
+
+
 class _RowTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _checked(self, X: Any, reset: bool) -> Array:
         if not reset:
             check_is_fitted(self)
-        data = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan")
+        data = _validated(self, X, reset)
         if not reset:
             empty, none = np.isnan(data).all(axis=1), np.zeros(data.shape[1], bool)
             warn_of_lines(X, empty, none, "no observed entry, so left missing")
@@ -136,7 +164,8 @@ class LowRankImputer(_RowTransformer):
 class RobustPCA(_RowTransformer):
     """Splits rows into a part of low rank and sparse errors. `transform` gives the first part.
 
-    `fit` minimises ``‖L‖_* + weight * ‖S‖₁`` subject to ``‖L + S − X‖_F ≤ noise``.
+    `fit` minimises ``‖L‖_* + weight * ‖S‖₁`` subject to ``‖L + S − X‖_F ≤ noise``. A DataFrame's
+    columns of text and dates are carried to both parts unchanged.
 
     Args:
         weight: More makes S sparser. The default is 1/√max(m, n), for m rows and n columns.
@@ -170,8 +199,9 @@ class RobustPCA(_RowTransformer):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         data = self._checked(X, reset=True)
-        result = rpca(_like(X, data), **self.get_params())
-        self.low_rank_, self.sparse_ = _like(X, result.low_rank), _like(X, result.sparse)
+        result = rpca(_like(_numbers(self, X), data), **self.get_params())
+        self.low_rank_ = _restored(self, X, result.low_rank)
+        self.sparse_ = _restored(self, X, result.sparse)
         _, values, vt = np.linalg.svd(np.nan_to_num(result.low_rank), full_matrices=False)
         self.components_, self.singular_values_ = vt[: result.rank], values[: result.rank]
         self.n_components_, self.n_iter_ = result.rank, result.iterations
@@ -190,21 +220,21 @@ class RobustPCA(_RowTransformer):
         """The low-rank part of any rows with these columns. X less that is the sparse part."""
         data = np.where(getattr(self, "_unknown", False), np.nan, self._checked(X, reset=False))
         if (noise := getattr(self, "_column_noise", None)) is not None:
-            fitted = np.asarray(self.low_rank_)
+            fitted = np.asarray(_numbers(self, self.low_rank_))
             fitted = np.nan_to_num(fitted[~np.isnan(fitted).all(axis=1)])
             low = project_rows(data, fitted, self.n_components_, noise)
         else:
             low = robust_projection(
                 data, self.components_.T, self.singular_values_, self._weight, self._slack
             )
-        return _like(X, np.where(self._unknown, np.nan, low))
+        return _restored(self, X, np.where(self._unknown, np.nan, low))
 
 
 class SparsePrecision(BaseEstimator):
     """A sparse inverse covariance matrix: the graphical lasso.
 
     `fit` minimises ``−log det P + ⟨covariance, P⟩ + weight * ‖P‖₁``, for n samples of p variables.
-    NaN is a gap, and is treated as in `workbench.precision_network`.
+    NaN is a gap, and is treated as in `workbench.precision_network`, as are text and dates.
 
     Args:
         weight: Applies to the samples' covariance, as scikit-learn's `alpha` does. Without one,
@@ -237,16 +267,15 @@ class SparsePrecision(BaseEstimator):
         self.tol, self.max_iter = tol, max_iter
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        samples = validate_data(
-            self, X, dtype=float, ensure_min_samples=2, ensure_all_finite="allow-nan"
-        )
+        samples = _validated(self, X, reset=True, ensure_min_samples=2)
         request = Request(self.method, self.tol, self.max_iter, None, {})
         result, self.weight_ = precision_of_samples(
             samples, self.weight, self.penalize_diagonal, request
         )
         matrices = [result.x, np.linalg.inv(result.x)]
         if isinstance(X, pd.DataFrame):
-            matrices = [pd.DataFrame(matrix, X.columns, X.columns) for matrix in matrices]
+            names = _numbers(self, X).columns
+            matrices = [pd.DataFrame(matrix, names, names) for matrix in matrices]
         self.precision_, self.covariance_ = matrices
         self.location_, self.n_iter_ = np.nanmean(samples, axis=0), result.iterations
         return self
@@ -254,7 +283,7 @@ class SparsePrecision(BaseEstimator):
     def score(self, X: Any, y: Any = None) -> float:
         """The mean log-likelihood of the samples' observed values under the fitted Gaussian."""
         check_is_fitted(self)
-        samples = validate_data(self, X, reset=False, dtype=float, ensure_all_finite="allow-nan")
+        samples = _validated(self, X, reset=False)
         patterns, kinds = np.unique(~np.isnan(samples), axis=0, return_inverse=True)
         total = 0.0
         for kind, seen in enumerate(patterns):

@@ -77,7 +77,7 @@ def test_the_held_out_error_on_diabetes_is_near_that_of_least_squares():
     ("call", "cause"),
     [
         (lambda: wb.regress(A, B, standardize="yes"), "standardize must be"),
-        (lambda: wb.regress(A[:4], B[:4], intercept=True), "at least 5 rows"),
+        (lambda: wb.regress(A[:1], B[:1], intercept=True), "at least 2 rows"),
         (lambda: wb.regress(aslinearoperator(A), B), "not an operator"),
         (lambda: wb.regress(A, B, model="ridge"), "model must be"),
         (lambda: wb.regress(A, B, noise=1), "is for basis-pursuit"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.kernels.arrays import Array
-from workbench.methods.driver import ConvergenceWarning
+from workbench.methods.driver import ConvergenceWarning, warn
 
 _FOLDS = 5
 # The weights fall by this ratio, over six decades: past that the fit is as good as unpenalised.
@@ -35,13 +35,15 @@ def cross_validate(
     `predict(held, weight)` fits the other rows and predicts the held ones. The weights fall from
     `largest`. An error is a root mean square if `power` is 2, and a mean size if it is 1.
     """
+    if len(b) < 2:
+        raise ValueError("choosing a weight needs at least 2 rows; set `weight`")
     if len(b) < _FOLDS:
-        raise ValueError(f"choosing a weight needs at least {_FOLDS} rows; set `weight`")
+        warn(f"{len(b)} rows say little about the weight; `weight` sets it")
     folds = np.random.default_rng(0).permutation(len(b)) % _FOLDS
 
     def losses_of(guess: Callable[..., Array | float], *arguments: float) -> Array:
         guesses = np.empty(len(b))
-        for held in (folds == fold for fold in range(_FOLDS)):
+        for held in (folds == fold for fold in range(min(_FOLDS, len(b)))):
             guesses[held] = guess(held, *arguments)
         return np.asarray(np.abs(guesses - b) ** power)
 

@@ -1,7 +1,7 @@
 """Sparse precision matrices."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from workbench.methods.driver import Callback, Result, Score, drive, warn
 from workbench.methods.method import Request
 from workbench.methods.precision.feasible import feasible_inverse
 from workbench.methods.precision.problem import Precision
+from workbench.models.frames import numbers_of
 from workbench.models.observed import warn_of_lines
 from workbench.models.pairwise import FEWEST_SHARED, pairwise_correlations
 
@@ -43,6 +44,7 @@ class NetworkResult(Result[Array]):
     used: Array
     partial_correlations: Array
     edges: list[Edge]
+    variables: list[Any] = field(default_factory=list)
 
 
 def sparse_precision(
@@ -161,6 +163,7 @@ def precision_network(
 
     Args:
         samples: An array, a masked array or a DataFrame, with n samples in rows and p variables.
+            Columns of text or dates are no variables.
             An empty row is dropped. With a warning, an empty or constant column is left out, and
             with other gaps each pair's correlation comes from the rows that hold both.
         weight: Applies to the samples' covariance. Without one, √(log p / n) applies to their
@@ -173,13 +176,14 @@ def precision_network(
     Returns:
         A `Result` with the precision matrix `x`, the `partial_correlations`, the `weight`, and the
         `edges`, strongest first and ready for ``pandas.DataFrame``. `used` is false for a column
-        that was left out, which is NaN in both matrices.
+        that was left out, which is NaN in both matrices. `variables` names their rows.
 
     Example:
         >>> walks = np.random.default_rng(0).normal(size=(2000, 3)).cumsum(axis=1)
         >>> [(edge.source, edge.target) for edge in wb.precision_network(walks).edges[:2]]
         [(1, 2), (0, 1)]
     """
+    samples = numbers_of("samples", samples)
     table, used = _usable(samples)
     require_memory(8 * 3 * len(used) ** 2, f"a precision matrix of {len(used)} variables")
     request = Request(method, tol, max_iter, callback, options)
@@ -197,6 +201,7 @@ def precision_network(
         **vars(replace(result, x=matrix)),
         weight=float(weight),
         used=used,
+        variables=names,
         partial_correlations=partial,
         edges=sorted(edges, key=lambda edge: -abs(edge.partial_correlation)),
     )

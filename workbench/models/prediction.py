@@ -1,20 +1,19 @@
 """Predicting one column from others: the constant, the columns' units and the weight."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import LinearOperator
 
-from workbench.checks.arrays import linear_system
 from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Callback, warn
 from workbench.models.cross_validation import Validation, cross_validate
+from workbench.models.predictors import Predictors
 from workbench.models.regression import RegressionResult, basis_pursuit, lad_lasso, lasso
 
 # Centring does not find the constant of absolute errors, so it gets a column. This many times the
@@ -34,6 +33,9 @@ class PredictionResult(RegressionResult):
     standardized: bool
     held_out_error: float | None
     baseline_error: float | None
+    variables: list[Any] = field(default_factory=list)
+    dropped_rows: int = 0
+    filled: int = 0
 
 
 def regress(
@@ -56,8 +58,10 @@ def regress(
     It is `lasso`, `lad_lasso` or `basis_pursuit`, with the misfit ``Ax + intercept − b``.
 
     Args:
-        A: A dense or sparse matrix, with a row for each sample.
-        b: One number for each row of A.
+        A: A dense or sparse matrix or a DataFrame, with a row for each sample. A column of few
+            categories becomes indicators, named as ``origin=usa``; other text and dates are left
+            out. Gaps are filled by `impute` from the other columns of A, with a warning.
+        b: One number for each row of A. A row where it is missing is dropped, with a warning.
         model: "lasso" fits squares, "lad-lasso" resists outliers, and "basis-pursuit" fits
             exactly or within `noise`.
         weight: On ‖x‖₁, in the two lassos. The default is chosen by five-fold cross-validation.
@@ -73,6 +77,7 @@ def regress(
         basis pursuit. `standardized` says what the weight and the objective refer to. A chosen
         weight comes with its `held_out_error`, and the `baseline_error` of predicting the mean.
         They are root mean squares; in the LAD lasso, mean sizes, and the baseline is the median.
+        `variables` names the coefficients. `dropped_rows` and `filled` count rows and gaps.
 
     Example:
         >>> A = np.random.default_rng(0).normal(size=(40, 4))
@@ -85,11 +90,10 @@ def regress(
     noise = number("noise", noise, zero_allowed=True)
     if weight is not None if model == "basis-pursuit" else noise:
         raise ValueError("`noise` is for basis-pursuit, and `weight` for the other two models")
-    matrix, b = linear_system("A", A, b)
-    if isinstance(matrix, LinearOperator):
-        raise ValueError("A must be a dense or sparse matrix, not an operator")
     if standardize not in (None, True, False):
         raise ValueError(f"standardize must be True, False or None, not {standardize!r}")
+    system = Predictors.of(A, b, intercept)
+    matrix, b = system.matrix, system.b
     if intercept:
         require_memory(32 * math.prod(matrix.shape), f"centring a {matrix.shape} matrix")
         matrix = matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
@@ -127,6 +131,9 @@ def regress(
         standardized=standardize,
         held_out_error=error,
         baseline_error=baseline_error,
+        variables=system.names,
+        dropped_rows=system.dropped_rows,
+        filled=system.filled,
     )
 
 
@@ -182,4 +189,8 @@ def _choose_weight(matrix: Any, b: Array, form: _Form) -> Validation:
 
 
 def _has_constant_column(matrix: Any) -> bool:
-    return bool(abs(matrix.max(axis=0) - matrix.min(axis=0)).min() == 0)
+    """One of zeros cannot stand in for an intercept."""
+    high, low = matrix.max(axis=0), matrix.min(axis=0)
+    if scipy.sparse.issparse(matrix):
+        high, low = high.toarray(), low.toarray()
+    return bool(np.any((high == low) & (high != 0)))

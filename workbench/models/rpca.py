@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from workbench.methods.driver import Callback, Result, Score, Step, drive, solve
 from workbench.methods.method import Request
 from workbench.methods.rpca.problem import Parts, Rpca
 from workbench.methods.rpca.wild import tamed, typical_size
+from workbench.models.frames import Columns
 from workbench.models.observed import warn_of_lines
 
 _COPIES, _SCREENING_COPIES = 7, 24
@@ -105,7 +106,8 @@ def rpca(
     """Minimise ``‖L‖_* + weight * ‖S‖₁`` subject to ``‖L + S − data‖_F ≤ noise``.
 
     Args:
-        data: An array, a masked array or a DataFrame. NaN is missing.
+        data: An array, a masked array or a DataFrame. NaN is missing. If a DataFrame has columns
+            of text or dates, both parts are DataFrames that carry those unchanged and in place.
         weight: More makes S sparser. The default is 1/√max(m, n), for m rows and n columns.
         noise: A bound on the Frobenius norm of the noise: about σ√(mn) for a deviation of σ.
             "auto" chooses another model, for tables: it estimates each column's noise, and S holds
@@ -132,10 +134,19 @@ def rpca(
         7 0 2
     """
     request = Request(method, tol, max_iter, callback, options)
+    columns = Columns.of("data", data) if is_frame(data) and data.size else None
+    if columns is None or len(columns.numbers) == data.shape[1]:
+        return _split(data, weight, noise, request)
+    result = _split(data.iloc[:, columns.numbers], weight, noise, request)
+    low_rank, sparse = (columns.restored(data, part) for part in (result.low_rank, result.sparse))
+    return replace(result, x=replace(result.x, low_rank=low_rank, sparse=sparse))
+
+
+def _split(data: Any, weight: float | None, noise: float | str, request: Request) -> RpcaResult:
     if isinstance(noise, str):
         if noise != "auto":
             raise ValueError(f'noise must be a number or "auto", not {noise!r}')
-        if weight is not None or method != "auto" or options:
+        if weight is not None or request.method != "auto" or request.options:
             raise ValueError('`noise` "auto" takes no `weight`, `method` or option')
         return _find_outliers(data, request)
     return _pursue(data, weight, noise, request)
