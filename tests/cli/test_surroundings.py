@@ -37,7 +37,7 @@ def test_an_unfinished_run_says_so_and_has_its_own_status(cli):
         ("complete t.csv -o f.csv --weight nan", "weight must be"),
         ("complete t.csv -o f.csv --method best", "unknown method 'best'"),
         ("rpca t.csv -o out --scale 0.5", "for video"),
-        ("regress t.csv -o f.csv", "has a gap at row '000', column 'b'"),
+        ("regress t.csv t.csv -o f.csv --target a", "not both"),
         ("denoise t.csv -o f.png", "cannot be read as a picture"),
     ],
 )

@@ -1,10 +1,7 @@
 """workbench complete."""
 
-import unicodedata
 import warnings
-from collections import Counter
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,13 +12,16 @@ from workbench.cli.surroundings import Files, Outcome, summarised
 
 if TYPE_CHECKING:
     from workbench.io.tables import Reading, Table
+    from workbench.models.filling import Filling
 
 
 @click.command()
 @click.argument("source", metavar="TABLE", type=INPUT)
 @output("The filled table, or the predictions. Its ending picks the format.")
 @click.option(
-    "--predict", type=INPUT, help="A table of (row, column) pairs: write their values alone."
+    "--predict",
+    type=INPUT,
+    help="A table of (row, column) pairs: write their values alone.",
 )
 @click.option(
     "--deviations",
@@ -63,82 +63,76 @@ def complete(
       workbench complete ratings.csv --predict pairs.csv -o scores.csv
     """
     import numpy as np
+    import scipy.sparse
 
-    from workbench.io.table_writing import table_format, write_lines, write_table
+    from workbench.io.table_writing import table_format
     from workbench.io.tables import read_table
-    from workbench.models.filling import fill, states_a_model
-    from workbench.models.observed import labelled
+    from workbench.models.filling import states_a_model
 
     if deviations and states_a_model(model | solver):
         raise ValueError("--deviations cannot be had with --rank, --weight or --method")
     paths = [output, deviations] if deviations else [output]
     for path in paths:
         table_format(files.claim(path), arrays=predict is None)
-    table, cells = read_table(source, reading), None
+    table = read_table(source, reading)
+    if scipy.sparse.issparse(table.values) and table.rows is None:
+        warnings.warn(f"the cells that {source} does not list are gaps, not zeros", stacklevel=1)
     if predict is None:
-        for path in paths:
-            table_format(path, table.values.shape)
-        gaps = int(np.isnan(table.dense()).sum())
-        if not gaps:
-            warnings.warn(
-                f"{source} has no gaps; if a value marks them, use --missing", stacklevel=1
-            )
+        filling, count = _fill_table(table, source, paths, model | solver)
     else:
-        heading, pairs, rows, columns = _read_pairs(predict, table, reading)
-        cells, gaps = (rows, columns), len(pairs)
-    with labelled(table.names(0), table.names(1)):
-        result, filled, doubts, error = fill(table.values, cells, **model, **solver)
-    answers = [filled] if doubts is None else [filled, doubts]
-
-    for path, values, name in zip(paths, answers, ["value", "deviation"], strict=False):
-        if predict is None:
-            write_table(path, replace(table, values=values))
-        else:
-            lines = ([*pair, value] for pair, value in zip(pairs, values, strict=True))
-            write_lines(path, [[*heading, name], *lines])
-    facts = {
+        filling = _fill_pairs(table, predict, reading, paths, model | solver)
+        count = int(np.count_nonzero(~np.isnan(filling.values)))
+    result = filling.factors
+    facts = table.account() | {
         "shape": " x ".join(map(str, table.values.shape)),
-        "filled": gaps - int(np.isnan(filled).sum()),
+        "filled": count,
         "rank": result.rank,
-        "held_out_error": error,
+        "held_out_error": filling.held_out_error,
     }
     return Outcome(result, facts, bars={"singular values": result.x.singular_values})
 
 
-def _read_pairs(
-    path: Path, table: "Table", reading: "Reading"
-) -> tuple[list[str], list[list[str]], Any, Any]:
-    """The heading to write, the pairs, and their positions: −1 for an ID that the table lacks."""
-    import numpy as np
+def _fill(table: "Table", cells: Any, settings: dict[str, Any]) -> "Filling":
+    import scipy.sparse
 
-    from workbench.checks.arrays import name_some
-    from workbench.io.layout import trim
-    from workbench.io.spreadsheet import from_text
-    from workbench.io.tables import Reading, read_rows
+    from workbench.models.filling import fill
+    from workbench.models.observed import labelled
 
-    lines = trim(read_rows(path, Reading(encoding=reading.encoding)), str(path))
-    pairs = [[from_text(cell) for cell in cells[:2]] for _, cells in lines if any(cells)]
-    if len(pairs[0]) < 2:
-        raise ValueError(f"{path} needs two columns: row and column")
-    # Two systems may spell one accented letter with other code points.
-    spelt = partial(unicodedata.normalize, "NFC")
-    names = [list(map(spelt, table.names(axis))) for axis in (0, 1)]
-    places = [{name: index for index, name in enumerate(labels)} for labels in names]
-    headed = len(pairs) > 1 and all(
-        spelt(cell) not in known for cell, known in zip(pairs[0], places, strict=True)
-    )
-    heading, pairs = pairs[0] if headed else ["row", "column"], pairs[headed:]
-    positions = []
-    for axis, kind in enumerate(("row", "column")):
-        asked, counts = dict.fromkeys(spelt(pair[axis]) for pair in pairs), Counter(names[axis])
-        if twice := [name for name in asked if counts[name] > 1]:
-            raise ValueError(f"{path} asks for the {kind} {twice[0]!r}, but the table has several")
-        if unknown := [name for name in asked if name not in places[axis]]:
-            origin = (
-                "" if (table.rows, table.columns)[axis] else " (without labels, they count from 1)"
-            )
-            warnings.warn(
-                f"no such {kind}{origin}, so left missing: {name_some(unknown)}", stacklevel=1
-            )
-        positions.append(np.array([places[axis].get(spelt(pair[axis]), -1) for pair in pairs]))
-    return heading, pairs, positions[0], positions[1]
+    data = table.values if scipy.sparse.issparse(table.values) else table.frame()
+    with labelled(table.names(0), table.names(1)):
+        return fill(data, cells, **settings)
+
+
+def _fill_table(
+    table: "Table", source: Path, paths: list[Path], settings: dict[str, Any]
+) -> tuple["Filling", int]:
+    import pandas as pd
+
+    from workbench.io.table_writing import table_format, write_table
+
+    for path in paths:
+        table_format(path, table.values.shape)
+    gaps = int(table.frame().isna().to_numpy().sum())
+    if not gaps:
+        warnings.warn(f"{source} has no gaps; if a value marks them, use --missing", stacklevel=1)
+    filling = _fill(table, None, settings)
+    for path, cells in zip(paths, (filling.values, filling.deviations), strict=False):
+        is_frame = isinstance(cells, pd.DataFrame)
+        write_table(path, table.with_frame(cells) if is_frame else replace(table, values=cells))
+    return filling, gaps - int(pd.isna(pd.DataFrame(filling.values)).to_numpy().sum())
+
+
+def _fill_pairs(
+    table: "Table", source: Path, reading: "Reading", paths: list[Path], settings: dict[str, Any]
+) -> "Filling":
+    from workbench.io.pairs import read_pairs, without_idle_lines
+    from workbench.io.table_writing import write_lines
+
+    table = without_idle_lines(table)
+    pairs = read_pairs(source, table, reading)
+    filling = _fill(table, (pairs.rows, pairs.columns), settings)
+    answers = {"value": filling.values, "deviation": filling.deviations}
+    for path, (name, values) in zip(paths, answers.items(), strict=False):
+        frame = pairs.beside(name, values)
+        write_lines(path, [list(frame.columns), *frame.to_numpy().tolist()])
+    return filling

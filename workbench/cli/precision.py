@@ -52,20 +52,18 @@ def precision(
     import numpy as np
 
     import workbench as wb
+    from workbench.io.samples import read_samples
     from workbench.io.table_writing import write_lines, write_table
-    from workbench.io.tables import Table, read_table
-    from workbench.models.observed import labelled
+    from workbench.io.tables import Table
 
     matrix_path, edges_path = (
         files.claim(output / f"{name}.csv") for name in ("precision", "edges")
     )
-    table = read_table(source, reading)
-    names = table.names(1)
-    with labelled(table.names(0), names):
-        result = wb.precision_network(table.dense(), **model, **solver)
-    edges = [[names[i], names[j], *strengths] for i, j, *strengths in result.edges]
+    table = read_samples(source, reading)
+    result = wb.precision_network(table.frame(), **model, **solver)
+    names, edges = result.variables, result.edges
     write_table(matrix_path, Table(result.x, names, names))
     write_lines(edges_path, [["source", "target", "partial_correlation", "precision"], *edges])
     nonzero = result.x[np.ix_(result.used, result.used)] != 0
     facts = {"variables": len(nonzero), "edges": len(edges), "weight": result.weight}
-    return Outcome(result, facts, {"nonzero entries": nonzero})
+    return Outcome(result, table.account() | facts, {"nonzero entries": nonzero})

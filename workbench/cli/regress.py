@@ -9,7 +9,7 @@ from workbench.cli.options import INPUT, POSITIVE, output, reads_tables, solves
 from workbench.cli.surroundings import Files, Outcome, summarised
 
 if TYPE_CHECKING:
-    from workbench.io.tables import Reading, Table
+    from workbench.io.tables import Reading
 
 
 @click.command()
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @click.option(
     "--target",
     metavar="COLUMN",
-    help="The column to predict, by name or from 1. The default is the last.",
+    help="The column to predict, by name or from 1. The default is the last of numbers.",
 )
 @click.option(
     "--model",
@@ -63,7 +63,8 @@ def regress(
     """Predict one column from few of the others.
 
     lasso fits squares, lad-lasso resists outliers, and basis-pursuit fits exactly or within --noise.
-    The responses may be a file of their own.
+    The responses may be a file of their own. A column of few categories gets a coefficient for
+    each. Rows without a target are dropped, and other gaps are filled from the other predictors.
 
     \b
     Examples:
@@ -73,73 +74,29 @@ def regress(
     import numpy as np
 
     import workbench as wb
+    from workbench.io.arrays import ARRAY_SUFFIXES
+    from workbench.io.samples import read_split_system, read_system
     from workbench.io.table_writing import table_format, write_table
-    from workbench.io.tables import ARRAY_SUFFIXES, Table
+    from workbench.io.tables import Table
 
     labelled = table_format(files.claim(output)) not in ARRAY_SUFFIXES
-    matrix, b, names = _system(source, responses, target, reading)
-    result = wb.regress(matrix, b, intercept=intercept, **model, **solver)
-    x, rows = result.x, [*names, *["(intercept)"] * intercept]
+    if responses and target:
+        raise ValueError("give a file of responses or --target, not both")
+    predictors, b, facts = (
+        read_split_system(source, responses, reading)
+        if responses
+        else read_system(source, target, reading)
+    )
+    result = wb.regress(predictors, b, intercept=intercept, **model, **solver)
+    x, rows = result.x, [*result.variables, *["(intercept)"] * intercept]
     values = np.append(x, [result.intercept] * intercept)[:, None]
     write_table(
         output, Table(values, rows, ["coefficient"], "variable") if labelled else Table(values)
     )
-    facts = {"variables": len(x), "nonzeros": int(np.count_nonzero(x)), "weight": result.weight}
+    facts |= {"rows": len(b) - result.dropped_rows, "dropped_rows": result.dropped_rows}
+    facts["filled"] = result.filled
+    facts |= {"variables": len(x), "nonzeros": int(np.count_nonzero(x)), "weight": result.weight}
     facts["standardized"] = result.standardized
     if result.held_out_error is not None:
         facts |= {"held_out_error": result.held_out_error, "baseline_error": result.baseline_error}
     return Outcome(result, facts, bars={"coefficients": x})
-
-
-def _filled(table: "Table", path: Path) -> Any:
-    """A table's numbers. Unlike in completion, what a sparse file does not list is zero."""
-    import numpy as np
-    import scipy.sparse
-
-    values = table.dense()
-    if scipy.sparse.issparse(table.values):
-        return table.values.toarray()
-    for i, j in np.argwhere(np.isnan(values))[:1]:
-        place = f"row {table.names(0)[i]!r}, column {table.names(1)[j]!r}"
-        raise ValueError(
-            f"{path} has a gap at {place}; drop that row, or use `workbench complete` first"
-        )
-    return values
-
-
-def _system(
-    source: Path, responses: Path | None, target: str | None, reading: "Reading"
-) -> tuple[Any, Any, list[str]]:
-    import numpy as np
-
-    from workbench.checks.arrays import name_some
-    from workbench.io.tables import Reading, read_table
-
-    table = read_table(source, reading)
-    matrix, names = _filled(table, source), list(table.names(1))
-    if responses is not None:
-        other = read_table(
-            responses, Reading(reading.missing, decimal=reading.decimal, encoding=reading.encoding)
-        )
-        b = _filled(other, responses)
-        if target or 1 not in b.shape or b.size != len(matrix):
-            raise ValueError(
-                f"{responses} must be one column of {len(matrix)} numbers, without --target; "
-                f"its shape is {b.shape}"
-            )
-        if table.rows and other.rows and table.rows != other.rows:
-            raise ValueError(f"{source} and {responses} label their rows differently")
-        return matrix, b.ravel(), names
-    positions = {str(index + 1): index for index in range(len(names))}
-    positions |= {name: index for index, name in enumerate(names)}
-    if target is not None and target not in positions:
-        raise ValueError(
-            f"{source} has no column {target!r} for --target; it has {name_some(names)}"
-        )
-    if len(names) < 2:
-        raise ValueError(
-            f"{source} needs a --target and one more column; it has {name_some(names)}"
-        )
-    column = positions[target] if target else len(names) - 1
-    del names[column]
-    return np.delete(matrix, column, axis=1), matrix[:, column], names

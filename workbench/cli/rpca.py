@@ -93,8 +93,8 @@ def _separate_table(
     import numpy as np
 
     import workbench as wb
+    from workbench.io.samples import read_samples
     from workbench.io.table_writing import write_lines, write_table
-    from workbench.io.tables import read_table
     from workbench.models.observed import labelled
 
     ending = source.suffix.lower()
@@ -105,13 +105,13 @@ def _separate_table(
     chooses = settings["method"] == "auto" and settings["weight"] is settings["noise"] is None
     settings["noise"] = "auto" if chooses else settings["noise"] or 0.0
     list_path = files.claim(folder / "outliers.csv") if chooses else None
-    table = read_table(source, reading)
+    table = read_samples(source, reading)
     data = table.dense()
     with labelled(table.names(0), table.names(1)):
         result = wb.rpca(data, **settings)
     write_table(low_path, replace(table, values=result.low_rank))
     write_table(sparse_path, replace(table, values=np.where(np.isnan(data), np.nan, result.sparse)))
-    facts = _facts(result)
+    facts = table.account() | _facts(result)
     if list_path:
         rows, columns = table.names(0), table.names(1)
         lines = [[rows[i], columns[j], *numbers] for i, j, *numbers in result.outliers]

@@ -150,7 +150,7 @@ def _print_summary(summary: dict[str, Any], outputs: list[Path]) -> None:
                 if isinstance(value, float)
                 else value
             )
-            click.echo(f"{name.replace('_', ' '):<15} {shown}")
+            click.echo(f"{name.replace('_', ' '):<15} {_printable(str(shown))}")
 
 
 @contextmanager

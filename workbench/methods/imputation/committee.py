@@ -56,7 +56,9 @@ class Committee:
         columns = np.concatenate([np.nonzero(held)[1] for held in folds])
         units = column_scales(table)
         seats = np.repeat(np.arange(len(trials)), [trial.means.shape[1] for trial in trials])
-        favourite = next((k for k, seat in enumerate(seats) if candidates[int(seat)].is_favourite), None)
+        favourite = next(
+            (k for k, seat in enumerate(seats) if candidates[int(seat)].is_favourite), None
+        )
         blend = Blend.fit(_joined(trials, axis=1), truth, columns, units, favourite)
         values = blend.apply(_joined(trials, axis=1), columns)[0]
         ends = limits(table, _by_column(values - truth, columns, size) / units)
