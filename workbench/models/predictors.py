@@ -1,6 +1,7 @@
 """A table as a regression needs it: indicators for categories, and no gaps."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,9 +31,9 @@ class Predictors:
         if isinstance(table, LinearOperator):
             raise ValueError("A must be a dense or sparse matrix, not an operator")
         b = real_array("b", target, [1, 2], gaps=True)
-        table, names = _coded(table, intercept) if is_frame(table) else (_numbers(table), None)
-        gaps = None if scipy.sparse.issparse(table) else np.isnan(table)
-        has_gaps = gaps is not None and gaps.any()
+        headings = list(table.columns) if is_frame(table) else []
+        table, names, sources = _coded(table, intercept) if headings else (_numbers(table), [], [])
+        has_gaps = not scipy.sparse.issparse(table) and np.isnan(table).any()
         matrix, checked = linear_system(
             "A", np.where(np.isnan(table), 0, table) if has_gaps else table, np.nan_to_num(b)
         )
@@ -44,7 +45,9 @@ class Predictors:
         if dropped := int(np.sum(~kept)):
             warn(f"{dropped} of the {len(kept)} rows have no target, and were dropped")
         if has_gaps:
-            matrix, filled = _without_gaps(np.asarray(table, float), kept, names)
+            matrix = _without_gaps(np.asarray(table, float), kept)
+            counts = dict(zip(sources or names, np.isnan(table[kept]).sum(axis=0), strict=True))
+            filled = _report_gaps(counts, headings or names, int(kept.sum()))
         return cls(matrix[kept] if dropped else matrix, checked[kept], names, dropped, filled)
 
 
@@ -61,8 +64,8 @@ def _numbers(table: Any) -> Any:
     return real_array("A", table, [2], gaps=True)
 
 
-def _coded(frame: Any, intercept: bool) -> tuple[Array, list[Any]]:
-    """The numbers and the categories' indicators, in the frame's order."""
+def _coded(frame: Any, intercept: bool) -> tuple[Array, list[Any], list[int]]:
+    """The numbers and the categories' indicators, their names, and their columns in the frame."""
     # Categories alone will do for predictors, though not for `Columns`.
     padded = frame.copy(deep=False)
     padded.insert(frame.shape[1], "", 0.0, allow_duplicates=True)
@@ -79,11 +82,11 @@ def _coded(frame: Any, intercept: bool) -> tuple[Array, list[Any]]:
         # Beside a constant, two levels are one variable, which the lasso would split at random.
         wanted += [False, True] if intercept and len(levels) == 2 else [True] * len(levels)
     order = [k for k in np.argsort(places, kind="stable") if wanted[k]]
-    return matrix[:, order], [names[k] for k in order]
+    return matrix[:, order], [names[k] for k in order], [places[k] for k in order]
 
 
-def _without_gaps(table: Array, kept: Array, names: list[Any]) -> tuple[Array, int]:
-    """The filled table, and how many gaps of the kept rows that took.
+def _without_gaps(table: Array, kept: Array) -> Array:
+    """The filled table. A column that is empty in the kept rows becomes zeros.
 
     Rows without a target still show how the predictors go together. The target has no say: fills
     made from it would flatter the fit and its held-out error.
@@ -92,20 +95,21 @@ def _without_gaps(table: Array, kept: Array, names: list[Any]) -> tuple[Array, i
 
     gaps = np.isnan(table)
     empty = gaps[kept].all(axis=0)
-    if empty.any():
-        warn(f"empty, so given no coefficient: {name_some(_flagged(names, empty))}")
     table = np.where(empty, 0.0, table)
-    counts = np.where(empty, 0, gaps[kept].sum(axis=0))
     varies = np.fmax.reduce(table) > np.fmin.reduce(table)
     means = np.nanmean(table, axis=0)
-    if counts[varies].any() and varies.sum() > 1:
+    if gaps[kept][:, varies].any() and varies.sum() > 1:
         with quietly():
             table[:, varies] = impute(table[:, varies]).x
-    if counts.any():
-        listed = [f"{names[j]} ({counts[j]})" for j in np.argsort(-counts) if counts[j]]
+    return np.where(np.isnan(table), means, table)
+
+
+def _report_gaps(counts: dict[int, int], headings: list[Any], rows: int) -> int:
+    """Warn of each column's gaps, and count those that were filled."""
+    if empty := [headings[j] for j, count in counts.items() if count == rows]:
+        warn(f"empty, so given a coefficient of 0: {name_some(empty)}")
+    filled = Counter({j: int(count) for j, count in counts.items() if 0 < count < rows})
+    if filled:
+        listed = [f"{headings[j]} ({count})" for j, count in filled.most_common()]
         warn(f"gaps were filled from the other predictors, in {name_some(listed)}")
-    return np.where(np.isnan(table), means, table), int(counts.sum())
-
-
-def _flagged(names: list[Any], flags: Array) -> list[Any]:
-    return [names[j] for j in np.flatnonzero(flags)]
+    return filled.total()
