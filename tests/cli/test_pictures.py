@@ -1,7 +1,9 @@
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from PIL import Image, ImageCms
 
 from tests.cli.inputs import SCENE
 from tests.problems import relative_error
@@ -23,3 +25,32 @@ def test_what_would_be_lost_or_is_cut_short_is_refused(cli):
     assert "one of --gaussian" in cli("deblur p.png -o out.png", 2).err
     Path("p.png").write_bytes(Path("p.png").read_bytes()[:300])
     assert "truncated" in cli("denoise p.png -o out.png", 2).err
+
+
+@settings(
+    max_examples=15,
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(
+    command=st.sampled_from(["denoise", "deblur --gaussian 0.5", "inpaint --mask holes.png"]),
+    mode=st.sampled_from(["L", "LA", "RGB", "RGBA", "I;16"]),
+    source=st.sampled_from(["in.png", "in.tif"]),
+    output=st.sampled_from(["out.png", "out.tif", "out.jpg"]),
+)
+def test_pillow_reads_what_a_command_writes_with_its_tags(cli, command, mode, source, output):
+    image = Image.fromarray(SCENE[:24, :32].astype(np.uint8))
+    image = (image.convert("L") if mode == "I;16" else image).convert(mode)
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    image.save(source, icc_profile=profile, dpi=(254, 127))
+    Image.fromarray(np.eye(24, 32, dtype=bool)).save("holes.png")
+    if (mode, output) == ("I;16", "out.jpg"):
+        assert "bit depth" in cli(f"{command} {source} -o {output}", 2).err
+        return
+    cli(f"{command} {source} -o {output}")
+    with Image.open(output) as written:
+        assert written.mode == (mode.removesuffix("A") if output == "out.jpg" else mode)
+        assert written.info["icc_profile"] == profile
+        np.testing.assert_allclose(np.array(written.info["dpi"], float), [254, 127])
+        assert relative_error(np.array(written.convert(mode), float), np.array(image, float)) < 0.2

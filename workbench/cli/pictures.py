@@ -1,4 +1,4 @@
-"""What the picture commands share. Each keeps a picture's colour, alpha and bit depth."""
+"""What the picture commands share. Each keeps a picture's colour, alpha, bit depth and tags."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any

@@ -1,9 +1,10 @@
-"""Video, from a file or from a folder of pictures."""
+"""Video, from a file or from a folder of pictures: frame by frame, or whole."""
 
-import itertools
+import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,14 +12,16 @@ import numpy as np
 from PIL import Image
 
 from workbench.checks.memory import require_memory
-from workbench.io import images
-from workbench.io.atomic import atomic_path
+from workbench.io import footage, images
+from workbench.io.footage import Look
+from workbench.io.video_writing import video_writer
 from workbench.kernels.arrays import Array
 
 SUFFIXES = (".mp4", ".avi", ".y4m", ".mov", ".mkv", ".m4v", ".webm")
-_USUAL_RATE = Fraction(25)
 # Robust PCA holds about this many bytes for each sample.
 _BYTES_A_SAMPLE = 64
+# Resizing holds each sample in single precision, and a few copies while it rounds.
+_BYTES_TO_RESIZE = 16
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Clip:
     frames: Array
     rate: Fraction
     names: list[str] | None  # of the pictures, if it came from a folder
+    look: Look = field(default_factory=Look)
 
 
 def is_video(path: Path) -> bool:
@@ -44,96 +48,90 @@ def frame_files(folder: Path) -> list[Path]:
     return sorted(paths, key=lambda p: re.sub(r"\d+", lambda n: n[0].zfill(20), p.name))
 
 
+class VideoReader:
+    """The chosen frames of a file or a folder, resized. Each iteration reads them afresh.
+
+    Every frame has `shape` and `dtype`. A file gives RGB unless its pixel format is grey, even if
+    no frame has any colour. `count` is exact for a folder; for a file it is the header's estimate,
+    or 0 if that has none. `names` are those of a folder's pictures, without their endings.
+    """
+
+    def __init__(self, path: Path, chosen: slice = slice(None), scale: float = 1.0) -> None:
+        self.path, self._chosen, self._scale = path, chosen, scale
+        self._files = frame_files(path)[chosen] if path.is_dir() else None
+        if self._files is None:
+            rate, total, self.look = footage.describe(path)
+            self.rate, self.count = rate / (chosen.step or 1), len(range(total)[chosen])
+            with closing(footage.decode(path, slice(1))) as frames:
+                first = next(frames)
+        else:
+            picture = images.read_picture((self._files or frame_files(path))[0])
+            first, dpi = picture.pixels, picture.dpi
+            self.rate, self.count = footage.USUAL_RATE, len(self._files)
+            self.look = Look(profile=picture.profile, dpi=dpi and (scale * dpi[0], scale * dpi[1]))
+        self.names = None if self._files is None else [file.stem for file in self._files]
+        self.shape, self.dtype = _scaled(first.shape, scale), first.dtype
+
+    def __iter__(self) -> Iterator[Array]:
+        with closing(self._unscaled()) as pictures:
+            for number, picture in enumerate(pictures, 1):
+                shape = _scaled(picture.shape, self._scale)
+                if (shape, picture.dtype) != (self.shape, self.dtype):
+                    raise ValueError(
+                        f"{self.path}: frame {number} is {shape} {picture.dtype}, "
+                        f"but the first is {self.shape} {self.dtype}"
+                    )
+                yield picture if self._scale == 1 else _resized(picture, shape)
+
+    def _unscaled(self) -> Generator[Array, None, None]:
+        if self._files is None:
+            return footage.decode(self.path, self._chosen)
+        return (images.read_picture(file).pixels for file in self._files)
+
+
+def _scaled(shape: tuple[int, ...], scale: float) -> tuple[int, ...]:
+    return (*(max(1, round(scale * side)) for side in shape[:2]), *shape[2:])
+
+
+def _resized(picture: Array, shape: tuple[int, ...]) -> Array:
+    height, width = shape[:2]
+    require_memory(_BYTES_TO_RESIZE * math.prod(shape), f"a frame of {width} x {height}")
+    channels = [
+        Image.fromarray(channel.astype(np.float32)).resize((width, height), Image.Resampling.BOX)
+        for channel in np.moveaxis(np.atleast_3d(picture), 2, 0)
+    ]
+    return images.as_type(np.dstack([np.asarray(c) for c in channels]), picture.dtype).reshape(
+        shape
+    )
+
+
 def read_clip(path: Path, chosen: slice = slice(None), scale: float = 1.0) -> Clip:
-    """The chosen frames, resized. A clip too large to separate is refused at its first frame."""
-    if path.is_dir():
-        files = frame_files(path)[chosen]
-        pictures = (images.read_picture(file).pixels for file in files)
-        frames = _collect(pictures, len(files), scale, path)
-        return Clip(frames, _USUAL_RATE, [file.stem for file in files])
-    import av
-
-    try:
-        # Opened as a file, so that FFmpeg never takes a name for an address.
-        with (
-            path.open("rb") as file,
-            av.open(file, "r", options={"protocol_whitelist": "none"}) as container,
-        ):
-            if not container.streams.video:
-                raise ValueError(f"{path} holds no video")
-            stream = container.streams.video[0]
-            rate = stream.average_rate or _USUAL_RATE
-            total = stream.frames or int((container.duration or 0) * rate / av.time_base)
-            decoded = itertools.islice(
-                container.decode(stream), chosen.start, chosen.stop, chosen.step
-            )
-            pictures = (
-                np.rot90(f.to_ndarray(format="rgb24"), round(f.rotation / 90)) for f in decoded
-            )
-            frames = _collect(pictures, len(range(total)[chosen]), scale, path)
-            expected = len(range(stream.frames)[chosen])
-            if len(frames) < 0.9 * expected:
-                raise ValueError(
-                    f"{path} is truncated: {len(frames)} of {expected} frames can be read"
-                )
-    except av.FFmpegError as error:
-        raise ValueError(
-            f"{path} cannot be read as a video; it may be truncated: {error.strerror}"
-        ) from None
-    return Clip(frames, rate / (chosen.step or 1), None)
-
-
-def _collect(pictures: Iterator[Array], expected: int, scale: float, path: Path) -> Array:
+    """The chosen frames, resized. A clip too large to separate is refused before it is read."""
+    reader = VideoReader(path, chosen, scale)
+    _require_room(reader.count, reader.shape)
     frames: list[Array] = []
-    for picture in pictures:
-        frame = picture if scale == 1 else _resized(picture, scale)
-        if frames and (frame.shape, frame.dtype) != (frames[0].shape, frames[0].dtype):
-            raise ValueError(
-                f"{path}: frame {len(frames) + 1} is {frame.shape} {frame.dtype}, "
-                f"but the first is {frames[0].shape} {frames[0].dtype}"
-            )
+    for frame in reader:
         frames.append(frame)
-        count = max(expected, len(frames))
-        what = f"separating {count} frames of {frame.shape[1]} x {frame.shape[0]}"
-        what += " (see --scale and --frames)"
-        require_memory(_BYTES_A_SAMPLE * count * frame.size, what)
+        if len(frames) > reader.count:
+            _require_room(len(frames), reader.shape)
     if len(frames) < 2:
         raise ValueError(
             f"{path} gives {len(frames)} frame(s), and at least 2 are needed; see --frames"
         )
-    clip = np.stack(frames)
-    return clip[..., 0] if clip.ndim == 4 and np.all(clip[..., :1] == clip) else clip
+    if frames[0].ndim == 3 and all(np.all(frame[..., :1] == frame) for frame in frames):
+        frames = [frame[..., 0] for frame in frames]
+    return Clip(np.stack(frames), reader.rate, reader.names, reader.look)
 
 
-def _resized(picture: Array, scale: float) -> Array:
-    size = max(1, round(scale * picture.shape[1])), max(1, round(scale * picture.shape[0]))
-    channels = np.moveaxis(np.atleast_3d(picture), 2, 0).astype(np.float32)
-    small = np.dstack(
-        [
-            np.asarray(Image.fromarray(channel).resize(size, Image.Resampling.BOX))
-            for channel in channels
-        ]
-    )
-    return images.as_type(small if picture.ndim == 3 else small[..., 0], picture.dtype)
+def _require_room(count: int, shape: tuple[int, ...]) -> None:
+    what = f"separating {count} frames of {shape[1]} x {shape[0]} (see --scale and --frames)"
+    require_memory(_BYTES_A_SAMPLE * count * math.prod(shape), what)
 
 
-def write_video(path: Path, frames: Array, rate: Fraction) -> None:
+def write_video(
+    path: Path, frames: Iterable[Array], rate: Fraction, look: Look | None = None
+) -> None:
     """H.264, of 8-bit frames."""
-    import av
-
-    height, width = frames.shape[1:3]
-    with (
-        atomic_path(path) as partial,
-        partial.open("wb") as file,
-        av.open(file, "w", "mp4") as container,
-    ):
-        stream = container.add_stream("libx264", rate.limit_denominator(1001), {"crf": "12"})
-        stream.height, stream.width = height, width
-        # Every player reads 4:2:0, but it needs even sizes.
-        stream.pix_fmt = "yuv444p" if height % 2 or width % 2 else "yuv420p"
+    with video_writer(path, rate, look) as write:
         for pixels in frames:
-            layout = "gray" if pixels.ndim == 2 else "rgb24"
-            container.mux(
-                stream.encode(av.VideoFrame.from_ndarray(np.ascontiguousarray(pixels), layout))
-            )
-        container.mux(stream.encode())
+            write(pixels)
