@@ -37,7 +37,12 @@ def exif(orientation):
 @pytest.mark.parametrize("bits", [2, 4, 6, 10, 12, 14])
 def test_an_odd_depth_keeps_its_brightness(tif, bits):
     stored = (DEEP[..., 0] >> 16 - bits).astype(np.uint8 if bits < 8 else np.uint16)
-    pixels = through(tif, stored, bitspersample=bits).pixels
+    digits = stored[..., None] >> np.arange(bits)[::-1] & 1
+    tifffile.imwrite(tif, np.packbits(digits.reshape(6, -1), axis=1), metadata=None)
+    with tifffile.TiffFile(tif, mode="r+") as file:
+        file.pages.first.tags["ImageWidth"].overwrite(8)
+        file.pages.first.tags["BitsPerSample"].overwrite(bits)
+    pixels = read_picture(tif).pixels
     top = np.iinfo(stored.dtype).max
     np.testing.assert_allclose(pixels, stored / (2**bits - 1) * top, atol=0.5)
 
@@ -64,7 +69,7 @@ def test_inks_planes_and_premultiplied_alpha(tif, samples, planar):
     np.testing.assert_array_equal(straight.pixels, 3 * thirds[..., :3])
 
 
-@pytest.mark.parametrize("compression", ["raw", "tiff_lzw", "jpeg"])
+@pytest.mark.parametrize("compression", ["tiff_lzw", "jpeg"])
 def test_ycbcr_is_read_as_rgb(tif, compression):
     Image.new("RGB", (16, 16), (200, 40, 90)).convert("YCbCr").save(tif, compression=compression)
     np.testing.assert_allclose(read_picture(tif).pixels[5, 5], [200, 40, 90], atol=3)

@@ -17,8 +17,8 @@ Write = Callable[[Array], None]
 
 # Hardly any visible loss. At so high a quality, slower presets save little.
 _X264 = {"crf": "12", "preset": "superfast"}
-# From the H.273 code of each matrix that swscale can apply to its own code for it.
-_MATRICES = {1: 1, 4: 4, 5: 5, 6: 5, 7: 7, 9: 9}
+# PyAV's name for each H.273 code of a matrix. Its earlier releases lack the last.
+_MATRICES = {1: "ITU709", 4: "FCC", 5: "ITU601", 6: "ITU601", 7: "SMPTE240M", 9: "BT2020"}
 _BT601 = 6  # by which an untagged file is read
 _LIMITED_RANGE, _FULL_RANGE = 1, 2
 _PROFILE_SPACE = slice(16, 20)  # where an ICC profile says what pixels it describes
@@ -43,14 +43,15 @@ def video_writer(path: Path, rate: Fraction, look: Look | None = None) -> Iterat
 
 class _Encoder:
     def __init__(self, container: Any, rate: Fraction, look: Look) -> None:
-        from av.video.reformatter import VideoReformatter
+        from av.video.reformatter import Colorspace, VideoReformatter
 
         self.container, self.converter = container, VideoReformatter()
         self.shape: tuple[int, ...] | None = None
         self.stream = container.add_stream("libx264", rate.limit_denominator(1001), dict(_X264))
         codec = self.stream.codec_context
         codec.thread_type = "AUTO"
-        codec.colorspace = look.matrix if look.matrix in _MATRICES else _BT601
+        can_apply = _MATRICES.get(look.matrix) in Colorspace.__members__
+        codec.colorspace = look.matrix if can_apply else _BT601
         codec.color_primaries, codec.color_trc = look.primaries, look.transfer
         codec.color_range = _FULL_RANGE if look.full_range else _LIMITED_RANGE
         if look.aspect:
