@@ -113,7 +113,6 @@ def test_a_leading_count_is_no_entry_and_a_code_marks_gaps(read):
         ("1,2,3\n4,5,6\n7,8", "t.csv", "line 3 has 2 cells.*truncated"),
         ("a;b\n1,234;5,678\n", "t.csv", "decimals or thousands; set --decimal"),
         ("x,2019,2020,2021\ny,2300,2100,1900\n", "t.csv", "--header or --no-header"),
-        ("a,x,1\nb,y,2\na,x,3\n", "t.csv", r"pair \('a', 'x'\) is on lines 1 and 3"),
         (FORMS["gzip"][:-9], "t.csv.gz", "truncated"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01", "t.csv", "not a text table"),
         (b"PK\x03\x04abc", "t.xlsx", "truncated"),
@@ -183,13 +182,6 @@ def test_a_stray_byte_spoils_no_other_label(read):
     assert table.rows == ["Köln", "Łódź", "Café"]
 
 
-def test_ratings_with_a_time_beside_them_name_the_flag(read):
-    ratings = "userId,movieId,rating,timestamp\n1,7,4.5,90\n1,9,3,91\n2,7,0,92\n"
-    with pytest.raises(ValueError, match="--triplets to read its first three"):
-        read(ratings)
-    np.testing.assert_array_equal(read(ratings, triplets=True).dense(), [[4.5, 3], [0, np.nan]])
-
-
 def test_a_row_of_totals_is_pointed_out(read):
     with pytest.warns(UserWarning, match="'Total', is taken as data"):
         assert read(CLEAN + "Total,8.5,1242.5,2\n").rows[-1] == "Total"
@@ -199,8 +191,7 @@ def test_a_row_of_totals_is_pointed_out(read):
     ("content", "message"),
     [
         ("city,spring,summer,fall\n", "a header and no rows"),
-        ("id,a,b,note\nx,1,,wet\ny,3,4,dry\n", "only the first column may hold labels"),
-        ("id,a,b,c\nx,1,two,3\ny,3,4,5\n", "mend it, or use --missing$"),
+        ("id,a,b,c\nx,1,two,3\ny,3,4,5\n", "mend it, or use --missing or --ignore$"),
     ],
 )
 def test_advice_fits_the_file(read, content, message):

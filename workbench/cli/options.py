@@ -47,6 +47,16 @@ def reads_tables(command: Command) -> Command:
             help="A value that marks a gap, such as 99. May be repeated.",
         ),
         click.option(
+            "--columns",
+            multiple=True,
+            metavar="NAMES",
+            help="The columns to use: names, positions, ranges such as 1960:1970 or 3-7, or "
+            "patterns such as 'LFQ*', parted by commas. The others are carried along.",
+        ),
+        click.option(
+            "--ignore", multiple=True, metavar="NAMES", help="Columns only to carry along."
+        ),
+        click.option(
             "--header/--no-header", default=None, help="Whether the first row names the columns."
         ),
         click.option(

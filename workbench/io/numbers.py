@@ -5,9 +5,14 @@ import re
 from collections.abc import Iterable
 
 _GAP_WORDS = "na n/a n.a. #n/a #na <na> nan -nan null none nil missing"
-_GAPS = frozenset(["", *_GAP_WORDS.split(), "?", "-", "--", ".", "..", "–", "—", "\\n"])
+GAPS = frozenset(["", *_GAP_WORDS.split(), "?", "-", "--", ".", "..", "–", "—", "\\n"])
 
-_PLAIN = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|(?i:inf|infinity))")
+SIGNS = "%$€£"  # of a unit, before or after the digits
+
+PLAIN = re.compile(
+    r"[+-]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?|(?ai:inf|infinity))",
+)
+_SIGNED = re.compile(r"([+-]?)[$€£]\s?(.*[0-9].*)|(.*[0-9.,])\s?[%$€£]")
 # Thousands, in groups of three, for each decimal mark.
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}([,'’\u00a0\u202f ][0-9]{3})+(\.[0-9]*)?"),
@@ -16,34 +21,36 @@ _GROUPED = {
 
 
 def parse(cell: str, decimal: str) -> float | None:
-    """The cell's number, NaN for a gap, or None for other text."""
-    if decimal == "." and _PLAIN.fullmatch(cell):
+    """The cell's number, NaN for a gap, or None for other text. ``12%`` is 12."""
+    if decimal == "." and PLAIN.fullmatch(cell):
         return float(cell)
-    if cell.lower() in _GAPS:
+    if is_gap(cell):
         return math.nan
     cell = cell.replace("−", "-")
+    if signed := _SIGNED.fullmatch(cell):
+        cell = signed[3] or signed[1] + signed[2]
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^0-9+\-{decimal}]", "", cell)
     if decimal == "," and "." in cell:
         return None
     cell = cell.replace(decimal, ".")
-    return float(cell) if _PLAIN.fullmatch(cell) else None
+    return float(cell) if PLAIN.fullmatch(cell) else None
 
 
 def is_gap(cell: str) -> bool:
-    return cell.lower() in _GAPS
+    return cell.lower() in GAPS
 
 
 def looks_numeric(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
-    return not is_gap(cell) and any(parse(cell, decimal) is not None for decimal in ".,")
+    return not is_gap(cell) and (parse(cell, ".") is not None or parse(cell, ",") is not None)
 
 
 def is_text(cell: str) -> bool:
     return not is_gap(cell) and not looks_numeric(cell)
 
 
-def find_decimal(cells: Iterable[str], name: str) -> str:
+def find_decimal(cells: Iterable[str]) -> str:
     """The decimal mark under which the cells are numbers. ``1,234`` alone does not say."""
     cells = list(cells)
     with_commas = [cell for cell in cells if "," in cell and looks_numeric(cell)]
@@ -55,7 +62,7 @@ def find_decimal(cells: Iterable[str], name: str) -> str:
     }
     if not any(votes.values()):
         raise ValueError(
-            f"{name}: the comma in {with_commas[0]!r} may mark decimals or thousands; "
+            f"the comma in {with_commas[0]!r} may mark decimals or thousands; "
             "set --decimal to ',' or '.'"
         )
     return max(votes, key=votes.__getitem__)
@@ -63,4 +70,4 @@ def find_decimal(cells: Iterable[str], name: str) -> str:
 
 def spell(value: float) -> str:
     """The shortest text that reads back as the same number. A gap is empty."""
-    return "" if math.isnan(value) else repr(value).removesuffix(".0")
+    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")

@@ -9,15 +9,20 @@ import warnings
 import zipfile
 import zlib
 from collections import Counter
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+
+import pyarrow as pa
 
 from workbench.checks.memory import require_memory
 from workbench.io.numbers import looks_numeric
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
-# A cell is a Python string for a while, so reading takes about this many times a table's size.
-_MEMORY_PER_BYTE = 30
+# The bytes, the parsed columns and the matrix are held at once.
+_MEMORY_PER_BYTE = 4
+_SAMPLE_BYTES = 1_000_000
+_LONGEST_CELL = 2**30
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,35 +39,59 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
 def unpack(path: Path) -> tuple[bytes, str]:
     """A file's content, unzipped if need be, and the suffix that says what it is."""
     what = f"reading {path}"
-    with path.open("rb") as file:
-        start = file.read(4)
+    require_memory(_MEMORY_PER_BYTE * path.stat().st_size, what)
+    content = path.read_bytes()  # in one go, since a pipe cannot be read twice
     try:
-        if start[:2] == b"\x1f\x8b":
-            content = bytearray()
-            with gzip.open(path) as packed:
+        if content.startswith(b"\x1f\x8b"):
+            whole = bytearray()
+            with gzip.open(io.BytesIO(content)) as packed:
                 while block := packed.read(2**24):
-                    content += block
-                    require_memory(_MEMORY_PER_BYTE * len(content), what)
-            return bytes(content), Path(path.name.removesuffix(".gz")).suffix.lower()
+                    whole += block
+                    require_memory(_MEMORY_PER_BYTE * len(whole), what)
+            return bytes(whole), Path(path.name.lower().removesuffix(".gz")).suffix
         if path.suffix.lower() == ".zip":
-            with zipfile.ZipFile(path) as archive:
-                members = [
-                    member
-                    for member in archive.infolist()
-                    if not member.is_dir() and not re.search(r"(^|/)(\.|__MACOSX)", member.filename)
-                ]
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                members = list(filter(_is_content, archive.infolist()))
                 if len(members) != 1:
                     raise ValueError(f"{path} holds {len(members)} files; unzip it and name one")
                 require_memory(_MEMORY_PER_BYTE * members[0].file_size, what)
                 return archive.read(members[0]), Path(members[0].filename).suffix.lower()
     except (EOFError, zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, RuntimeError) as error:
         raise ValueError(f"{path} is truncated or damaged: {error}") from None
-    binary = path.suffix.lower() in (".npy", ".npz", ".mat")
-    require_memory((4 if binary else _MEMORY_PER_BYTE) * path.stat().st_size, what)
-    return path.read_bytes(), path.suffix.lower()
+    return content, path.suffix.lower()
 
 
-def decode(content: bytes, encoding: str | None, name: str) -> str:
+def _is_content(member: zipfile.ZipInfo) -> bool:
+    parts = PurePosixPath(member.filename).parts
+    hidden = any(part.startswith((".", "__MACOSX")) and part != ".." for part in parts)
+    return not member.is_dir() and not hidden
+
+
+def to_utf8(content: bytes, encoding: str | None, name: str) -> bytes:
+    """The text as UTF-8, with a line feed ending each line. Most files need no copy."""
+    ready = (
+        encoding is None
+        and _marked_encoding(content) in (None, "utf-8-sig")
+        and not re.search(b"[\0-\x08]", content[:10_000])
+        and _is_utf8(content)
+    )
+    if ready:
+        content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+    else:
+        content = _decode(content, encoding, name).encode(errors="replace")
+    return content if b"\n" in content[:_SAMPLE_BYTES] else re.sub(b"\r\n?", b"\n", content)
+
+
+def _is_utf8(content: bytes) -> bool:
+    ends = pa.array([0, len(content)], pa.int64()).buffers()[1]
+    try:
+        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(content)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _decode(content: bytes, encoding: str | None, name: str) -> str:
     encoding, guess = encoding or _marked_encoding(content), None
     try:
         text = content.decode(encoding or "utf-8")
@@ -117,50 +146,54 @@ def _code_page(content: bytes) -> str:
     return "cp1252"
 
 
-def split_cells(text: str, delimiter: str | None, name: str) -> list[Row]:
-    """The rows of a text, with each cell trimmed. Lines that hold nothing at all are left out."""
+def find_dialect(content: bytes, delimiter: str | None) -> tuple[bytes, str]:
+    """The delimiter, and the text without what a spreadsheet has added for another one."""
     delimiter = _NAMED_DELIMITERS.get(delimiter or "", delimiter)
     if delimiter is not None and len(delimiter) != 1:
         raise ValueError(f"--delimiter must be one character, 'tab' or 'space', not {delimiter!r}")
-    if hint := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's own hint
-        delimiter, text = delimiter or hint[1], text[hint.end() :]
-    try:
-        return _rows(text, delimiter or _find_delimiter(text), strict=True)
-    except csv.Error as error:
-        raise ValueError(
-            f"{name} is truncated, or has a quote that is not closed: {error}"
-        ) from None
+    if hint := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', content):  # Excel's own hint
+        delimiter, content = delimiter or hint[1].decode(), content[hint.end() :]
+    sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
+    delimiter = delimiter or _find_delimiter(sample)
+    # Opened as comma-separated and saved again, a file has its lines padded with commas.
+    if delimiter in ";\t" and re.search(f"{delimiter},+\r?\n", sample):
+        content = re.sub(rb"(?m)(?<!,),+(?=\r?$)", b"", content)
+    return content, delimiter
 
 
-def _rows(text: str, delimiter: str, strict: bool) -> list[Row]:
-    lines = io.StringIO(text, newline="")
+def lines_of(content: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
+
+
+def split_cells(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    """The rows, with each cell trimmed. Lines that hold nothing at all are left out."""
     if delimiter == " ":
-        rows = [
-            (
-                number,
-                [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line.strip())],
-            )
-            for number, line in enumerate(lines, start=1)
-        ]
-    else:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-        if strict and rows and any(cell.count("\n") > 3 for cell in rows[-1][1]):
-            raise csv.Error("the last cell runs to the end of the file")
-    return [row for row in rows if len(row[1]) > 1 or any(row[1])]
+        for number, line in enumerate(lines, start=1):
+            if words := _WORD.findall(line.strip()):
+                yield number, [bare or quoted.replace('""', '"').strip() for quoted, bare in words]
+        return
+    csv.field_size_limit(_LONGEST_CELL)
+    emptied = (line if delimiter in line or line.strip() else "\n" for line in lines)
+    reader = csv.reader(emptied, delimiter=delimiter, skipinitialspace=True)
+    yield from ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader if cells)
 
 
 def _find_delimiter(text: str) -> str:
     """The first candidate that cuts most lines into as many cells, some of them numbers."""
-    sample = "".join(text[:1_000_000].splitlines(keepends=True)[:_SAMPLE_LINES])
-    shares = {}
+    sample = io.StringIO(text, newline="").readlines()[:_SAMPLE_LINES]
+    shares, regular = {}, set()
     for delimiter in "\t;|, ":
-        rows = [cells for _, cells in _rows(sample, delimiter, strict=False)]
+        rows = [cells for _, cells in split_cells(sample, delimiter)] if delimiter in text else []
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         if 2 * widths.total() >= len(rows) > 0:
             cells = [cell for row in rows[-20:] for cell in row[:200] if cell]
+            if max(widths.values()) >= 0.9 * len(rows):
+                regular.add(delimiter)
             shares[delimiter] = sum(map(looks_numeric, cells)) / max(1, len(cells))
     # Between spaces, commas are decimal ones if cutting at them leaves fewer numbers.
     if shares.get(" ", 0) > max(0.5, shares.get(",", 1)):
         shares.pop(",", None)
+    # Lists such as 4;4;2 in one column of a comma-separated file cut its lines unevenly.
+    even = {d: share for d, share in shares.items() if d in regular and d != " " and share > 0}
+    shares = even if len(sample) > 1 and even and all(d in sample[0] for d in even) else shares
     return next((d for d, share in shares.items() if share > 0), next(iter(shares), ","))

@@ -1,0 +1,187 @@
+"""The cells of a file: a sample that shows its layout, and then all of them by column."""
+
+import contextlib
+import io
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from workbench.checks.memory import require_memory
+from workbench.io.columns import Column, gap_spellings
+from workbench.io.layout import Block, find_block
+from workbench.io.text import Row, lines_of, split_cells
+
+_HEAD_BYTES, _HEAD_ROWS, _TAIL_LINES = 2**16, 40, 12
+# Split by Python, a cell is a string object for a while.
+_MEMORY_PER_SPLIT_BYTE = 30
+_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN = 2**21, 2000
+
+
+class IrregularError(Exception):
+    """The rest of a file is not like its sample, so it must be split line by line."""
+
+
+@dataclass(frozen=True)
+class Body:
+    columns: list[Column]
+    line: Callable[[int], int]  # where a row stands in the file
+
+
+@dataclass(frozen=True)
+class Source:
+    """``read(depth, plain)`` gives the rows below a header, and may parse the `plain` columns."""
+
+    block: Block
+    read: Callable[[int, Collection[int]], Body]
+    depth: int | None = None  # of the header, if the format says
+
+
+def from_rows(rows: list[Row], name: str) -> Source:
+    block = find_block(rows, name)
+
+    def read(depth: int, plain: Collection[int]) -> Body:
+        lines, cells = zip(*block.rows[depth:], strict=True)
+        return Body(list(map(Column.of, zip(*cells, strict=True))), lines.__getitem__)
+
+    return Source(block, read)
+
+
+def split_all(content: bytes, delimiter: str, name: str) -> list[Row]:
+    require_memory(_MEMORY_PER_SPLIT_BYTE * len(content), f"reading {name}, whose lines differ,")
+    rows = list(split_cells(lines_of(content), delimiter))
+    if rows and content.count(b'"') % 2 and (spans := rows[-1][1][-1].count("\n")):
+        raise ValueError(
+            f"{name} is truncated, or has a quote that is not closed on line {rows[-1][0] - spans}"
+        )
+    return rows
+
+
+def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: str) -> Source:
+    """The layout from the first and last lines, and the cells from Arrow's reader."""
+    quoted = b'"' in content
+    if not delimiter.isascii() or (
+        quoted and (content.count(b'"') % 2 or f'{delimiter} "'.encode() in content)
+    ):
+        raise IrregularError
+    if delimiter == " " and not quoted:
+        content = _single_spaced(content)
+    head, size = [], 0
+    for row in split_cells(lines_of(content), delimiter):
+        head.append(row)
+        size += sum(map(len, row[1])) + len(row[1])
+        if size > _HEAD_BYTES and len(head) >= _HEAD_ROWS:
+            break
+    else:
+        raise IrregularError  # the sample is the whole file
+    lines = list(islice(lines_of(content), head[-1][0]))
+    tail = _last_lines(content, sum(len(line.encode()) for line in lines))
+    last = [(len(lines) + number, cells) for number, cells in split_cells(tail, delimiter)]
+    block = find_block(head + last, name)
+    if block.problems or not last or block.rows[-1][0] < last[0][0]:
+        raise IrregularError
+    starts = [0, *accumulate(len(line.encode()) for line in lines)]
+    stop = len(content) - len("".join(tail[block.rows[-1][0] - len(lines) :]).encode())
+
+    def read(depth: int, plain: Collection[int]) -> Body:
+        before = max((n for n, _ in head if n < block.rows[depth][0]), default=0)
+        body = pa.py_buffer(content)[starts[before] : stop]
+        typed = {block.columns[j] for j in plain}
+        arrays = None
+        for attempt in [typed, set()] if typed else [typed]:
+            with contextlib.suppress(pa.ArrowInvalid):
+                arrays = _parse(body, delimiter, block.width, attempt, missing, quoted)
+                break
+        if arrays is None:
+            raise IrregularError
+        columns = [
+            Column(pc.utf8_trim_whitespace(cells) if cells.type == pa.string() else cells)
+            for cells in arrays
+        ]
+        if not all(c.is_empty().all() for j, c in enumerate(columns) if j not in block.columns):
+            raise IrregularError
+        return Body([columns[j] for j in block.columns], _line_finder(content, delimiter, before))
+
+    return Source(block, read)
+
+
+def _single_spaced(content: bytes) -> bytes:
+    content = content.replace(b"\t", b" ").replace(b"\r\n", b"\n")
+    while b"  " in content:
+        content = content.replace(b"  ", b" ")
+    return content.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
+
+
+def _last_lines(content: bytes, earliest: int) -> list[str]:
+    """Some whole lines that begin outside quotes, and are not all empty rows."""
+    start, count, quotes = len(content), 0, 0
+    while start > earliest and (count < _TAIL_LINES or quotes % 2):
+        stop, start = start, max(earliest, content.rfind(b"\n", 0, start - 1) + 1)
+        quotes += content.count(b'"', start, stop)
+        count += bool(re.search(rb"[^\s,;|]", content[start:stop]))
+    return list(lines_of(content[start:]))
+
+
+def _parse(
+    body: pa.Buffer,
+    delimiter: str,
+    width: int,
+    typed: set[int],
+    missing: Sequence[str],
+    quoted: bool,
+) -> list[pa.ChunkedArray]:
+    types = {str(j): pa.float64() if j in typed else pa.string() for j in range(width)}
+    size = max(_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN * width)
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(body),
+        pyarrow.csv.ReadOptions(column_names=list(types), block_size=min(size, 2**30)),
+        pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
+        pyarrow.csv.ConvertOptions(
+            check_utf8=False, column_types=types, null_values=gap_spellings(missing)
+        ),
+    )
+    return list(table.columns)
+
+
+def _line_finder(content: bytes, delimiter: str, before: int) -> Callable[[int], int]:
+    """Arrow counts no lines, so an error's are found by splitting the file that far."""
+    lines: list[int] = []
+    coming = (number for number, _ in split_cells(lines_of(content), delimiter) if number > before)
+
+    def line(row: int) -> int:
+        lines.extend(islice(coming, max(0, row + 1 - len(lines))))
+        return lines[min(row, len(lines) - 1)]
+
+    return line
+
+
+def from_parquet(content: bytes, name: str) -> Source:
+    from pyarrow.parquet import ParquetFile
+
+    try:
+        file = ParquetFile(io.BytesIO(content))
+        require_memory(24 * file.metadata.num_rows * file.metadata.num_columns, f"reading {name}")
+        table = file.read()
+    except (pa.ArrowException, OSError) as error:
+        raise ValueError(f"{name} is truncated, or is no Parquet file: {error}") from None
+    if not table.num_rows or not table.num_columns:
+        raise ValueError(f"{name} is empty")
+    # pandas stores its index last.
+    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    order = sorted(range(table.num_columns), key=lambda j: table.column_names[j] not in index)
+    table = table.select(order)
+    heads = [re.sub(r"^__index_level_\d+__$", "", head) for head in table.column_names]
+    return from_typed(table.columns, heads)
+
+
+def from_typed(arrays: list[pa.Array], heads: list[str] | None) -> Source:
+    """Columns that have their types already."""
+    first = zip(*(Column(cells[:_HEAD_ROWS]).text.to_pylist() for cells in arrays), strict=True)
+    rows = list(enumerate([*([heads] if heads else []), *map(list, first)]))
+    body = Body(list(map(Column, arrays)), lambda row: row + 1)
+    block = Block(rows, len(arrays), range(len(arrays)), [], [])
+    return Source(block, lambda *_: body, depth=int(bool(heads)))
