@@ -95,10 +95,11 @@ def complete(
 def _fill(table: "Table", cells: Any, settings: dict[str, Any]) -> "Filling":
     import scipy.sparse
 
+    from workbench.io.samples import settled_frame
     from workbench.models.filling import fill
     from workbench.models.observed import labelled
 
-    data = table.values if scipy.sparse.issparse(table.values) else table.frame()
+    data = table.values if scipy.sparse.issparse(table.values) else settled_frame(table)
     with labelled(table.names(0), table.names(1)):
         return fill(data, cells, **settings)
 
@@ -126,13 +127,12 @@ def _fill_pairs(
     table: "Table", source: Path, reading: "Reading", paths: list[Path], settings: dict[str, Any]
 ) -> "Filling":
     from workbench.io.pairs import read_pairs, without_idle_lines
-    from workbench.io.table_writing import write_lines
+    from workbench.io.table_writing import write_table
 
     table = without_idle_lines(table)
     pairs = read_pairs(source, table, reading)
     filling = _fill(table, (pairs.rows, pairs.columns), settings)
     answers = {"value": filling.values, "deviation": filling.deviations}
     for path, (name, values) in zip(paths, answers.items(), strict=False):
-        frame = pairs.beside(name, values)
-        write_lines(path, [list(frame.columns), *frame.to_numpy().tolist()])
+        write_table(path, pairs.beside(name, values))
     return filling

@@ -52,7 +52,7 @@ def precision(
     import numpy as np
 
     import workbench as wb
-    from workbench.io.samples import read_samples
+    from workbench.io.samples import account_of_numbers, read_samples
     from workbench.io.table_writing import write_lines, write_table
     from workbench.io.tables import Table
 
@@ -60,10 +60,10 @@ def precision(
         files.claim(output / f"{name}.csv") for name in ("precision", "edges")
     )
     table = read_samples(source, reading)
-    result = wb.precision_network(table.frame(), **model, **solver)
+    result = wb.precision_network(table.frame().select_dtypes("number"), **model, **solver)
     names, edges = result.variables, result.edges
     write_table(matrix_path, Table(result.x, names, names))
     write_lines(edges_path, [["source", "target", "partial_correlation", "precision"], *edges])
     nonzero = result.x[np.ix_(result.used, result.used)] != 0
     facts = {"variables": len(nonzero), "edges": len(edges), "weight": result.weight}
-    return Outcome(result, table.account() | facts, {"nonzero entries": nonzero})
+    return Outcome(result, account_of_numbers(table) | facts, {"nonzero entries": nonzero})

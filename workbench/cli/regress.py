@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @click.option(
     "--target",
     metavar="COLUMN",
-    help="The column to predict, by name or from 1. The default is the last of numbers.",
+    help="By name, or from 1 after any row labels. The default is the last column of numbers.",
 )
 @click.option(
     "--model",

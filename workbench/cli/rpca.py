@@ -93,7 +93,7 @@ def _separate_table(
     import numpy as np
 
     import workbench as wb
-    from workbench.io.samples import read_samples
+    from workbench.io.samples import account_of_numbers, read_samples
     from workbench.io.table_writing import write_lines, write_table
     from workbench.models.observed import labelled
 
@@ -111,7 +111,7 @@ def _separate_table(
         result = wb.rpca(data, **settings)
     write_table(low_path, replace(table, values=result.low_rank))
     write_table(sparse_path, replace(table, values=np.where(np.isnan(data), np.nan, result.sparse)))
-    facts = table.account() | _facts(result)
+    facts = account_of_numbers(table) | _facts(result)
     if list_path:
         rows, columns = table.names(0), table.names(1)
         lines = [[rows[i], columns[j], *numbers] for i, j, *numbers in result.outliers]

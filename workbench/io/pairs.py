@@ -1,18 +1,22 @@
 """The (row, column) pairs whose values are asked for, and their places in a table."""
 
-import unicodedata
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import scipy.sparse
 
 from workbench.checks.arrays import name_some
-from workbench.io.layout import trim
+from workbench.io import sources, text
+from workbench.io.columns import Column
+from workbench.io.layout import refuse
+from workbench.io.roles import Role, composed
 from workbench.io.spreadsheet import from_text
-from workbench.io.tables import Reading, Table, read_rows
+from workbench.io.table import Field, Layout, Reading, Table
+from workbench.io.tables import read_source
 from workbench.kernels.arrays import Array
 
 _KINDS = ("row", "column")
@@ -26,14 +30,13 @@ _MOST_IDLE_LINES = 100_000
 class Pairs:
     """The two columns of IDs as the file has them, and their positions: −1 if there is none."""
 
-    ids: pd.DataFrame
+    ids: list[Field]
     rows: Array
     columns: Array
 
-    def beside(self, name: str, values: Array) -> pd.DataFrame:
-        answer = self.ids.copy(deep=False)
-        answer.insert(2, name, values, allow_duplicates=True)
-        return answer
+    def beside(self, name: str, values: Array) -> Table:
+        fields = [*self.ids, Field(name, Role.NUMBERS)]
+        return Table(values[:, None], layout=Layout([[field.name for field in fields]], fields))
 
 
 def without_idle_lines(table: Table) -> Table:
@@ -50,52 +53,58 @@ def without_idle_lines(table: Table) -> Table:
 
 def read_pairs(path: Path, table: Table, reading: Reading) -> Pairs:
     """The headings say which column is which. Without them, rows come first."""
-    cells = _cells(path, reading)
-    if cells.shape[1] < 2:
+    columns = _read_columns(path, reading)
+    if len(columns) < 2:
         raise ValueError(f"{path} needs two columns: row and column")
-    labels = [pd.Index(map(_spelt, table.names(axis)), dtype=object) for axis in (0, 1)]
-    first = [from_text(cell) for cell in cells[0]]
+    labels = [pd.Index(map(composed, table.names(axis)), dtype=object) for axis in (0, 1)]
+    tops = [list(map(from_text, column.text[:_SAMPLE].to_pylist())) for column in columns]
+    first = [top[0] for top in tops]
     named = _by_heading(first, table)
-    is_headed = (len(cells) > 1 and _is_heading(first, labels)) or None not in named
-    cells = cells[is_headed:]
-    if len(cells) == 0:
+    is_headed = (len(tops[0]) > 1 and _is_heading(first, labels)) or None not in named
+    if len(tops[0]) == is_headed:
         raise ValueError(f"{path} has headings and no pairs")
-    chosen = _by_content(named, cells[:_SAMPLE], labels, path) if is_headed else [0, 1]
-    headings = first if is_headed else _KINDS
+    chosen = _by_content(named, tops, labels) if is_headed else [0, 1]
     ids, places = {}, []
     for axis, k in enumerate(chosen):
-        codes, distinct = pd.factorize(cells[:, k])
-        asked = np.array([from_text(cell) for cell in distinct], dtype=object)
-        ids[k] = asked[codes]
-        kind = _KINDS[axis], bool((table.rows, table.columns)[axis])
-        places.append(_places(asked, labels[axis], *kind, path)[codes])
-    frame = pd.DataFrame({k: ids[k] for k in sorted(ids)}, dtype=object)
-    return Pairs(frame.set_axis([headings[k] for k in sorted(ids)], axis=1), *places)
+        codes, distinct = Column(columns[k].text[int(is_headed) :]).encoded
+        asked = np.array(list(map(from_text, distinct.to_pylist())), dtype=object)
+        heading = first[k] if is_headed else _KINDS[axis]
+        ids[k] = Field(heading, Role.CARRIED, Column(pa.array(asked, pa.string()).take(codes)))
+        is_labelled = bool((table.rows, table.columns)[axis])
+        places.append(_places(asked, labels[axis], _KINDS[axis], is_labelled, path)[codes])
+    return Pairs([ids[k] for k in sorted(ids)], *places)
 
 
-def _cells(path: Path, reading: Reading) -> Array:
-    lines = trim(read_rows(path, Reading(encoding=reading.encoding)), str(path))
-    return np.array([cells for _, cells in lines if any(cells)], dtype=object)
+def _read_columns(path: Path, reading: Reading) -> list[Column]:
+    """Every column as text, under its heading if it has one."""
 
+    def below_any_title(source: sources.Source) -> list[Column]:
+        columns = source.read(source.depth or 0, ()).columns
+        if source.depth:
+            pairs = zip(source.block.rows[0][1], columns, strict=True)
+            columns = [Column(pa.concat_arrays([pa.array([h]), c.text])) for h, c in pairs]
+        refuse(str(path), source.block.problems)
+        filled = np.flatnonzero(~np.all([column.is_empty() for column in columns], axis=0))
+        return [column.take(filled) for column in columns]
 
-def _spelt(label: str) -> str:
-    """Two systems may spell one accented letter with other code points."""
-    return unicodedata.normalize("NFC", label)
+    return read_source(
+        str(path), text.unpack(path), Reading(encoding=reading.encoding), below_any_title
+    )
 
 
 def _plain(heading: str) -> str:
     """userId, user_id and User ID are one heading."""
-    return "".join(filter(str.isalnum, _spelt(heading).casefold()))
+    return "".join(filter(str.isalnum, composed(heading).casefold()))
 
 
 def _is_heading(cells: list[str], labels: list[pd.Index]) -> bool:
-    return all(_spelt(cell) not in known for cell, known in zip(cells, labels, strict=False))
+    return all(composed(cell) not in known for cell, known in zip(cells, labels, strict=False))
 
 
 def _by_heading(cells: list[str], table: Table) -> list[int | None]:
     """The file's columns that are headed as the table's rows and columns are."""
     headings = [_plain(cell) for cell in cells]
-    own = [table.corner, ""]
+    own = table.axes or (table.corner, "")
     found = [
         [
             headings.index(word)
@@ -109,22 +118,22 @@ def _by_heading(cells: list[str], table: Table) -> list[int | None]:
 
 
 def _by_content(
-    named: list[int | None], sample: Array, labels: list[pd.Index], path: Path
+    named: list[int | None], tops: list[list[str]], labels: list[pd.Index]
 ) -> list[int]:
-    """Where no heading tells: the first column that holds the table's IDs, or else the first."""
+    """Where no heading tells: the first headed column that holds the table's IDs."""
     chosen = list(named)
     for axis in (axis for axis, k in enumerate(named) if k is None):
-        free = [k for k in range(sample.shape[1]) if k not in chosen]
+        # pandas and R write an index without a heading.
+        free = [k for k, top in enumerate(tops) if k not in chosen and (top[0] or len(tops) == 2)]
+        free = free or [k for k in range(len(tops)) if k not in chosen]
         known = set(labels[axis])
-        shares = [
-            np.mean([_spelt(from_text(cell)) in known for cell in sample[:, k]]) for k in free
-        ]
-        chosen[axis] = free[int(np.argmax(np.array(shares) >= max(shares) / 2))]
+        hits = np.array([sum(composed(cell) in known for cell in tops[k][1:]) for k in free])
+        chosen[axis] = free[int(np.argmax(hits >= hits.max() / 2))]
     return [k for k in chosen if k is not None]
 
 
 def _places(asked: Array, labels: pd.Index, kind: str, is_labelled: bool, path: Path) -> Array:
-    spelt, repeated = pd.Index(map(_spelt, asked), dtype=object), labels.duplicated()
+    spelt, repeated = pd.Index(map(composed, asked), dtype=object), labels.duplicated()
     for name in spelt[spelt.isin(labels[repeated])][:1]:
         raise ValueError(f"{path} asks for the {kind} {name!r}, but the table has several")
     places = np.append(np.flatnonzero(~repeated), -1)[labels[~repeated].get_indexer(spelt)]

@@ -11,7 +11,10 @@ import scipy.sparse
 
 from workbench.checks.arrays import name_some
 from workbench.checks.memory import require_memory
-from workbench.io.tables import Reading, Table, read_table
+from workbench.io.layout import counted
+from workbench.io.roles import Role, composed
+from workbench.io.table import Field, Reading, Table
+from workbench.io.tables import read_table
 
 
 class System(NamedTuple):
@@ -30,35 +33,67 @@ def read_samples(path: Path, reading: Reading) -> Table:
     return replace(table, values=table.values.toarray())
 
 
-def read_system(path: Path, target: str | None, reading: Reading) -> System:
-    """The target is a column's name or its place from 1, or else the last column of numbers."""
-    table = read_samples(path, replace(reading, keep=(target,) if target else ()))
+def settled_frame(table: Table) -> pd.DataFrame:
+    """The columns in use. Categories are typed so, lest levels such as 1, 2, 3+ pass for numbers."""
     frame = table.frame()
+    for place in np.flatnonzero(frame.dtypes == np.dtype(object)):
+        frame.isetitem(place, pd.Categorical(frame.iloc[:, place]))
+    return frame
+
+
+def account_of_numbers(table: Table) -> dict[str, str]:
+    """How the file was read, for a model that has no use for categories."""
+    account, fields = table.account(), table.layout.fields if table.layout else []
+    if any(field.role is Role.CATEGORIES for field in fields):
+        others = [
+            field.name or "(no heading)" for field in fields if field.role is not Role.NUMBERS
+        ]
+        account["used"] = f"{counted(table.values.shape[1], 'column')} of numbers"
+        account["carried"] = name_some(others, 6)
+    return account
+
+
+def read_system(path: Path, target: str | None, reading: Reading) -> System:
+    """The target is a name, or a place from 1 after the row labels, or else the last of numbers."""
+    table = read_samples(path, replace(reading, keep=(target,) if target else ()))
+    frame = settled_frame(table)
     names = list(frame.columns)
     is_number = np.array([dtype.kind == "f" for dtype in frame.dtypes])
     if target is None:
-        column = int(np.append(0, np.flatnonzero(is_number & frame.notna().any().to_numpy()))[-1])
+        column: int | None = int(
+            np.append(0, np.flatnonzero(is_number & frame.notna().any().to_numpy()))[-1]
+        )
     else:
-        column = _position(target, names, is_number, path)
-    if len(names) < 2:
-        raise ValueError(f"{path} needs a --target and one more column; it has {name_some(names)}")
-    if not is_number[column]:
+        column = _position(target, table, names, path)
+    if column is None or not is_number[column]:
         raise ValueError(
-            f"{path}: the column {names[column]!r} holds text, and --target needs numbers, "
+            f"{path}: the column {target!r} holds text, and --target needs numbers, "
             f"as in {name_some(frame.columns[is_number])}"
         )
+    if len(names) < 2:
+        raise ValueError(f"{path} needs a --target and one more column; it has {name_some(names)}")
+    if frame.iloc[:, column].isna().all():
+        raise ValueError(f"{path}: the column {names[column]!r} is empty; choose another --target")
     others = frame.iloc[:, np.arange(len(names)) != column]
     return System(others, frame.iloc[:, column], table.account() | {"target": names[column]})
 
 
-def _position(target: str, names: list[str], is_number: Any, path: Path) -> int:
-    if names.count(target) > 1:
+def _position(target: str, table: Table, in_use: list[str], path: Path) -> int | None:
+    """The target's place among the columns in use, or None if it is only carried."""
+    fields = table.layout.fields if table.layout else [Field(name, Role.NUMBERS) for name in in_use]
+    found = [j for j, field in enumerate(fields) if composed(field.name) == composed(target)]
+    if len(found) > 1:
         raise ValueError(f"{path} has several columns {target!r}; give --target a place, from 1")
-    if target in names:
-        return names.index(target)
-    if target.isdecimal() and 1 <= int(target) <= is_number.sum():
-        return int(np.flatnonzero(is_number)[int(target) - 1])
-    raise ValueError(f"{path} has no column {target!r} for --target; it has {name_some(names, 30)}")
+    labelled = bool(table.layout and table.rows)
+    if not found and target.isdecimal() and 1 <= int(target) <= len(fields) - labelled:
+        found = [int(target) - 1 + labelled]
+    if not found:
+        raise ValueError(
+            f"{path} has no column {target!r} for --target; it has {name_some(in_use, 30)}"
+        )
+    if fields[found[0]].role is Role.CARRIED:
+        return None
+    return sum(field.role is not Role.CARRIED for field in fields[: found[0]])
 
 
 def read_split_system(path: Path, responses: Path, reading: Reading) -> System:
@@ -72,4 +107,4 @@ def read_split_system(path: Path, responses: Path, reading: Reading) -> System:
         )
     if table.rows and other.rows and table.rows != other.rows:
         raise ValueError(f"{path} and {responses} label their rows differently")
-    return System(table.frame(), b.ravel(), table.account())
+    return System(settled_frame(table), b.ravel(), table.account())

@@ -1,9 +1,10 @@
 """Reading a table, with its labels and its other columns, from any of the usual files."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -18,8 +19,9 @@ from workbench.io.spreadsheet import read_workbook
 from workbench.io.table import Reading, Table, mark_missing
 from workbench.io.triplets import as_triplets, is_triplets
 
-__all__ = ["ARRAY_SUFFIXES", "Reading", "Table", "read_rows", "read_table"]
+__all__ = ["ARRAY_SUFFIXES", "Reading", "Table", "read_source", "read_table"]
 
+_T = TypeVar("_T")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -27,33 +29,22 @@ def read_table(path: Path, how: Reading) -> Table:
     (content, suffix), name = text.unpack(path), str(path)
     if suffix in ARRAY_SUFFIXES and content:
         return _from_array(load_array(content, suffix, how.part, name), how, name)
+    return read_source(name, (content, suffix), how, lambda source: _interpret(source, how, name))
+
+
+def read_source(
+    name: str, unpacked: tuple[bytes, str], how: Reading, take: Callable[[sources.Source], _T]
+) -> _T:
+    """What `take` makes of a file's cells. It is called again if the sample proves misleading."""
+    content, suffix = unpacked
     if _is_parquet(content, suffix):
-        return _interpret(sources.from_parquet(content, name), how, name)
+        return take(sources.from_parquet(content, name))
     if _is_workbook(content, suffix):
-        return _interpret(
-            sources.from_rows(read_workbook(content, how.part, name), name), how, name
-        )
+        return take(sources.from_rows(read_workbook(content, how.part, name), name))
     content, delimiter = text.find_dialect(text.to_utf8(content, how.encoding, name), how.delimiter)
     with contextlib.suppress(sources.IrregularError):
-        return _interpret(sources.from_sample(content, delimiter, how.missing, name), how, name)
-    return _interpret(
-        sources.from_rows(sources.split_all(content, delimiter, name), name), how, name
-    )
-
-
-def read_rows(path: Path, how: Reading) -> list[text.Row]:
-    """The cells of a small file, as text."""
-    (content, suffix), name = text.unpack(path), str(path)
-    if _is_parquet(content, suffix):
-        source = sources.from_parquet(content, name)
-        cells = zip(
-            *(column.text.to_pylist() for column in source.read(1, ()).columns), strict=True
-        )
-        return [source.block.rows[0], *enumerate(map(list, cells), start=1)]
-    if _is_workbook(content, suffix):
-        return read_workbook(content, how.part, name)
-    content, delimiter = text.find_dialect(text.to_utf8(content, how.encoding, name), how.delimiter)
-    return sources.split_all(content, delimiter, name)
+        return take(sources.from_sample(content, delimiter, how.missing, name))
+    return take(sources.from_rows(sources.split_all(content, delimiter, name), name))
 
 
 def _is_parquet(content: bytes, suffix: str) -> bool:
