@@ -24,5 +24,6 @@ benchmarks:
   - denoising
   - lad
   - lasso
+  - reading
   - scaling
   - ceilings

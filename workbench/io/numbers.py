@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-_GAP_WORDS = "na n/a n.a. #n/a #na <na> nan -nan null none nil missing"
+_GAP_WORDS = "na n/a n.a. #n/a #na <na> nan -nan +nan null none nil missing"
 GAPS = frozenset(["", *_GAP_WORDS.split(), "?", "-", "--", ".", "..", "–", "—", "\\n"])
 
 SIGNS = "%$€£"  # of a unit, before or after the digits
