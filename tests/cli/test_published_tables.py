@@ -35,6 +35,7 @@ def read_back(path):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=8, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.integers(0, 99),
@@ -78,6 +79,25 @@ def test_regress_reports_what_it_did_about_gaps(cli):
     assert "holds text" in cli("regress t.csv --target kind -o c.csv", 2).err
 
 
+def test_an_outlier_is_found_under_a_label_that_repeats(cli):
+    table = mixed_table(0)[["kind", *"abcd"]].fillna(0)
+    table.loc[4, "b"] = 100 * table.b.std()
+    table.to_csv("t.csv", index=False)
+    cli("rpca t.csv -o out")
+    assert read_back("out/outliers.csv").row[0] == "q (row 5)"
+
+
+@pytest.mark.parametrize("command", ["rpca", "precision"])
+def test_a_list_of_ratings_is_not_taken_for_samples_in_silence(cli, command):
+    Path("r.csv").write_text(RATINGS)
+    assert "only one column of numbers" in cli(f"{command} r.csv -o out").err
+
+
+def test_regress_names_a_category_that_it_cannot_use(cli):
+    mixed_table(0).assign(kind=[f"k{k // 2}" for k in range(30)]).to_csv("t.csv", index=False)
+    assert "too many for the rows: kind" in cli("regress t.csv -o c.csv").err
+
+
 def test_regress_runs_on_two_rows(cli):
     Path("t.csv").write_text("name,a,b\nx,1,2\ny,2,\nz,3,6\n")
     assert "say little about the weight" in cli("regress t.csv -o c.csv").err
@@ -92,6 +112,7 @@ def test_regress_runs_on_two_rows(cli):
         ("id,userId,when,movieId\n3,1,2,2\n", ["userId", "movieId"]),
         ("column,row\n2,1\n", ["column", "row"]),
         ("who,what,note\n1,2,x\n", ["who", "what"]),
+        ("1.0,2.0\n1.0,2.0\n", ["row", "column"]),
         ("1,2,3\n", ["row", "column"]),
     ],
 )
@@ -100,7 +121,7 @@ def test_pairs_are_matched_by_their_headings(cli, pairs, headings):
     Path("pairs.csv").write_text(pairs)
     cli("complete r.csv --predict pairs.csv -o s.csv --rank 1")
     scores = read_back("s.csv")
-    assert (list(scores), scores.value.tolist()) == ([*headings, "value"], [10])
+    assert (list(scores), set(scores.value)) == ([*headings, "value"], {10})
 
 
 def test_a_vast_sparse_file_is_predicted_from_the_lines_it_lists(cli):

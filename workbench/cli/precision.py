@@ -52,7 +52,7 @@ def precision(
     import numpy as np
 
     import workbench as wb
-    from workbench.io.samples import account_of_numbers, read_samples
+    from workbench.io.samples import account_of_numbers, read_samples, warn_of_one_column
     from workbench.io.table_writing import write_lines, write_table
     from workbench.io.tables import Table
 
@@ -60,6 +60,7 @@ def precision(
         files.claim(output / f"{name}.csv") for name in ("precision", "edges")
     )
     table = read_samples(source, reading)
+    warn_of_one_column(table, source)
     result = wb.precision_network(table.frame().select_dtypes("number"), **model, **solver)
     names, edges = result.variables, result.edges
     write_table(matrix_path, Table(result.x, names, names))

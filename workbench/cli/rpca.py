@@ -93,7 +93,7 @@ def _separate_table(
     import numpy as np
 
     import workbench as wb
-    from workbench.io.samples import account_of_numbers, read_samples
+    from workbench.io.samples import account_of_numbers, read_samples, row_names, warn_of_one_column
     from workbench.io.table_writing import write_lines, write_table
     from workbench.models.observed import labelled
 
@@ -106,14 +106,14 @@ def _separate_table(
     settings["noise"] = "auto" if chooses else settings["noise"] or 0.0
     list_path = files.claim(folder / "outliers.csv") if chooses else None
     table = read_samples(source, reading)
-    data = table.dense()
-    with labelled(table.names(0), table.names(1)):
+    warn_of_one_column(table, source)
+    data, rows, columns = table.dense(), row_names(table), table.names(1)
+    with labelled(rows, columns):
         result = wb.rpca(data, **settings)
     write_table(low_path, replace(table, values=result.low_rank))
     write_table(sparse_path, replace(table, values=np.where(np.isnan(data), np.nan, result.sparse)))
     facts = account_of_numbers(table) | _facts(result)
     if list_path:
-        rows, columns = table.names(0), table.names(1)
         lines = [[rows[i], columns[j], *numbers] for i, j, *numbers in result.outliers]
         write_lines(list_path, [["row", "column", "value", "expected", "size"], *lines])
         facts["outliers"] = len(lines)

@@ -1,5 +1,6 @@
 """The (row, column) pairs whose values are asked for, and their places in a table."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -97,8 +98,14 @@ def _plain(heading: str) -> str:
     return "".join(filter(str.isalnum, composed(heading).casefold()))
 
 
+def _as_in(labels: pd.Index, cell: str) -> str:
+    """An ID as the table would spell it. pandas writes 7 as 7.0 in a column that has had gaps."""
+    spelt = composed(cell)
+    return spelt if spelt in labels else re.sub(r"^([0-9]+)\.0+$", r"\1", spelt)
+
+
 def _is_heading(cells: list[str], labels: list[pd.Index]) -> bool:
-    return all(composed(cell) not in known for cell, known in zip(cells, labels, strict=False))
+    return all(_as_in(known, cell) not in known for cell, known in zip(cells, labels, strict=False))
 
 
 def _by_heading(cells: list[str], table: Table) -> list[int | None]:
@@ -126,14 +133,15 @@ def _by_content(
         # pandas and R write an index without a heading.
         free = [k for k, top in enumerate(tops) if k not in chosen and (top[0] or len(tops) == 2)]
         free = free or [k for k in range(len(tops)) if k not in chosen]
-        known = set(labels[axis])
-        hits = np.array([sum(composed(cell) in known for cell in tops[k][1:]) for k in free])
+        known = labels[axis]
+        hits = np.array([sum(_as_in(known, cell) in known for cell in tops[k][1:]) for k in free])
         chosen[axis] = free[int(np.argmax(hits >= hits.max() / 2))]
     return [k for k in chosen if k is not None]
 
 
 def _places(asked: Array, labels: pd.Index, kind: str, is_labelled: bool, path: Path) -> Array:
-    spelt, repeated = pd.Index(map(composed, asked), dtype=object), labels.duplicated()
+    spelt = pd.Index([_as_in(labels, cell) for cell in asked], dtype=object)
+    repeated = labels.duplicated()
     for name in spelt[spelt.isin(labels[repeated])][:1]:
         raise ValueError(f"{path} asks for the {kind} {name!r}, but the table has several")
     places = np.append(np.flatnonzero(~repeated), -1)[labels[~repeated].get_indexer(spelt)]

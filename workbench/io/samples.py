@@ -1,6 +1,8 @@
 """A file as samples in rows, and the target of a regression among its columns."""
 
 import math
+import warnings
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,6 +43,19 @@ def settled_frame(table: Table) -> pd.DataFrame:
     return frame
 
 
+def row_names(table: Table) -> list[str]:
+    """Names that each find one row: a label that repeats gets the row's place, from 1."""
+    names = table.names(0)
+    counts = Counter(names)
+    return [name if counts[name] == 1 else f"{name} (row {k})" for k, name in enumerate(names, 1)]
+
+
+def warn_of_one_column(table: Table, path: Path) -> None:
+    if table.values.shape[1] == 1:
+        advice = "if it lists (row, column, value), `workbench complete` makes a matrix of it"
+        warnings.warn(f"{path} has only one column of numbers; {advice}", stacklevel=2)
+
+
 def account_of_numbers(table: Table) -> dict[str, str]:
     """How the file was read, for a model that has no use for categories."""
     account, fields = table.account(), table.layout.fields if table.layout else []
@@ -71,7 +86,11 @@ def read_system(path: Path, target: str | None, reading: Reading) -> System:
             f"as in {name_some(frame.columns[is_number])}"
         )
     if len(names) < 2:
-        raise ValueError(f"{path} needs a --target and one more column; it has {name_some(names)}")
+        carried = table.account().get("carried")
+        raise ValueError(
+            f"{path} needs a --target and one more column; it has {name_some(names)}"
+            + f", and only names, IDs or times in {carried}" * bool(carried)
+        )
     if frame.iloc[:, column].isna().all():
         raise ValueError(f"{path}: the column {names[column]!r} is empty; choose another --target")
     others = frame.iloc[:, np.arange(len(names)) != column]

@@ -73,6 +73,13 @@ def _coded(frame: Any, intercept: bool) -> tuple[Array, list[Any], list[int]]:
     columns = Columns(sorted_out.numbers[:-1], sorted_out.categories)
     if not columns.numbers and not columns.categories:
         raise ValueError("there is no column of numbers or of few categories to predict from")
+    idle = [
+        name
+        for place, (name, column) in enumerate(frame.items())
+        if column.dtype == "category" and place not in {*columns.numbers, *columns.categories}
+    ]
+    if idle:
+        warn(f"left out, for having one level or too many for the rows: {name_some(idle)}")
     blocks = [columns.values("A", frame)] if columns.numbers else []
     matrix = np.hstack([*blocks, columns.indicators(frame)])
     names = [*frame.columns[columns.numbers], *columns.indicator_names(frame)]
