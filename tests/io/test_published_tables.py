@@ -40,6 +40,7 @@ def read(tmp_path):
         ),
         ("name,a,b\nx,10%,$20\ny,20.5%,\nz,,$60\n", ["a", "b"]),
         ("timestamp,a,price\n1700000000,1,250000\n1700000060,2,12345678901\n", ["a", "price"]),
+        ("name,date,a,b\n,,-,-\nx,45304,1,2\ny,45336,3,4\n", ["a", "b"]),
         ("2019,2020,2021\n1,2,3\n2,,6\n", ["2019", "2020", "2021"]),
         ("protein,counts,a\np,4;4;2,1.5\nq,2,2\nr,1;1,3\ns,7,4\nt,1,5\n", ["a"]),
         ("5.1,3.5,setosa\n4.9,3,setosa\n6.3,,virginica\n", None),
@@ -113,9 +114,10 @@ def test_a_repeated_pair_is_settled_by_a_stated_rule(read, further, rule, kept):
     np.testing.assert_array_equal(table.dense(), [[kept, NAN], [NAN, 3]])
 
 
-def test_three_columns_of_integers_name_the_doubt(read):
+@pytest.mark.parametrize("start", ["age,kids,income\n30,1,50\n30,2,\n", "30,1,50\n40,1,60\n"])
+def test_three_columns_of_integers_name_the_doubt(read, start):
     with pytest.warns(UserWarning, match="use --triplets"):
-        assert read("age,kids,income\n30,1,50\n30,2,\n40,1,70\n40,2,80\n").values.shape == (4, 3)
+        assert read(start + "40,1,70\n40,2,80\n").values.shape == (4, 3)
 
 
 def test_a_pipe_and_a_zip_member_in_the_current_folder(tmp_path):

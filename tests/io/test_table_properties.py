@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from workbench.io import sources
@@ -94,6 +94,7 @@ def test_a_random_table_reads_back_and_pandas_reads_what_is_written(tmp_path, mo
 
 @settings(derandomize=True, deadline=None, max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=7), st.sampled_from(".,"))
+@example(["+", "nan"], ".")
 def test_arrow_and_the_grammar_agree_on_a_cell(pieces, decimal):
     cell = "".join(pieces).strip()
     parsed, expected = parse_column(Column.of([cell]), decimal, ()), parse(cell, decimal)

@@ -73,7 +73,7 @@ class Column:
         return list(Column(self.cells.take(spread)).text.to_pylist())
 
     def is_empty(self) -> Array:
-        empty = self.cells.is_null() if self.is_typed else pc.equal(self.text, "")
+        empty = self.cells.is_null(nan_is_null=True) if self.is_typed else pc.equal(self.text, "")
         return np.asarray(empty.to_numpy(zero_copy_only=False))
 
     def matches(self, pattern: str) -> bool:

@@ -105,7 +105,11 @@ def read_numbers(grid: Grid, places: Sequence[int]) -> tuple[Array, list[str], s
             )
         except ValueError as doubt:
             problems.append(str(doubt))
-    values, forms = np.empty((len(grid.body.columns[0].cells), len(places))), []
+    forms, matrix = [], grid.body.matrix
+    if matrix is not None and places[-1] - places[0] == len(places) - 1:
+        values = matrix[:, places[0] : places[-1] + 1]  # most are in place already
+    else:
+        values = np.empty((len(grid.body.columns[0].cells), len(places)), order="F")
     for k, (j, column) in enumerate(zip(places, columns, strict=True)):
         parsed = parse_column(column, decimal, how.missing)
         values[:, k] = parsed.values
@@ -205,7 +209,7 @@ def as_matrix(grid: Grid) -> Table:
         )
         for j, column in enumerate(grid.body.columns)
     ]
-    rows = list(map(from_text, grid.body.columns[0].text.to_pylist())) if labelled else None
+    rows = _labels(grid.body.columns[0]) if labelled else None
     if rows and rows[-1].lower() in _SUMMARIES:
         warnings.warn(f"{name}: the last row, {rows[-1]!r}, is taken as data", stacklevel=2)
     return Table(
@@ -216,6 +220,11 @@ def as_matrix(grid: Grid) -> Table:
         Layout(grid.head, fields, how.missing),
         _account(grid, fields, labelled, decimal),
     )
+
+
+def _labels(column: Column) -> list[str]:
+    texts = list(column.text.to_pylist())
+    return list(map(from_text, texts)) if column.holding("'") else texts
 
 
 def _with_points(column: Column, missing: Collection[str]) -> Column:

@@ -198,6 +198,8 @@ def header_depth(
             depth = index + 1
         elif depth == index > 1 and not any(cells[1:]) and (named or not cells[0]):
             depth += 1
+        elif depth == index and 0 not in numeric and not cells[0] and set(cells) == {"", "-"}:
+            depth += 1  # units, where no column has one
     return depth
 
 

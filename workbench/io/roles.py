@@ -21,6 +21,7 @@ _ID_HEADING = re.compile(r"(?i:(.*[ _.-])?(ids?|zip|zip_?code|postcode|fips))|.*
 _TIME_HEADING = re.compile(r"(?i).*(time|date|epoch|unix).*|ts?|.*_(at|ts)|day")
 # Seconds to nanoseconds since 1970, from 1973 on, or a date without its dashes.
 _STAMP = r"[0-9]{9,10}(\.[0-9]+)?|1[0-9]{12}([0-9]{3}){0,2}|(19|20)[0-9]{2}[01][0-9][0-3][0-9]"
+_SERIAL_DAY = r"[2-5][0-9]{4}(\.[0-9]+)?"  # as a spreadsheet counts days, from 1954 to 2064
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T].*)?|\d\d?:\d\d.*|\d{4}([-/ ]?[QMW]\d\d?|[-/]\d\d)"
     r"|(?i:(\d\d?[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+\d[\d, ]*)"
@@ -85,6 +86,8 @@ def is_stamp(column: Column) -> bool:
 
 def is_time(column: Column, heading: str | None) -> bool:
     if heading and _TIME_HEADING.fullmatch(heading) and is_stamp(column):
+        return True
+    if heading and heading.lower() == "date" and column.matches(_SERIAL_DAY):
         return True
     said = [] if column.is_typed else [cell for cell in column.sample(50) if not is_gap(cell)]
     return 2 * sum(bool(_DATE.fullmatch(cell)) and is_text(cell) for cell in said) > len(said)

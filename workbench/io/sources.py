@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -15,11 +16,12 @@ from workbench.checks.memory import require_memory
 from workbench.io.columns import Column, gap_spellings
 from workbench.io.layout import Block, find_block
 from workbench.io.text import Row, lines_of, split_cells
+from workbench.kernels.arrays import Array
 
 _HEAD_BYTES, _HEAD_ROWS, _TAIL_LINES = 2**16, 40, 12
 # Split by Python, a cell is a string object for a while.
 _MEMORY_PER_SPLIT_BYTE = 30
-_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN = 2**21, 2000
+_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN = 2**20, 2000
 
 
 class IrregularError(Exception):
@@ -30,6 +32,7 @@ class IrregularError(Exception):
 class Body:
     columns: list[Column]
     line: Callable[[int], int]  # where a row stands in the file
+    matrix: Array | None = None  # holds the parsed columns, and has room for the others
 
 
 @dataclass(frozen=True)
@@ -90,11 +93,17 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
     def read(depth: int, plain: Collection[int]) -> Body:
         before = max((n for n, _ in head if n < block.rows[depth][0]), default=0)
         body = pa.py_buffer(content)[starts[before] : stop]
+        most = content.count(b"\n", starts[before], stop - 1) + 1
+        require_memory(len(content) + 8 * most * block.width, f"reading {name}")
+        # By columns, so that those which are never written to take no memory.
+        matrix = np.empty((most, block.width), order="F")
         typed = {block.columns[j] for j in plain}
         arrays = None
         for attempt in [typed, set()] if typed else [typed]:
             with contextlib.suppress(pa.ArrowInvalid):
-                arrays = _parse(body, delimiter, block.width, attempt, missing, quoted)
+                arrays = _gather(
+                    _batches(body, delimiter, block.width, attempt, missing, quoted), matrix
+                )
                 break
         if arrays is None:
             raise IrregularError
@@ -104,7 +113,11 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
         ]
         if not all(c.is_empty().all() for j, c in enumerate(columns) if j not in block.columns):
             raise IrregularError
-        return Body([columns[j] for j in block.columns], _line_finder(content, delimiter, before))
+        return Body(
+            [columns[j] for j in block.columns],
+            _line_finder(content, delimiter, before),
+            matrix[: len(arrays[0]), block.columns.start : block.columns.stop],
+        )
 
     return Source(block, read)
 
@@ -126,25 +139,47 @@ def _last_lines(content: bytes, earliest: int) -> list[str]:
     return list(lines_of(content[start:]))
 
 
-def _parse(
+def _batches(
     body: pa.Buffer,
     delimiter: str,
     width: int,
     typed: set[int],
     missing: Sequence[str],
     quoted: bool,
-) -> list[pa.ChunkedArray]:
+) -> pa.RecordBatchReader:
     types = {str(j): pa.float64() if j in typed else pa.string() for j in range(width)}
     size = max(_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN * width)
-    table = pyarrow.csv.read_csv(
+    return pyarrow.csv.open_csv(
         pa.BufferReader(body),
-        pyarrow.csv.ReadOptions(column_names=list(types), block_size=min(size, 2**30)),
+        pyarrow.csv.ReadOptions(
+            column_names=list(types), block_size=min(size, 2**30), use_threads=False
+        ),
         pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
         pyarrow.csv.ConvertOptions(
             check_utf8=False, column_types=types, null_values=gap_spellings(missing)
         ),
     )
-    return list(table.columns)
+
+
+def _gather(batches: pa.RecordBatchReader, matrix: Array) -> list[pa.Array]:
+    """The columns. Numbers go into the matrix batch by batch, and so are held only once."""
+    texts: dict[int, list[pa.Array]] = {
+        j: [] for j, kind in enumerate(batches.schema.types) if kind == pa.string()
+    }
+    count = 0
+    for batch in batches:
+        start, count = count, count + len(batch)
+        if count > len(matrix):  # some lines end in a lone carriage return
+            raise IrregularError
+        for j, cells in enumerate(batch.columns):
+            if j in texts:
+                texts[j].append(cells)
+            else:
+                matrix[start:count, j] = cells.to_numpy(zero_copy_only=False)
+    return [
+        pa.chunked_array(texts[j], pa.string()) if j in texts else pa.array(matrix[:count, j])
+        for j in range(matrix.shape[1])
+    ]
 
 
 def _line_finder(content: bytes, delimiter: str, before: int) -> Callable[[int], int]:

@@ -17,6 +17,7 @@ from workbench.io.table import Table
 from workbench.kernels.arrays import Array
 
 _WIDEST_LIST = 8  # ratings often come with a time, a source or a review beside them
+_LEAST_DISTINCT = 0.95  # of the pairs, where nothing else says that they are IDs
 _PAIR_HEADING = re.compile(
     r"(?i:(.*[ _.])?(id|idx|index)|[uij]|(user|item|movie|film|product|customer|row|col|column"
     r"|source|target|from|to|book|song|joke|isbn)s?([ _.:]?(id|no|name))?)(:\w+)?|.*[a-z](Id|ID)"
@@ -57,13 +58,11 @@ def is_triplets(grid: Grid) -> bool:
     measures, count = _measures(grid, places), len(pair[0].cells)
     if not measures or count < 2:
         return False
-    named = all(_PAIR_HEADING.fullmatch(grid.headings[j] or "") for j in places[:2])
+    hints = [_PAIR_HEADING.fullmatch(grid.headings[j] or "") for j in places[:2]]
     (i, rows), (j, columns) = (column.encoded for column in pair)
     repeats = len(rows) < count and len(columns) < count
-    if (
-        named
-        and (repeats or worded[1] or len(places) == 3)
-        and (repeats or not _has_gaps(grid, measures))
+    if all(hints) and (
+        repeats or ((worded[1] or len(places) == 3) and not _has_gaps(grid, measures))
     ):
         return True
     if any(column.is_empty().any() for column in pair) or (grid.how.columns and grid.head):
@@ -83,11 +82,12 @@ def is_triplets(grid: Grid) -> bool:
     values = grid.body.columns[measures[0]].sample()
     if 2 * sum(map(is_gap, values)) >= len(values):
         return False
-    if grid.head and not any(worded):
-        if gaps or distinct < count:
+    if not any(worded) and not any(hints):  # small integers may as well be measurements
+        if distinct < _LEAST_DISTINCT * count or (gaps and grid.head):
             _doubt(grid, "a matrix; if it lists (row, column, value), use --triplets")
             return False
-        _doubt(grid, "a list of (row, column, value); if it is a matrix, use --matrix")
+        if grid.head:
+            _doubt(grid, "a list of (row, column, value); if it is a matrix, use --matrix")
     return len(places) == 3 or not gaps
 
 
