@@ -97,6 +97,11 @@ def test_a_late_comma_decides_the_decimal_mark(read):
     assert table.values[[0, 20_000]].tolist() == [[1, 1234], [1.5, 2]]
 
 
+def test_chosen_ids_keep_their_spelling_in_a_long_file(read):
+    lines = "".join(f"0,1,{2**60 + k},2.5\n" for k in range(5000))
+    assert read("a,b,c,d\n" + lines, triplets=True, ignore=("a",)).columns[-1] == str(2**60 + 4999)
+
+
 def test_percentages_do_not_mix_with_fractions(read):
     with pytest.raises(ValueError, match="at line 3, column 'a', lacks the %"):
         read("a,b\n10%,1\n0.2,2\n")

@@ -56,26 +56,42 @@ def read_grid(source: Source, how: Reading, name: str) -> Grid:
     ignored = roles.choose(names, how.ignore, "--ignore", problems)
     chosen = sorted(((asked or set(range(width))) - ignored) | kept)
     # Left-out columns, and those that may hold IDs, must keep their spelling.
+    ids = chosen[: _ID_COLUMNS - bool(names[0])] if how.triplets is not False else []
+    sample_columns = {j: [cells[j] for cells in sample[:50]] for j in chosen}
+    how = replace(how, decimal=how.decimal or _evident_comma(sample_columns.values()))
     plain = [
-        j
-        for j in chosen
-        if j >= (1 if how.triplets is False else _ID_COLUMNS - 1 + (not names[0]))
-        and _is_plain([cells[j] for cells in sample[:50]], headings[j], how)
+        j for j in chosen if j and j not in ids and _is_plain(sample_columns[j], headings[j], how)
     ]
-    body = source.read(depth, plain)
-    if plain and _with_commas(body.columns):  # then a point may part thousands
-        body = source.read(depth, ())
+    body = source.read(depth, plain, how.decimal or ".")
+    if plain and not how.decimal and _with_commas([body.columns[j] for j in chosen]):
+        body = source.read(depth, ())  # a point may part thousands after all
     insisted = kept | {j for j in asked if names[j] in ",".join(how.columns).split(",")}
     counts = not head and layout.counts_entries(sample, how.missing)
     skipped = list(source.block.skipped)
     return Grid(name, how, head, headings, names, body, chosen, insisted, counts, skipped, problems)
 
 
+def _evident_comma(columns: Collection[list[str]]) -> str | None:
+    """The comma, if some cells need it as their decimal mark, and none needs the point."""
+
+    def needs(mark: str, other: str) -> bool:
+        marked = (cell for cells in columns for cell in cells if mark in cell)
+        return any(
+            numbers.parse(c, mark) is not None and numbers.parse(c, other) is None for c in marked
+        )
+
+    return "," if needs(",", ".") and not needs(".", ",") else None
+
+
 def _is_plain(cells: list[str], heading: str | None, how: Reading) -> bool:
-    return (
-        how.decimal != ","
-        and not roles.may_name_rows(heading, min(filter(None, cells), default=""))
-        and all(numbers.PLAIN.fullmatch(c) or numbers.is_gap(c) or c in how.missing for c in cells)
+    if roles.may_name_rows(heading, min(filter(None, cells), default="")):
+        return False
+    marks = str.maketrans(",.", ".,") if how.decimal == "," else {}
+    return all(
+        numbers.PLAIN.fullmatch(cell.translate(marks) if marks else cell)
+        or numbers.is_gap(cell)
+        or cell in how.missing
+        for cell in cells
     )
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice
+from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -35,19 +36,22 @@ class Body:
     matrix: Array | None = None  # holds the parsed columns, and has room for the others
 
 
+class Reader(Protocol):
+    def __call__(self, depth: int, plain: Collection[int], decimal: str = ".") -> Body:
+        """The rows below a header of that depth. The `plain` columns may come as numbers."""
+
+
 @dataclass(frozen=True)
 class Source:
-    """``read(depth, plain)`` gives the rows below a header, and may parse the `plain` columns."""
-
     block: Block
-    read: Callable[[int, Collection[int]], Body]
+    read: Reader
     depth: int | None = None  # of the header, if the format says
 
 
 def from_rows(rows: list[Row], name: str) -> Source:
     block = find_block(rows, name)
 
-    def read(depth: int, plain: Collection[int]) -> Body:
+    def read(depth: int, plain: Collection[int], decimal: str = ".") -> Body:
         lines, cells = zip(*block.rows[depth:], strict=True)
         return Body(list(map(Column.of, zip(*cells, strict=True))), lines.__getitem__)
 
@@ -77,7 +81,7 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
     for row in split_cells(lines_of(content), delimiter):
         head.append(row)
         size += sum(map(len, row[1])) + len(row[1])
-        if size > _HEAD_BYTES and len(head) >= _HEAD_ROWS:
+        if size > _HEAD_BYTES and len(head) >= (_HEAD_ROWS if size < 2**20 else _TAIL_LINES):
             break
     else:
         raise IrregularError  # the sample is the whole file
@@ -90,7 +94,7 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
     starts = [0, *accumulate(len(line.encode()) for line in lines)]
     stop = len(content) - len("".join(tail[block.rows[-1][0] - len(lines) :]).encode())
 
-    def read(depth: int, plain: Collection[int]) -> Body:
+    def read(depth: int, plain: Collection[int], decimal: str = ".") -> Body:
         before = max((n for n, _ in head if n < block.rows[depth][0]), default=0)
         body = pa.py_buffer(content)[starts[before] : stop]
         most = content.count(b"\n", starts[before], stop - 1) + 1
@@ -102,7 +106,8 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
         for attempt in [typed, set()] if typed else [typed]:
             with contextlib.suppress(pa.ArrowInvalid):
                 arrays = _gather(
-                    _batches(body, delimiter, block.width, attempt, missing, quoted), matrix
+                    _batches(body, delimiter, block.width, attempt, decimal, missing, quoted),
+                    matrix,
                 )
                 break
         if arrays is None:
@@ -144,6 +149,7 @@ def _batches(
     delimiter: str,
     width: int,
     typed: set[int],
+    decimal: str,
     missing: Sequence[str],
     quoted: bool,
 ) -> pa.RecordBatchReader:
@@ -156,7 +162,10 @@ def _batches(
         ),
         pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
         pyarrow.csv.ConvertOptions(
-            check_utf8=False, column_types=types, null_values=gap_spellings(missing)
+            check_utf8=False,
+            decimal_point=decimal,
+            column_types=types,
+            null_values=gap_spellings(missing),
         ),
     )
 
@@ -219,4 +228,4 @@ def from_typed(arrays: list[pa.Array], heads: list[str] | None) -> Source:
     rows = list(enumerate([*([heads] if heads else []), *map(list, first)]))
     body = Body(list(map(Column, arrays)), lambda row: row + 1)
     block = Block(rows, len(arrays), range(len(arrays)), [], [])
-    return Source(block, lambda *_: body, depth=int(bool(heads)))
+    return Source(block, lambda depth, plain, decimal=".": body, depth=int(bool(heads)))
