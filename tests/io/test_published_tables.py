@@ -102,6 +102,11 @@ def test_chosen_ids_keep_their_spelling_in_a_long_file(read):
     assert read("a,b,c,d\n" + lines, triplets=True, ignore=("a",)).columns[-1] == str(2**60 + 4999)
 
 
+def test_a_long_file_drops_an_empty_row_and_keeps_a_row_of_gaps(read):
+    lines = "x,1.5\n" * 10_000
+    assert len(read(f"name,a\n{lines},NA\n,\n{lines}").values) == 20_001
+
+
 def test_percentages_do_not_mix_with_fractions(read):
     with pytest.raises(ValueError, match="at line 3, column 'a', lacks the %"):
         read("a,b\n10%,1\n0.2,2\n")

@@ -65,6 +65,8 @@ def read_grid(source: Source, how: Reading, name: str) -> Grid:
     body = source.read(depth, plain, how.decimal or ".")
     if plain and not how.decimal and _with_commas([body.columns[j] for j in chosen]):
         body = source.read(depth, ())  # a point may part thousands after all
+    elif plain and _empty_rows(body).any():
+        body = source.read(depth, ())  # once parsed, a row of NA looks like an empty one
     insisted = kept | {j for j in asked if names[j] in ",".join(how.columns).split(",")}
     counts = not head and layout.counts_entries(sample, how.missing)
     skipped = list(source.block.skipped)
@@ -99,12 +101,18 @@ def _with_commas(columns: list[Column]) -> bool:
     return any(numbers.looks_numeric(cell) for column in columns for cell in column.holding(","))
 
 
-def without_empty_rows(grid: Grid) -> Grid:
-    empty = np.ones(len(grid.body.columns[0].cells), bool)
-    for column in grid.body.columns:
+def _empty_rows(body: Body) -> Array:
+    empty = np.ones(len(body.columns[0].cells), bool)
+    for column in body.columns:
         empty &= column.is_empty()
         if not empty.any():
-            return grid
+            break
+    return empty
+
+
+def without_empty_rows(grid: Grid) -> Grid:
+    if not (empty := _empty_rows(grid.body)).any():
+        return grid
     rows, line = np.flatnonzero(~empty), grid.body.line
     body = Body([column.take(rows) for column in grid.body.columns], lambda i: line(int(rows[i])))
     return replace(grid, body=body, skipped=[*grid.skipped, counted(int(empty.sum()), "empty row")])
