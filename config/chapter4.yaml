@@ -183,8 +183,8 @@ items:
   hall_mask:
     label: Foreground mask
     caption: >-
-      The foreground that robust PCA finds, against the known mask. The threshold is Otsu's, taken
-      from the sparse part alone.
+      The foreground that robust PCA finds, against the known mask. Each pixel is weighed against
+      its own noise.
     experiments: [masked_hall]
     plot: masks
     measures: [precision, recall, F]

@@ -21,6 +21,7 @@ GAPPY = np.where(RNG.random(NOISY.shape) < 0.3, np.nan, NOISY)
 A = RNG.normal(size=(400, 1000))
 B = A[:, :3].sum(1)
 PICTURE = np.kron(RNG.random((8, 8)), np.ones((32, 32))) + 0.1 * RNG.normal(size=(256, 256))
+CLIP = RNG.integers(100, 110, (4, 256, 256), np.uint8)
 WALKS = RNG.normal(size=(300, 8)).cumsum(axis=0)
 BRIEFLY = {"max_iter": 5}
 
@@ -43,6 +44,7 @@ CALLS = {
     "regress": lambda: wb.regress(A, B, weight=20.0).x,
     "rpca": lambda: wb.rpca(NOISY, noise=1.0, **BRIEFLY).low_rank,
     "sparse_precision": lambda: wb.sparse_precision(np.corrcoef(A[:100]), 0.05).x,
+    "subtract_background": lambda: [part.background for part in wb.subtract_background(CLIP)],
     "tv_denoise": lambda: wb.tv_denoise(PICTURE, 0.1).x,
 }
 

@@ -11,6 +11,7 @@ from workbench.kernels.interrupts import interruptible
 if TYPE_CHECKING:
     from workbench.methods.driver import ConvergenceWarning as ConvergenceWarning
     from workbench.methods.driver import Result as Result
+    from workbench.models.background import subtract_background as subtract_background
     from workbench.models.completion import complete as complete
     from workbench.models.completion import recover as recover
     from workbench.models.factors import load_completion as load_completion
@@ -59,6 +60,7 @@ _HOMES = {
     "regress": "models.prediction",
     "rpca": "models.rpca",
     "sparse_precision": "models.precision",
+    "subtract_background": "models.background",
     "tv_denoise": "models.imaging",
 }
 __all__ = list(_HOMES)

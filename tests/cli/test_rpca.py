@@ -76,3 +76,21 @@ def test_rpca_of_a_folder_of_frames(cli):
     assert "never written over" in cli("rpca mask -o .", 2).err
     Image.new("RGB", (5, 5)).save("mask/f99.png")
     assert "frame 25 is (5, 5, 3)" in cli("rpca mask -o out", 2).err
+
+
+@pytest.mark.parametrize("flags", ["", "--method ialm", "--noise 300"])
+def test_a_quiet_video_is_masked_where_its_visitor_is(cli, flags):
+    true = np.zeros((40, 48, 48), bool)
+    for step in range(5):
+        true[15 + step, 30:36, 7 * step : 7 * step + 6] = True
+    frames = np.random.default_rng(0).normal(np.linspace(60, 160, 48) + 60 * true, 3)
+    Path("frames").mkdir()
+    for index, frame in enumerate(frames.round().astype(np.uint8)):
+        Image.fromarray(frame).save(f"frames/{index}.png")
+    summary = cli(f"rpca frames -o out --json --plot p.png {flags}").summary
+    assert f_measure(read_clip(Path("out/mask")).frames > 0, true) > 0.9
+    assert {"status", "iterations", "frames", "rank", "sparse_share", "objective", "gap"} < set(
+        summary
+    )
+    cli(f"rpca frames -o dull --sensitivity 0.1 {flags}")
+    assert not read_clip(Path("dull/mask")).frames.any()

@@ -20,7 +20,7 @@ def commands() -> None:
     \b
     Examples:
       workbench complete table.csv -o filled.csv
-      workbench rpca clip.mp4 -o out/ --scale 0.25
+      workbench rpca clip.mp4 -o out/
       workbench denoise photo.png -o clean.png
 
     The exit status is 0 for success, 2 for bad input, and 3 if a run did not converge.

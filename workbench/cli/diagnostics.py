@@ -11,7 +11,13 @@ from workbench.io.atomic import atomic_path
 from workbench.report.style import COLOURS, STYLE, line_style, panels, show_picture
 
 
-def draw(path: Path, result: Any, bars: dict[str, Any], pictures: dict[str, Any]) -> None:
+def draw(
+    path: Path,
+    result: Any,
+    bars: dict[str, Any],
+    pictures: dict[str, Any],
+    by_frame: dict[str, Any],
+) -> None:
     history = pd.DataFrame(result.history).replace([np.inf, 0], np.nan)
     curves = [
         name
@@ -19,9 +25,17 @@ def draw(path: Path, result: Any, bars: dict[str, Any], pictures: dict[str, Any]
         if name in history and history[name].notna().any()
     ]
     with matplotlib.rc_context(STYLE):
-        count = bool(curves) + len(pictures) + len(bars)
+        count = bool(curves) + len(pictures) + len(bars) + len(by_frame)
         figure, all_axes = panels(count, 2 if count == 4 else 3)
         places = iter(all_axes)
+        for title, picture in pictures.items():
+            picture = np.nan_to_num(picture).astype(float)
+            picture -= min(0, picture.min())
+            show_picture(next(places), picture, title, white=picture.max() or 1)
+        for title, shares in by_frame.items():
+            axes = next(places)
+            axes.plot(100 * np.array(shares), **line_style(0))
+            axes.set(title=title, xlabel="frame", ylabel="%", ylim=0)
         if curves:
             axes = next(places)
             axes.semilogy(
@@ -33,9 +47,5 @@ def draw(path: Path, result: Any, bars: dict[str, Any], pictures: dict[str, Any]
             axes.vlines(np.arange(1, len(values) + 1), 0, values, COLOURS[0])
             axes.set(title=title, xlabel="index")
             axes.locator_params("x", integer=True)
-        for title, picture in pictures.items():
-            picture = np.nan_to_num(picture).astype(float)
-            picture -= min(0, picture.min())
-            show_picture(next(places), picture, title, white=picture.max() or 1)
         with atomic_path(path) as partial:
             figure.savefig(partial)

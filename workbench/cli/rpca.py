@@ -13,6 +13,8 @@ from workbench.cli.surroundings import Files, Outcome, summarised
 if TYPE_CHECKING:
     from workbench.io.tables import Reading
 
+_ASK_FOR_PURSUIT = ("method", "weight", "noise", "tol", "max_iter")
+
 
 @click.command()
 @click.argument(
@@ -28,6 +30,12 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--frames", metavar="START:STOP[:STEP]", help="Take these frames, counted from 0, without STOP."
+)
+@click.option(
+    "--sensitivity",
+    type=POSITIVE,
+    metavar="NUMBER",
+    help="Of a video's mask. The default is 1; at 2, half the contrast is enough.",
 )
 @click.option(
     "--weight",
@@ -49,6 +57,7 @@ def rpca(
     output: Path,
     scale: float,
     frames: str | None,
+    sensitivity: float | None,
     reading: "Reading",
     solver: dict[str, Any],
     files: Files,
@@ -58,21 +67,29 @@ def rpca(
 
     A video gives background, foreground and mask, as mp4 files or as folders of pictures. A table
     gives low_rank and sparse, and outliers.csv: the cells that do not fit their rows, largest
-    first. With --method, --weight or --noise it is split by principal component pursuit, as it is.
+    first. With --method, --weight or --noise either is split by principal component pursuit, as it is.
 
     \b
     Examples:
-      workbench rpca clip.mp4 -o out/ --scale 0.25 --frames 0:200
+      workbench rpca clip.mp4 -o out/ --frames 0:200 --sensitivity 1.5
       workbench rpca frames/ -o out/
       workbench rpca table.csv -o out/
     """
-    from workbench.io.video import is_video
+    from workbench.io.video import VideoReader, is_video
 
     if is_video(source):
-        model["noise"] = model["noise"] or 0.0
-        return _separate_video(source, output, _frame_range(frames), scale, files, model | solver)
-    if frames or scale != 1:
-        raise ValueError(f"--scale and --frames are for video, and {source} is taken for a table")
+        from workbench.cli.video import pursue, subtract
+
+        reader, sensitivity = VideoReader(source, _frame_range(frames), scale), sensitivity or 1.0
+        given = click.get_current_context().get_parameter_source
+        if all(given(name) is click.core.ParameterSource.DEFAULT for name in _ASK_FOR_PURSUIT):
+            return subtract(reader, output, files, sensitivity)
+        model |= {"noise": model["noise"] or 0.0, "sensitivity": sensitivity}
+        return pursue(reader, output, files, model | solver)
+    if frames or scale != 1 or sensitivity:
+        raise ValueError(
+            f"--scale, --frames and --sensitivity are for video, and {source} is taken for a table"
+        )
     return _separate_table(source, output, reading, files, model | solver)
 
 
@@ -118,45 +135,3 @@ def _separate_table(
         write_lines(list_path, [["row", "column", "value", "expected", "size"], *lines])
         facts["outliers"] = len(lines)
     return Outcome(result, facts, bars={"singular values": result.x.singular_values})
-
-
-def _separate_video(
-    source: Path, folder: Path, chosen: slice, scale: float, files: Files, settings: dict[str, Any]
-) -> Outcome:
-    import numpy as np
-
-    from workbench.io.images import Picture, as_type, write_picture
-    from workbench.io.video import frame_files, read_clip, write_video
-    from workbench.models.foreground import separate_video
-
-    clip = read_clip(source, chosen, scale)
-    frames, names = clip.frames, ("background", "foreground", "mask")
-    if clip.names is None:
-        paths = {name: [files.claim(folder / f"{name}.mp4")] for name in names}
-    else:
-        files.protect(frame_files(source))
-        suffix = ".png" if frames.dtype in (np.uint8, np.uint16) else ".tif"
-        stems = (
-            clip.names
-            if len(set(clip.names)) == len(frames)
-            else [f"{k:06}" for k in range(len(frames))]
-        )
-        paths = {
-            name: [files.claim(folder / name / f"{stem}{suffix}") for stem in stems]
-            for name in names
-        }
-
-    result = separate_video(frames, **settings)
-    parts = {
-        "background": as_type(result.background, frames.dtype),
-        "foreground": as_type(result.foreground, frames.dtype),
-        "mask": 255 * result.mask.astype(np.uint8),
-    }
-    for name, part in parts.items():
-        if clip.names is None:
-            write_video(paths[name][0], part, clip.rate)
-        else:
-            for path, pixels in zip(paths[name], part, strict=True):
-                write_picture(path, Picture(pixels))
-    pictures = {name: part[len(part) // 2] for name, part in parts.items()}
-    return Outcome(result, {"frames": len(frames)} | _facts(result), pictures)

@@ -8,7 +8,7 @@ import re
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +20,7 @@ from workbench.cli.options import Command, with_options
 
 NOT_CONVERGED = 3
 _OUTPUTS = ("output", "deviations")  # every other path that a command is given is an input
+_BAR = "workbench.bar"  # the progress bar's key in click's context
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
@@ -31,6 +32,7 @@ class Outcome:
     facts: dict[str, Any] = field(default_factory=dict)
     pictures: dict[str, Any] = field(default_factory=dict)
     bars: dict[str, Any] = field(default_factory=dict)
+    by_frame: dict[str, Any] = field(default_factory=dict)
 
 
 class Files:
@@ -94,7 +96,7 @@ def summarised(command: Command) -> Command:
         if plot:
             from workbench.cli.diagnostics import draw
 
-            draw(plot, outcome.result, outcome.bars, outcome.pictures)
+            draw(plot, outcome.result, outcome.bars, outcome.pictures, outcome.by_frame)
         result = outcome.result
         summary = {"status": result.status, "iterations": result.iterations} | outcome.facts
         summary |= {
@@ -174,4 +176,16 @@ def _progress_bar() -> Iterator[None]:
         tqdm(desc="reading and compiling", total=100, leave=False, bar_format=shape) as bar,
         watching(show),
     ):
+        click.get_current_context().meta[_BAR] = bar
         yield
+
+
+def counting(frames: Iterable[Any], expected: int) -> Iterator[Any]:
+    """Have the progress bar, if there is one, count these frames. `expected` may be a guess."""
+    bar = click.get_current_context().meta.get(_BAR)
+    for count, frame in enumerate(frames, 1):
+        if bar is not None:
+            bar.total = max(expected, count)
+            bar.set_description_str(f"frame {count} of {bar.total}", refresh=count == 1)
+            bar.update()
+        yield frame

@@ -57,7 +57,7 @@ class VideoReader:
     """
 
     def __init__(self, path: Path, chosen: slice = slice(None), scale: float = 1.0) -> None:
-        self.path, self._chosen, self._scale = path, chosen, scale
+        self.path, self.chosen, self.scale = path, chosen, scale
         self._files = frame_files(path)[chosen] if path.is_dir() else None
         if self._files is None:
             rate, total, self.look = footage.describe(path)
@@ -75,17 +75,17 @@ class VideoReader:
     def __iter__(self) -> Iterator[Array]:
         with closing(self._unscaled()) as pictures:
             for number, picture in enumerate(pictures, 1):
-                shape = _scaled(picture.shape, self._scale)
+                shape = _scaled(picture.shape, self.scale)
                 if (shape, picture.dtype) != (self.shape, self.dtype):
                     raise ValueError(
                         f"{self.path}: frame {number} is {shape} {picture.dtype}, "
                         f"but the first is {self.shape} {self.dtype}"
                     )
-                yield picture if self._scale == 1 else _resized(picture, shape)
+                yield picture if self.scale == 1 else _resized(picture, shape)
 
     def _unscaled(self) -> Generator[Array, None, None]:
         if self._files is None:
-            return footage.decode(self.path, self._chosen)
+            return footage.decode(self.path, self.chosen)
         return (images.read_picture(file).pixels for file in self._files)
 
 

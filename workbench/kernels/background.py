@@ -14,6 +14,8 @@ from workbench.kernels.gemm import cholesky_solve
 from workbench.kernels.jit import kernel, parallel_kernel
 from workbench.kernels.threads import share
 
+Single = np.float32
+
 # The loss's width over the mean size of the misfits that it heeds. A narrow loss sheds outliers
 # quickly, and a wide one in the last pass uses all the rest.
 _NARROW, _WIDE = 1.3, 3.5
@@ -60,7 +62,9 @@ def _eliminate(system: Array, fit: Array, caps: Array, count: int) -> None:
 
 
 @kernel
-def _fit_run(values: Array, sample: tuple[Array, ...], work: tuple[Array, ...], floor: float, count: int) -> None:
+def _fit_run(
+    values: Array, sample: tuple[Array, ...], work: tuple[Array, ...], floor: Single, count: int
+) -> None:
     """`values` holds each frame's pixels less its offset, and their gains."""
     (system, fit, rows), scores, caps = work, sample[4], sample[5]
     misfits, weights, weighted, lit, sharpness = rows[0], rows[1], rows[2], rows[3], rows[4]
@@ -101,7 +105,9 @@ def _fit_run(values: Array, sample: tuple[Array, ...], work: tuple[Array, ...], 
 
 
 @kernel
-def _fit_rows(scene: Array, sample: tuple[Array, ...], floor: float, part: int, parts: int) -> None:
+def _fit_rows(
+    scene: Array, sample: tuple[Array, ...], floor: Single, part: int, parts: int
+) -> None:
     (frames, slots, gains, offsets, _, _), (size, height, width) = borrowed(sample), scene.shape
     values, fit = np.empty((len(slots), 2, _RUN), np.float32), np.empty((size, _RUN), np.float32)
     work = np.empty((size, size + 1, _RUN), np.float32), fit, np.empty((7, _RUN), np.float32)
@@ -124,7 +130,7 @@ def _fit_rows(scene: Array, sample: tuple[Array, ...], floor: float, part: int, 
 
 
 @parallel_kernel
-def fit_scene(scene: Array, sample: tuple[Array, ...], floor: float, parts: int) -> None:
+def fit_scene(scene: Array, sample: tuple[Array, ...], floor: Single, parts: int) -> None:
     """Regress each pixel of the sample's frames on its gains and the frames' scores.
 
     `sample` is (frames, which of them, gains, offsets, scores, a cap on each image).
@@ -134,8 +140,21 @@ def fit_scene(scene: Array, sample: tuple[Array, ...], floor: float, parts: int)
 
 
 @kernel
-def project(design: Array, values: Array, x: Array, floor: float) -> None:
-    """Move x to the robust fit of ``x @ design`` to the values. Idle directions stay as they are."""
+def project(design: Array, values: Array, x: Array, floor: Single, scores: int) -> None:
+    """Move x to the robust fit of ``x @ design`` to the values. Idle directions stay as they are.
+
+    From the last frame's x, a light that has just come on is as far off as a visitor is. So least
+    squares in the last few unknowns, the `scores`, gives a second start. The lesser Σ √|misfit| wins.
+    """
+    fresh = x.copy()
+    loss = _refine(design, values, x, floor, intp(0))
+    if scores and _refine(design, values, fresh, floor, scores) < loss:
+        for a in range(len(x)):
+            x[a] = fresh[a]
+
+
+@kernel
+def _refine(design: Array, values: Array, x: Array, floor: Single, scores: int) -> float:
     size, count = design.shape
     misfits, weighted = np.empty(count, np.float32), np.empty(count, np.float32)
     weights = np.ones(count, np.float32)
@@ -145,12 +164,15 @@ def project(design: Array, values: Array, x: Array, floor: float) -> None:
             misfits[j] = values[j]
         for a in range(size):
             _accumulate(misfits, float32(-x[a]), design[a], count)
-        for _ in range(1 if turn else 3):
+        is_plain = scores > 0 and turn == 0
+        for _ in range(0 if is_plain else 1 if turn else 3):
             heeded = sizes = float32(0)
             for j in range(count):
                 heeded += weights[j]
                 sizes += weights[j] * abs(misfits[j])
-            sharpness = float32(((_WIDE if turn == _PASSES - 1 else _NARROW) * sizes / heeded + floor) ** -2)
+            sharpness = float32(
+                ((_WIDE if turn == _PASSES - 1 else _NARROW) * sizes / heeded + floor) ** -2
+            )
             for j in range(count):
                 weights[j] = _weight(misfits[j], sharpness)
         for a in range(size):
@@ -159,10 +181,15 @@ def project(design: Array, values: Array, x: Array, floor: float) -> None:
             step[a] = _dot(weighted, misfits)
             for b in range(a + 1):
                 gram[a, b] = gram[b, a] = _dot(weighted, design[b])
-            gram[a, a] = gram[a, a] * (1 + 1e-4) + 1e-30
+            is_held = is_plain and a < size - scores
+            gram[a, a] = gram[a, a] * (1e12 if is_held else 1 + 1e-4) + 1e-30
         if cholesky_solve(gram, step):
             for a in range(size):
                 x[a] += step[a]
+    loss = float32(0)
+    for j in range(count):
+        loss += np.sqrt(abs(misfits[j]))
+    return loss
 
 
 @kernel
@@ -175,7 +202,12 @@ def _dot(left: Array, right: Array) -> float:
 
 @kernel
 def _render_rows(
-    outputs: tuple[Array, ...], frame: Array, model: tuple[Array, ...], cell: int, part: int, parts: int
+    outputs: tuple[Array, ...],
+    frame: Array,
+    model: tuple[Array, ...],
+    cell: int,
+    part: int,
+    parts: int,
 ) -> None:
     (background, residual), (scene, gains, scores, numbers) = borrowed(outputs), borrowed(model)
     (height, width), (offset, low, high) = frame.shape, numbers
@@ -209,7 +241,9 @@ def pool_row(residual: Array, band: int, sums: Array, cell: int) -> None:
 
 
 @parallel_kernel
-def render(outputs: tuple[Array, ...], frame: Array, model: tuple[Array, ...], cell: int, parts: int) -> None:
+def render(
+    outputs: tuple[Array, ...], frame: Array, model: tuple[Array, ...], cell: int, parts: int
+) -> None:
     """The background, and the frame less that in square cells, as (channels, bands, columns).
 
     `model` is (scene, gains, scores, [offset, least value, greatest value]).

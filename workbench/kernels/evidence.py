@@ -10,6 +10,7 @@ from numba import float32
 from workbench.kernels.arrays import Array
 from workbench.kernels.jit import kernel
 
+Single = np.float32
 BLOCK = 4  # cells along the side of a block; the sums below are spelt out for it
 
 
@@ -43,7 +44,9 @@ def measure(distances: Array, residual: Array, noise: Array, floors: Array, bloc
 
 
 @kernel
-def learn(noise: Array, residual: Array, distances: Array, weights: Array, reach: float, memory: float) -> None:
+def learn(
+    noise: Array, residual: Array, distances: Array, weights: Array, reach: Single, memory: Single
+) -> None:
     """Move the covariances towards the residual's, which is cut back to a distance of `reach`."""
     channels, height, width = residual.shape
     rates, gains = np.empty(width, np.float32), np.empty(width, np.float32)
@@ -61,7 +64,7 @@ def learn(noise: Array, residual: Array, distances: Array, weights: Array, reach
 
 
 @kernel
-def pool_faint(pooled: Array, residual: Array, distances: Array, bar: float) -> None:
+def pool_faint(pooled: Array, residual: Array, distances: Array, bar: Single) -> None:
     """The means over blocks of 4 x 4 cells. A cell fades out between two and three times the bar.
 
     It then needs no block to be seen, and would only spread its object over the whole block.
@@ -121,7 +124,11 @@ def enlarge(mask: Array, field: Array, cell: int) -> None:
     row = np.empty(columns + 2, np.float32)
     for i in range(height):
         place = min(max((i + 0.5) / cell - 0.5, 0.0), bands - 1.0)
-        above, below, down = field[int(place)], field[min(int(place) + 1, bands - 1)], float32(place % 1)
+        above, below, down = (
+            field[int(place)],
+            field[min(int(place) + 1, bands - 1)],
+            float32(place % 1),
+        )
         for j in range(columns):
             row[j + 1] = above[j] + down * (below[j] - above[j])
         row[0], row[columns + 1] = row[1], row[columns]

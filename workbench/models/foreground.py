@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.methods.background.default import masks_of
 from workbench.models.rpca import RpcaResult, dense_expected, rpca
 
 
@@ -19,11 +20,11 @@ class VideoResult(RpcaResult):
 
 
 @dense_expected()
-def separate_video(frames: Array, **settings: Any) -> VideoResult:
+def separate_video(frames: Array, sensitivity: float = 1.0, **settings: Any) -> VideoResult:
     """`rpca` of a matrix with one column for each frame, which holds all of its channels."""
     result = rpca(frames.reshape(len(frames), -1).T, **settings)
     background, sparse = (part.T.reshape(frames.shape) for part in (result.low_rank, result.sparse))
-    mask = foreground_mask(sparse)
+    mask = foreground_mask(frames, background, sensitivity)
     return VideoResult(**vars(result), background=background, foreground=np.abs(sparse), mask=mask)
 
 
@@ -37,15 +38,7 @@ def to_frames(matrix: Array, shape: tuple[int, ...]) -> Array:
     return np.moveaxis(matrix.reshape(*shape[1:3], shape[0], *shape[3:]), 2, 0)
 
 
-def foreground_mask(sparse: Array) -> Array:
-    """Where the frames of the sparse part are large, by Otsu's threshold, without lone pixels."""
-    from scipy.ndimage import uniform_filter
-
-    strength = np.abs(sparse).max(axis=3) if sparse.ndim == 4 else np.abs(sparse)
-    # On square roots, so that a few bright pixels do not draw the threshold over faint objects.
-    counts, edges = np.histogram(np.sqrt(strength[strength > 0]), bins=256)
-    below, moment = np.cumsum(counts), np.cumsum(counts * edges[:-1])
-    pairs = np.maximum(below * (below[-1] - below), 1)
-    spread = (moment[-1] * below - moment * below[-1]) ** 2 / pairs
-    large = strength > edges[np.argmax(spread) + 1] ** 2
-    return np.asarray(uniform_filter(large.astype(np.float32), (1, 3, 3)) > 0.5)
+def foreground_mask(frames: Array, background: Array, sensitivity: float = 1.0) -> Array:
+    """The masks of `subtract_background`, for a background that was found another way."""
+    shape = (*frames.shape[:3], -1)
+    return masks_of(frames.reshape(shape), background.reshape(shape), sensitivity)

@@ -152,12 +152,12 @@ def test_a_method_for_exact_data_refuses_noise():
         wb.rpca(np.eye(3), noise=0.1, method="ialm")
 
 
+@pytest.mark.filterwarnings("ignore:.*came out sparse")
 def test_finds_the_known_masks_of_the_synthetic_video():
     video = colour_video(np.random.default_rng(0), 30, 48, 56)
-    sparse = to_frames(
-        wb.rpca(to_matrix(video["frames"]), method="ialm").sparse, video["frames"].shape
-    )
-    found, true = foreground_mask(sparse), video["masks"]
+    low_rank = wb.rpca(to_matrix(video["frames"]), method="ialm").low_rank
+    background = to_frames(low_rank, video["frames"].shape)
+    found, true = foreground_mask(video["frames"], background), video["masks"]
     assert 2 * np.sum(found & true) / (found.sum() + true.sum()) > 0.9
 
 

@@ -27,7 +27,8 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, shown: int = 0) -
         record["background"] = to_frames(result.low_rank, frames.shape)[chosen].astype(np.float16)
         record["foreground"] = sparse[chosen].astype(np.float16)
     if "masks" in instance:
-        found, true = foreground_mask(sparse)[instance["mask_frames"]], instance["masks"]
+        masks = foreground_mask(frames, to_frames(result.low_rank, frames.shape))
+        found, true = masks[instance["mask_frames"]], instance["masks"]
         hits = np.sum(found & true)
         record |= {"precision": hits / max(1, found.sum()), "recall": hits / true.sum()}
         record |= {"f_measure": 2 * hits / (found.sum() + true.sum()), "masks": found}

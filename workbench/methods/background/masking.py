@@ -62,7 +62,10 @@ class Noise:
     def typical_distance(self, residual: Array) -> float:
         """The median, over some cells, of the residual's size in deviations."""
         # An odd stride does not follow the columns of the usual frame sizes.
-        channels, some = len(residual), slice(None, None, residual[0].size // _CELLS_FOR_A_MEDIAN | 1)
+        channels, some = (
+            len(residual),
+            slice(None, None, residual[0].size // _CELLS_FOR_A_MEDIAN | 1),
+        )
         variances = self._field[1 : 1 + channels].reshape(channels, -1)[:, some] + self._floor
         squares = np.sum(residual.reshape(channels, -1)[:, some] ** 2 / variances, axis=0)
         return math.sqrt(np.partition(squares, len(squares) // 2)[len(squares) // 2] / channels)
@@ -78,7 +81,11 @@ class Masker:
     """
 
     def __init__(
-        self, sample: Callable[[int | None], Iterable[Array]], floor: float, sensitivity: float, threads: int
+        self,
+        sample: Callable[[int | None], Iterable[Array]],
+        floor: float,
+        sensitivity: float,
+        threads: int,
     ) -> None:
         sizes = np.stack([np.abs(residual) for residual in sample(_FRAMES_FOR_A_START)], axis=-1)
         sizes.sort()

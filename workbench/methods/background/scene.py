@@ -36,7 +36,10 @@ class Grid:
     def of(cls, height: int, width: int, channels: int) -> "Grid":
         spacing = max(1.0, math.sqrt(height * width / _PIXELS_OF_A_THUMBNAIL))
         counts = (max(1, round(size / spacing)) for size in (height, width))
-        rows, pixels = (((np.arange(n) + 0.5) * size / n).astype(int) for n, size in zip(counts, (height, width), strict=True))
+        rows, pixels = (
+            ((np.arange(n) + 0.5) * size / n).astype(int)
+            for n, size in zip(counts, (height, width), strict=True)
+        )
         x = np.repeat((2 * np.arange(width) + 1) / width - 1, channels)
         terms = np.zeros((channels + 5, 3, len(x)), np.float32)
         terms[:channels, 0] = np.tile(np.eye(channels), width)
@@ -72,31 +75,54 @@ class Scene:
             if not _is_light(small.reshape(misfits.shape), misfits, left, floor):
                 break
             coefficients, misfits = wider, left
-        self.images = self._fit(frames, slots, coefficients, grid.gain_terms, self._caps(small, coefficients))
-        self._design, self._coefficients = grid.design(grid.thumbnail(self.images)), coefficients[0].copy()
+        self.images = self._fit(
+            frames, slots, coefficients, grid.gain_terms, self._caps(small, coefficients)
+        )
+        self._design, self._coefficients = (
+            grid.design(grid.thumbnail(self.images)),
+            coefficients[0].copy(),
+        )
 
     @property
     def rank(self) -> int:
         return len(self.images)
 
-    def subtract(self, frame: Array, residual: Array, cell: int, ends: tuple[float, float]) -> Array:
+    def subtract(
+        self, frame: Array, residual: Array, cell: int, ends: tuple[float, float]
+    ) -> Array:
         """The frame's background. `residual` gets the frame less that, pooled in cells."""
         x, terms = self._coefficients, self._grid.gain_terms
-        project(self._design, self._grid.thumbnail(frame).ravel(), x, self._floor)
+        project(self._design, self._grid.thumbnail(frame).ravel(), x, self._floor, self.rank - 1)
         single = x.astype(np.float32)
         gains = (single[: len(terms)] @ terms.reshape(len(terms), -1)).reshape(3, -1)
-        model = self.images, gains, single[len(terms) + 1 :], np.array([x[len(terms)], *ends], np.float32)
+        model = (
+            self.images,
+            gains,
+            single[len(terms) + 1 :],
+            np.array([x[len(terms)], *ends], np.float32),
+        )
         background = np.empty(frame.shape, np.float32)
         render((background, residual), frame, model, cell, self._threads)
         return background
 
     def _settled(self, small: Array, coefficients: Array) -> tuple[Array, Array]:
         """The thumbnails' coefficients after a few rounds, and their misfits."""
-        values, terms = small.reshape(len(small), -1), self._grid.gain_terms[..., self._grid.columns]
+        values, terms = (
+            small.reshape(len(small), -1),
+            self._grid.gain_terms[..., self._grid.columns],
+        )
         for _ in range(_ROUNDS):
-            design = self._grid.design(self._fit(small, np.arange(len(small)), coefficients, terms, self._caps(small, coefficients)))
+            design = self._grid.design(
+                self._fit(
+                    small,
+                    np.arange(len(small)),
+                    coefficients,
+                    terms,
+                    self._caps(small, coefficients),
+                )
+            )
             for row, x in zip(values, coefficients, strict=True):
-                project(design, row, x, self._floor)
+                project(design, row, x, self._floor, len(x) - len(terms) - 1)
         return coefficients, values - coefficients.astype(np.float32) @ design
 
     def _caps(self, small: Array, coefficients: Array) -> Array:
@@ -108,7 +134,9 @@ class Scene:
             caps[1:] = _CAP * np.quantile(np.abs(free[1:]), 0.75, axis=(1, 2))
         return caps
 
-    def _fit(self, frames: Array, slots: Array, coefficients: Array, terms: Array, caps: Array) -> Array:
+    def _fit(
+        self, frames: Array, slots: Array, coefficients: Array, terms: Array, caps: Array
+    ) -> Array:
         count, single = len(terms), coefficients.astype(np.float32)
         gains = np.tensordot(single[:, :count], terms, 1)
         sample = frames, slots, gains, single[:, count].copy(), single[:, count + 1 :].copy(), caps
@@ -124,8 +152,12 @@ def _is_light(values: Array, before: Array, after: Array, floor: float) -> bool:
     count = 0
     for frame, misfit, where in zip(values, before, mended, strict=True):
         if where.mean() >= _SHARE:
-            seen, expected = (part - part.mean() for part in (frame[where], (frame - misfit)[where]))
-            agrees = seen @ expected > _CORRELATION * np.linalg.norm(seen) * np.linalg.norm(expected)
+            seen, expected = (
+                part - part.mean() for part in (frame[where], (frame - misfit)[where])
+            )
+            agrees = seen @ expected > _CORRELATION * np.linalg.norm(seen) * np.linalg.norm(
+                expected
+            )
             count += bool(agrees or where.mean() >= _LARGE_SHARE)
     return count >= _LEAST_FRAMES
 

@@ -12,7 +12,7 @@ from workbench.kernels.arrays import Array
 # A sample is every so many frames, past and coming. What stands still for half of it is background.
 _SPACING, _PAST_FRAMES = 10, 30
 # While the past is short, the frames ahead are taken closer together, to make up this number.
-_FEWEST_IN_A_SAMPLE = 40
+SAMPLE_SIZE = 40
 # A light that may not last is learnt from these frames too.
 _SOON = np.arange(0, 14, 2)
 _FEWEST_AHEAD, _MOST_AHEAD, _BYTES_AHEAD = 30, 150, 200e6
@@ -45,9 +45,9 @@ class Window:
         """The slots of a sample, starting with the present frame's."""
         length, past = len(self.ahead), len(self._past)
         # Frames ahead must not outweigh the past, or a visitor who stays a while is background.
-        wanted = max(length // _SPACING, _FEWEST_IN_A_SAMPLE - 3 * past, 1)
+        wanted = max(length // _SPACING, SAMPLE_SIZE - 3 * past, 1)
         places = np.linspace(0, length - 1, wanted).astype(int)
-        places = np.union1d(places, _SOON[_SOON < length * with_soon])
+        places = np.union1d(places, _SOON[length * with_soon > _SOON])
         return np.append(np.array(self.ahead)[places], self._past).astype(np.intp)
 
     def _read(self) -> None:

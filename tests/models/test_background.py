@@ -1,0 +1,139 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import workbench as wb
+from workbench.datasets.stand_ins import colour_video, small_image
+
+SCENE = 30 + 0.6 * small_image(np.random.default_rng(0))["image"][::3, ::2]
+TIME, DOWN, ACROSS = np.ogrid[:160, : SCENE.shape[0], : SCENE.shape[1]]
+VIDEO = colour_video(np.random.default_rng(0))
+
+
+def visitor(first, last, size=18):
+    left = 5 + 3 * (TIME - first) % 100
+    inside = (np.abs(DOWN - 40.5) < size / 2) & (left <= ACROSS) & (left + size > ACROSS)
+    return inside & (first <= TIME) & (last > TIME)
+
+
+def filmed(picture, noise=3):
+    picture = np.broadcast_to(picture, (TIME.size, *SCENE.shape))
+    return np.random.default_rng(0).normal(picture, noise).round().clip(0, 255).astype(np.uint8)
+
+
+def masks(frames, **settings):
+    return np.array([part.mask for part in wb.subtract_background(frames, **settings)])
+
+
+def f_measure(found, true):
+    return 2 * np.sum(found & true) / (found.sum() + true.sum())
+
+
+@pytest.mark.parametrize("noise", [0, 1, 10, 1 + 15 * (ACROSS < 40)])
+def test_an_empty_scene_is_empty_whatever_its_noise(noise):
+    assert masks(filmed(SCENE, noise)).mean() < 1e-4
+
+
+@pytest.mark.parametrize(
+    "light",
+    [
+        1 + 0.3 * np.sin(TIME / 20),
+        1 - 0.5 * (TIME > 70),
+        1 + 0.4 * (TIME == 70),
+        1 - 0.4 * (TIME > 135) * (ACROSS < 60),
+        1 + 0.5 * (TIME > 90) * np.exp(-((ACROSS - 40) ** 2 + (DOWN - 30) ** 2) / 1500),
+    ],
+    ids=["drift", "switch", "flash", "half the room", "a lamp"],
+)
+def test_light_is_background(light):
+    true = visitor(20, 150)
+    assert f_measure(masks(filmed(SCENE * light + 40 * true)), true) > 0.97
+
+
+def test_a_faint_brief_visitor_under_drifting_light_and_more_so_with_sensitivity():
+    true, light = visitor(70, 82), 1 + 0.2 * np.sin(TIME / 30) + np.cos(TIME / 17) * ACROSS / 1500
+    assert f_measure(masks(filmed(SCENE * light + 10 * true)), true) > 0.85
+    fainter = filmed(SCENE * light + 5 * true)
+    assert masks(fainter)[true].mean() < 0.5 < masks(fainter, sensitivity=1.6)[true].mean()
+
+
+def test_a_visitor_who_fills_a_third_of_the_picture_is_not_taken_for_light():
+    true = np.broadcast_to((np.abs(TIME - 80) < 15) & (ACROSS < 42), (TIME.size, *SCENE.shape))
+    assert f_measure(masks(filmed(np.where(true, 5, SCENE))), true) > 0.97
+
+
+def test_the_parts_add_up_and_a_stream_that_reuses_its_buffer_gives_the_same():
+    def stream():
+        buffer = np.empty_like(VIDEO["frames"][0])
+        for buffer[:] in VIDEO["frames"]:
+            yield buffer
+
+    parts = list(wb.subtract_background(stream()))
+    np.testing.assert_allclose(
+        [p.background + p.foreground for p in parts], VIDEO["frames"], atol=1e-3
+    )
+    assert np.array_equal([part.mask for part in parts], masks(VIDEO["frames"]))
+    assert f_measure(masks(VIDEO["frames"]), VIDEO["masks"]) > 0.97
+
+
+@pytest.mark.parametrize("unit", [1 / 255, 1e-12, 1e12, np.uint16(257)])
+def test_units_do_not_matter(unit):
+    assert f_measure(masks(VIDEO["frames"] * unit), VIDEO["masks"]) > 0.97
+
+
+def test_large_frames_are_judged_in_cells():
+    true = np.zeros((12, 601, 803), bool)
+    true[5, 100:160, 751:] = True
+    frames = np.random.default_rng(0).integers(100, 106, true.shape, np.uint8) + np.uint8(40) * true
+    assert f_measure(masks(frames), true) > 0.97
+
+
+@settings(max_examples=30)
+@given(
+    st.integers(1, 12),
+    st.integers(1, 9),
+    st.integers(1, 9),
+    st.integers(1, 4),
+    st.sampled_from([1, 2, 256]),
+)
+def test_any_small_clip_gives_finite_parts_of_its_shape(count, height, width, channels, levels):
+    frames = np.random.default_rng(count).integers(
+        levels, size=(count, height, width, channels), dtype=np.uint8
+    )
+    parts = list(wb.subtract_background(frames))
+    assert [(p.background.shape, p.mask.shape) for p in parts] == [
+        (frames.shape[1:], (height, width))
+    ] * count
+    assert np.isfinite([part.background for part in parts]).all()
+
+
+def test_memory_does_not_grow_with_the_clip():
+    def peak(count):
+        tracemalloc.start()
+        for _ in wb.subtract_background(VIDEO["frames"][time % 60] for time in range(count)):
+            pass
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    peak(2)
+    assert peak(900) < 1.1 * peak(400)
+
+
+@pytest.mark.parametrize(
+    ("frames", "message"),
+    [
+        ([], "the first has shape"),
+        (np.ones((5, 5)), "each frame must be"),
+        ("clip.mp4", "not str"),
+        ([np.ones((4, 4)), np.ones((4, 5))], r"frame 1 has shape \(4, 5\)"),
+        ([np.ones((4, 4)), np.full((4, 4), np.nan)], "frame 1 holds a value that is missing"),
+        (np.ones((3, 4, 4), complex), "real numbers"),
+    ],
+)
+def test_bad_frames_are_named(frames, message):
+    with pytest.raises(ValueError, match=message):
+        masks(frames)

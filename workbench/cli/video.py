@@ -1,0 +1,127 @@
+"""The part of `workbench rpca` that takes a video, and writes its three parts frame by frame."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.cli.surroundings import Files, Outcome, counting
+from workbench.io.images import as_type
+from workbench.io.video import VideoReader, frame_files, read_clip
+from workbench.io.video_writing import Write, folder_writer, video_writer
+from workbench.kernels.arrays import Array
+from workbench.methods.driver import Result
+from workbench.models.background import subtract_background
+from workbench.models.foreground import separate_video
+
+_PARTS = ("background", "foreground", "mask")
+_FRAMES_SHOWN = 3
+
+
+def subtract(reader: VideoReader, folder: Path, files: Files, sensitivity: float) -> Outcome:
+    """By `subtract_background`. Its objective is the sum of the foreground's sizes."""
+    review, rank, total = _Review(reader.count), 0, 0.0
+    with _writers(reader, _claim(reader, folder, files), folder) as write:
+        for part in counting(
+            subtract_background(_at_least_two(reader), sensitivity=sensitivity), reader.count
+        ):
+            size = np.abs(part.foreground)
+            rank, total = max(rank, part.rank), total + float(size.sum())
+            write(part.background, size, part.mask)
+            review.see(part.background, part.foreground, part.mask)
+    count = len(review.shares)
+    facts = {"frames": count, "rank": rank, "sparse_share": float(np.mean(review.shares))}
+    return review.outcome(Result(None, "converged", count, total, None, []), facts)
+
+
+def pursue(reader: VideoReader, folder: Path, files: Files, settings: dict[str, Any]) -> Outcome:
+    """By principal component pursuit, on the whole clip at once."""
+    names, frames = (
+        _claim(reader, folder, files),
+        read_clip(reader.path, reader.chosen, reader.scale).frames,
+    )
+    result, review = separate_video(frames, **settings), _Review(len(frames))
+    with _writers(reader, names, folder) as write:
+        for frame, background, size, mask in zip(
+            frames, result.background, result.foreground, result.mask, strict=True
+        ):
+            write(background, size, mask)
+            review.see(background, frame - background, mask)
+    facts = {
+        "frames": len(frames),
+        "rank": result.rank,
+        "sparse_share": float((result.sparse != 0).mean()),
+    }
+    return review.outcome(result, facts)
+
+
+def _at_least_two(reader: VideoReader) -> Iterator[Array]:
+    count = 0
+    for count, frame in enumerate(reader, 1):  # noqa: B007
+        yield frame
+    if count < 2:
+        raise ValueError(
+            f"{reader.path} gives {count} frame(s), and at least 2 are needed; see --frames"
+        )
+
+
+def _claim(reader: VideoReader, folder: Path, files: Files) -> list[str] | None:
+    """Claim the outputs. Returns the names of the pictures, if they are to be pictures."""
+    if reader.names is None:
+        for part in _PARTS:
+            files.claim(folder / f"{part}.mp4")
+        return None
+    files.protect(frame_files(reader.path))
+    suffix = ".png" if reader.dtype in (np.uint8, np.uint16) else ".tif"
+    are_distinct = len(set(reader.names)) == reader.count
+    names = [
+        f"{stem if are_distinct else f'{k:06}'}{suffix}" for k, stem in enumerate(reader.names)
+    ]
+    for part in _PARTS:
+        for name in names:
+            files.claim(folder / part / name)
+    return names
+
+
+@contextmanager
+def _writers(reader: VideoReader, names: list[str] | None, folder: Path) -> Iterator[Any]:
+    def opened(part: str) -> Write:
+        if names is None:
+            return stack.enter_context(
+                video_writer(folder / f"{part}.mp4", reader.rate, reader.look)
+            )
+        return stack.enter_context(folder_writer(folder / part, names, reader.look))
+
+    def write(background: Array, foreground: Array, mask: Array) -> None:
+        writers.extend(map(opened, _PARTS[len(writers) :]))  # once a frame has been had
+        writers[0](as_type(background, reader.dtype))
+        writers[1](as_type(foreground, reader.dtype))
+        writers[2](mask * np.uint8(255))
+
+    writers: list[Write] = []
+    with ExitStack() as stack:
+        yield write
+
+
+class _Review:
+    """For --plot: the mask's share of every frame, and the busiest frame of each part of the clip."""
+
+    def __init__(self, expected: int) -> None:
+        self.shares: list[float] = []
+        self._expected = max(1, expected)
+        self._busiest: dict[int, tuple[int, Array, Array, Array]] = {}
+
+    def see(self, background: Array, foreground: Array, mask: Array) -> None:
+        number, share = len(self.shares), np.count_nonzero(mask) / mask.size
+        self.shares.append(share)
+        part = min(_FRAMES_SHOWN * number // self._expected, _FRAMES_SHOWN - 1)
+        if part not in self._busiest or share > self.shares[self._busiest[part][0]]:
+            self._busiest[part] = number, background, foreground, mask
+
+    def outcome(self, result: Result[Any], facts: dict[str, Any]) -> Outcome:
+        shown = self._busiest.values()
+        pictures = {f"frame {number}": back + fore for number, back, fore, _ in shown}
+        pictures |= {f"mask {number}": mask for number, *_, mask in shown}
+        return Outcome(result, facts, pictures, by_frame={"the foreground's share": self.shares})
