@@ -37,6 +37,7 @@ _SHARED_NOISE = 0.5  # of the typical variance, added to each cell's own rough o
 # A frame is strained when half of it lies this many deviations off, where noise alone gives about 0.7:
 # the light has changed, or the camera moved. The worst misfits are then so many times the excess.
 _STRAINED, _WORST_MISFITS = 1.1, 12
+_STRAINED_WEIGHT = 0.02  # of such a frame in the noise, which in the end learns a lasting strain
 _CELLS_FOR_A_MEDIAN, _NORMAL_QUARTILE = 1000, 0.6745
 _MOST_CELLS = 250_000  # larger frames are judged in cells of several pixels
 
@@ -114,20 +115,16 @@ class Masker:
         return mask
 
     def _judge(self, residual: Array) -> None:
-        doubts = self._doubts(residual)
+        strain = max(0.0, self._fine.typical_distance(residual) - _STRAINED)
+        doubts = np.empty(self._pooled.shape[1:], np.float32)  # variances beyond the noise
+        nearby_peaks(doubts, residual)
+        doubts = _HALO**2 * doubts + (_WORST_MISFITS * strain * self._deviation) ** 2
         fine = self._fine.measure(residual, doubts, BLOCK)
         pool_faint(self._pooled, residual, fine, self._bars[0])
         weigh(self._evidence, fine, self._coarse.measure(self._pooled, doubts, 1), self._bars)
         self._field[:], self._ahead[:], self._dual[:] = self._evidence, self._evidence, 0
         fields = self._evidence, self._field, self._ahead, self._dual
         primal_dual_steps(fields, _PERIMETER_WEIGHT, True, FIRST_STEP, _STEPS, self._threads)
-        weights = (self._field <= 0).astype(np.float32) + _LEAK
+        weights = (self._field <= 0) * np.float32(_STRAINED_WEIGHT if strain else 1) + _LEAK
         self._fine.learn(residual, weights)
         self._coarse.learn(self._pooled, np.ascontiguousarray(weights[::BLOCK, ::BLOCK]))
-
-    def _doubts(self, residual: Array) -> Array:
-        """Each block's variance beyond its noise, in this frame."""
-        excess = max(0.0, self._fine.typical_distance(residual) - _STRAINED) * self._deviation
-        peaks = np.empty(self._pooled.shape[1:], np.float32)
-        nearby_peaks(peaks, residual)
-        return _HALO**2 * peaks + (_WORST_MISFITS * excess) ** 2

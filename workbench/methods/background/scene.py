@@ -151,14 +151,12 @@ def _is_light(values: Array, before: Array, after: Array, floor: float) -> bool:
     mended = np.abs(before) > np.maximum(_FAR * usual, 2 * np.abs(after))
     count = 0
     for frame, misfit, where in zip(values, before, mended, strict=True):
+        # What got brighter and what got darker would not lie on one line.
+        side = max(where & (misfit > 0), where & (misfit < 0), key=np.count_nonzero)
         if where.mean() >= _SHARE:
-            seen, expected = (
-                part - part.mean() for part in (frame[where], (frame - misfit)[where])
-            )
-            agrees = seen @ expected > _CORRELATION * np.linalg.norm(seen) * np.linalg.norm(
-                expected
-            )
-            count += bool(agrees or where.mean() >= _LARGE_SHARE)
+            seen, expected = (part - part.mean() for part in (frame[side], (frame - misfit)[side]))
+            lengths = np.linalg.norm(seen) * np.linalg.norm(expected)
+            count += bool(seen @ expected > _CORRELATION * lengths or where.mean() >= _LARGE_SHARE)
     return count >= _LEAST_FRAMES
 
 
