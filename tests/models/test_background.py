@@ -53,6 +53,12 @@ def test_light_is_background(light):
     assert f_measure(masks(filmed(SCENE * light + 40 * true)), true) > 0.97
 
 
+def test_an_added_glow_is_background_and_a_flat_scene_leaves_no_ghost():
+    true = visitor(50, 55)
+    for scene in (SCENE + 25 * np.sin(TIME / 9), 100 - 40 * (TIME > 40)):
+        assert f_measure(masks(filmed(scene + 30 * true)), true) > 0.97
+
+
 def test_a_faint_brief_visitor_under_drifting_light_and_more_so_with_sensitivity():
     true, light = visitor(70, 82), 1 + 0.2 * np.sin(TIME / 30) + np.cos(TIME / 17) * ACROSS / 1500
     assert f_measure(masks(filmed(SCENE * light + 10 * true)), true) > 0.85

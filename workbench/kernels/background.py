@@ -21,6 +21,8 @@ Single = np.float32
 _NARROW, _WIDE = 1.3, 3.5
 _PASSES = 6
 _RIDGE = 1e-5
+# On a flat scene an offset does what a gain does. Light is a gain, so the offset gives way.
+_OFFSET_RIDGE = 3e-3
 _RUN = 128  # so many pixels of every sample frame stay in the cache
 
 
@@ -145,16 +147,19 @@ def project(design: Array, values: Array, x: Array, floor: Single, scores: int) 
 
     From the last frame's x, a light that has just come on is as far off as a visitor is. So least
     squares in the last few unknowns, the `scores`, gives a second start. The lesser Σ √|misfit| wins.
+    The unknown before them is the offset.
     """
     fresh = x.copy()
-    loss = _refine(design, values, x, floor, intp(0))
-    if scores and _refine(design, values, fresh, floor, scores) < loss:
+    loss = _refine(design, values, x, floor, scores, np.False_)
+    if scores and _refine(design, values, fresh, floor, scores, np.True_) < loss:
         for a in range(len(x)):
             x[a] = fresh[a]
 
 
 @kernel
-def _refine(design: Array, values: Array, x: Array, floor: Single, scores: int) -> float:
+def _refine(
+    design: Array, values: Array, x: Array, floor: Single, scores: int, is_fresh: np.bool_
+) -> float:
     size, count = design.shape
     misfits, weighted = np.empty(count, np.float32), np.empty(count, np.float32)
     weights = np.ones(count, np.float32)
@@ -164,7 +169,7 @@ def _refine(design: Array, values: Array, x: Array, floor: Single, scores: int) 
             misfits[j] = values[j]
         for a in range(size):
             _accumulate(misfits, float32(-x[a]), design[a], count)
-        is_plain = scores > 0 and turn == 0
+        is_plain = is_fresh and turn == 0
         for _ in range(0 if is_plain else 1 if turn else 3):
             heeded = sizes = float32(0)
             for j in range(count):
@@ -181,6 +186,9 @@ def _refine(design: Array, values: Array, x: Array, floor: Single, scores: int) 
             step[a] = _dot(weighted, misfits)
             for b in range(a + 1):
                 gram[a, b] = gram[b, a] = _dot(weighted, design[b])
+            if a == size - scores - 1:
+                step[a] -= _OFFSET_RIDGE * gram[a, a] * x[a]
+                gram[a, a] *= 1 + _OFFSET_RIDGE
             is_held = is_plain and a < size - scores
             gram[a, a] = gram[a, a] * (1e12 if is_held else 1 + 1e-4) + 1e-30
         if cholesky_solve(gram, step):

@@ -44,7 +44,11 @@ def test_a_scene_is_recovered_through_a_fifth_of_outliers():
 
 
 def test_a_frame_is_projected_through_a_third_of_outliers():
-    design, truth, x = RNG.normal(size=(4, 900)).astype(np.float32), np.arange(4.0), np.zeros(4)
+    design, truth, x = (
+        RNG.normal(size=(4, 900)).astype(np.float32),
+        np.arange(4.0)[::-1],
+        np.zeros(4),
+    )
     project(
         design, (truth @ design + 30 * (np.arange(900) % 3 == 0)).astype(np.float32), x, FLOOR, 0
     )
