@@ -1,5 +1,6 @@
 """The table commands on files with text, gaps and sparse formats."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +96,7 @@ def test_a_list_of_ratings_is_not_taken_for_samples_in_silence(cli, command):
 
 def test_regress_names_a_category_that_it_cannot_use(cli):
     mixed_table(0).assign(kind=[f"k{k // 2}" for k in range(30)]).to_csv("t.csv", index=False)
-    assert "too many for the rows: kind" in cli("regress t.csv -o c.csv").err
+    assert re.search("carried .*kind", cli("regress t.csv -o c.csv").out)
 
 
 def test_regress_runs_on_two_rows(cli):

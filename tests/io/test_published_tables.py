@@ -54,12 +54,14 @@ def test_a_table_is_written_as_it_was_read(read, tmp_path, content, columns):
 
 
 def test_categories_are_in_the_frame_and_only_their_gaps_change(read, tmp_path):
-    table = read("kind,x,name,sex\na,1.5,p,m\na,,q,NA\nb,3,r,none\nb,4,s,m\n")
+    table = read(
+        "kind,x,name,sex\na,1.5,p,m\na,,q,NA\nb,3,r,none\nb,4,s,m\na,5,t,m\nb,6,u,m\nb,7,v,m\n"
+    )
     frame = table.frame()
     assert list(frame) == ["kind", "x", "sex"]
-    assert frame["sex"].isna().tolist() == [False, True, False, False]
-    write_table(tmp_path / "o.csv", table.with_frame(frame.assign(sex="f").fillna(2)))
-    assert (tmp_path / "o.csv").read_text().split()[1:3] == ["a,1.5,p,m", "a,2,q,f"]
+    assert frame["sex"].isna().tolist() == [False, True, *[False] * 5]
+    write_table(tmp_path / "o.csv", table.with_frame(frame.assign(sex="none").fillna(2)))
+    assert (tmp_path / "o.csv").read_text().split()[1:3] == ["a,1.5,p,m", "a,2,q,none"]
     assert table.account()["carried"] == "name"
 
 

@@ -29,7 +29,7 @@ class Column:
     """Cells as the file gave them: an Arrow array of text, or of any type if the file has types."""
 
     cells: Any
-    stored: list[Any] | None = None  # a workbook's numbers and dates, and None for its texts
+    stored: list[Any] | None = None  # a workbook's typed values, and None for its texts
     style: str = ""  # a workbook's number format
 
     @classmethod
@@ -70,7 +70,8 @@ class Column:
         spread = np.unique(
             np.linspace(0, len(self.cells) - 1, min(size, len(self.cells)), dtype=int)
         )
-        return list(Column(self.cells.take(spread)).text.to_pylist())
+        cells = self.text if self.cells.type == pa.string() else self.cells  # `text` is one piece
+        return list(Column(cells.take(spread)).text.to_pylist())
 
     def is_empty(self) -> Array:
         empty = self.cells.is_null(nan_is_null=True) if self.is_typed else pc.equal(self.text, "")
@@ -89,9 +90,7 @@ class Column:
         """The text, less the cells that a workbook holds as numbers."""
         if self.stored is None:
             return self.text
-        return pc.if_else(
-            np.array([isinstance(v, int | float) for v in self.stored]), "", self.text
-        )
+        return pc.if_else(np.array([type(v) in (int, float) for v in self.stored]), "", self.text)
 
     def holding(self, mark: str) -> list[str]:
         """Some of the texts that hold the mark."""
@@ -130,9 +129,7 @@ def parse_column(column: Column, decimal: str, missing: Sequence[str]) -> Parsed
         values = np.array(parsed, float)[codes]
         strays = np.flatnonzero(np.array([value is None for value in parsed])[codes])
     if column.stored is not None:
-        held = np.array(
-            [v if isinstance(v, int | float) else math.nan for v in column.stored], float
-        )
+        held = np.array([v if type(v) in (int, float) else math.nan for v in column.stored], float)
         if "%" in form and not np.isnan(held).all():  # a workbook holds 12% as 0.12
             values, form = np.where(_holds(text, "%"), values / 100, values), "{}"
         values = np.where(np.isnan(held), values, held)

@@ -33,7 +33,8 @@ class Grid:
     body: Body
     chosen: list[int]
     insisted: set[int]  # asked for by name
-    counts_entries: bool
+    labelled: bool  # known without a look at the first column alone
+    index_levels: int
     skipped: list[str]
     problems: list[str]
 
@@ -68,9 +69,22 @@ def read_grid(source: Source, how: Reading, name: str) -> Grid:
     elif plain and _empty_rows(body).any():
         body = source.read(depth, ())  # once parsed, a row of NA looks like an empty one
     insisted = kept | {j for j in asked if names[j] in ",".join(how.columns).split(",")}
-    counts = not head and layout.counts_entries(sample, how.missing)
+    labelled = source.labelled or (not head and layout.counts_entries(sample, how.missing))
     skipped = list(source.block.skipped)
-    return Grid(name, how, head, headings, names, body, chosen, insisted, counts, skipped, problems)
+    return Grid(
+        name,
+        how,
+        head,
+        headings,
+        names,
+        body,
+        chosen,
+        insisted,
+        labelled,
+        source.index_levels,
+        skipped,
+        problems,
+    )
 
 
 def _evident_comma(columns: Collection[list[str]]) -> str | None:
@@ -169,7 +183,7 @@ def _where(grid: Grid, j: int, rows: Sequence[int] | Array, fault: str) -> str:
 
 def _role(grid: Grid, j: int, labelled: bool) -> Role:
     column, heading, missing = grid.body.columns[j], grid.headings[j], grid.how.missing
-    insisted, is_label = j in grid.insisted, labelled and j == 0
+    insisted, is_label = j in grid.insisted, labelled and j < max(1, grid.index_levels)
     if is_label and grid.how.labels:
         return Role.CARRIED
     if roles.holds_lists(column):
@@ -200,7 +214,7 @@ def as_matrix(grid: Grid) -> Table:
     how, name, labelled = grid.how, grid.name, grid.how.labels
     if labelled is None:
         labelled = len(grid.names) > 1 and (
-            grid.counts_entries
+            grid.labelled
             or roles.labels_rows(grid.body.columns[0], grid.headings[0])
             or (len(grid.head) > 1 and _is_pandas_index(grid))
         )
@@ -241,7 +255,7 @@ def as_matrix(grid: Grid) -> Table:
         rows,
         [grid.names[j] for j in numeric] if grid.head else None,
         grid.names[0] if grid.head and labelled else "",
-        Layout(grid.head, fields, how.missing),
+        Layout(grid.head, fields, how.missing, grid.index_levels * labelled),
         _account(grid, fields, labelled, decimal),
     )
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from workbench.checks.arrays import name_some
+from workbench.checks.levels import are_few, are_grades
 from workbench.io.columns import Column
 from workbench.io.layout import LABEL_HEADING, PADDED, are_labels
 from workbench.io.numbers import is_gap, is_text, looks_numeric
@@ -27,7 +28,6 @@ _DATE = re.compile(
     r"|(?i:(\d\d?[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+\d[\d, ]*)"
 )
 _LIST = re.compile(r"[-+0-9.eE]*([;|][-+0-9.eE]*)+")
-_MOST_CATEGORIES = 50
 _FEW = 5  # so many distinct words may be slips or marks, and so many distinct numbers are data
 
 composed = partial(normalize, "NFC")  # two systems may spell one letter with other code points
@@ -125,6 +125,8 @@ def holds_text(column: Column, missing: Sequence[str]) -> bool:
     words = list(filter(is_text, said))
     if len(words) == len(said) or not words:
         return bool(words)
+    if are_grades(said):
+        return True
     if len(words) == 1:
         return False
     if 2 * len(words) >= len(said):
@@ -142,5 +144,4 @@ def holds_categories(column: Column, missing: Sequence[str]) -> bool:
     """A few words that repeat. One word alone, such as a flag's ``+``, says nothing of its gaps."""
     gaps = pa.array([*TEXT_GAPS, *missing])
     said = column.text.filter(pc.invert(pc.is_in(column.text, gaps)))
-    count = len(pc.unique(said))
-    return 1 < count <= min(_MOST_CATEGORIES, max(len(said) // 2, min(_FEW, len(said) - 1)))
+    return are_few(len(pc.unique(said)), len(said))

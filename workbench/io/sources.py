@@ -4,7 +4,7 @@ import contextlib
 import io
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, islice
 from typing import Protocol
 
@@ -23,6 +23,7 @@ _HEAD_BYTES, _HEAD_ROWS, _TAIL_LINES = 2**16, 40, 12
 # Split by Python, a cell is a string object for a while.
 _MEMORY_PER_SPLIT_BYTE = 30
 _BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN = 2**20, 2000
+LABELS_KEY = b"workbench.labels"  # in a Parquet file's metadata, names the column of row labels
 
 
 class IrregularError(Exception):
@@ -46,6 +47,8 @@ class Source:
     block: Block
     read: Reader
     depth: int | None = None  # of the header, if the format says
+    labelled: bool = False  # the format says that the first column labels the rows
+    index_levels: int = 0  # so many first columns were a DataFrame's index
 
 
 def from_rows(rows: list[Row], name: str) -> Source:
@@ -70,9 +73,13 @@ def split_all(content: bytes, delimiter: str, name: str) -> list[Row]:
 
 def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: str) -> Source:
     """The layout from the first and last lines, and the cells from Arrow's reader."""
-    quoted = b'"' in content
+    end = content.rfind(b'"') + 1
+    quoted = end > 0
     if not delimiter.isascii() or (
-        quoted and (content.count(b'"') % 2 or f'{delimiter} "'.encode() in content)
+        quoted
+        and (
+            content.count(b'"', 0, end) % 2 or content.find(f'{delimiter} "'.encode(), 0, end) >= 0
+        )
     ):
         raise IrregularError
     if delimiter == " " and not quoted:
@@ -93,11 +100,13 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
         raise IrregularError
     starts = [0, *accumulate(len(line.encode()) for line in lines)]
     stop = len(content) - len("".join(tail[block.rows[-1][0] - len(lines) :]).encode())
+    spaces = set(b" \t\v\f\x1c\x1d\x1e\x1f") - {ord(delimiter)}
 
     def read(depth: int, plain: Collection[int], decimal: str = ".") -> Body:
         before = max((n for n, _ in head if n < block.rows[depth][0]), default=0)
         body = pa.py_buffer(content)[starts[before] : stop]
-        most = content.count(b"\n", starts[before], stop - 1) + 1
+        has_quotes = content.find(b'"', starts[before]) >= 0  # often only the header has them
+        most = _count_lines(body)
         require_memory(len(content) + 8 * most * block.width, f"reading {name}")
         # By columns, so that those which are never written to take no memory.
         matrix = np.empty((most, block.width), order="F")
@@ -106,14 +115,21 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
         for attempt in [typed, set()] if typed else [typed]:
             with contextlib.suppress(pa.ArrowInvalid):
                 arrays = _gather(
-                    _batches(body, delimiter, block.width, attempt, decimal, missing, quoted),
+                    _batches(body, delimiter, block.width, attempt, decimal, missing, has_quotes),
                     matrix,
                 )
                 break
         if arrays is None:
             raise IrregularError
+        padded = (
+            has_quotes
+            or not content.isascii()
+            or any(content.find(space, starts[before]) >= 0 for space in spaces)
+        )
         columns = [
-            Column(pc.utf8_trim_whitespace(cells) if cells.type == pa.string() else cells)
+            Column(
+                pc.utf8_trim_whitespace(cells) if padded and cells.type == pa.string() else cells
+            )
             for cells in arrays
         ]
         if not all(c.is_empty().all() for j, c in enumerate(columns) if j not in block.columns):
@@ -125,6 +141,13 @@ def from_sample(content: bytes, delimiter: str, missing: Sequence[str], name: st
         )
 
     return Source(block, read)
+
+
+def _count_lines(body: pa.Buffer) -> int:
+    """Several times as fast as `bytes.count`."""
+    codes = np.frombuffer(body, np.uint8)[:-1]
+    blocks = (codes[k : k + _BLOCK_BYTES] for k in range(0, len(codes), _BLOCK_BYTES))
+    return 1 + sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks)
 
 
 def _single_spaced(content: bytes) -> bytes:
@@ -214,12 +237,22 @@ def from_parquet(content: bytes, name: str) -> Source:
         raise ValueError(f"{name} is truncated, or is no Parquet file: {error}") from None
     if not table.num_rows or not table.num_columns:
         raise ValueError(f"{name} is empty")
-    # pandas stores its index last.
-    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    # pandas stores its index last, and of a range only the ends.
+    index = []
+    for level in (table.schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(level, str):
+            index += [level] * (level in table.column_names)
+            continue
+        labels = range(level["start"], level["stop"], level["step"])
+        if len(labels) == len(table) and (level["name"] or labels != range(len(table))):
+            index.append(str(level["name"] or "__index_level_0__"))
+            table = table.append_column(index[-1], pa.array(labels))
     order = sorted(range(table.num_columns), key=lambda j: table.column_names[j] not in index)
     table = table.select(order)
     heads = [re.sub(r"^__index_level_\d+__$", "", head) for head in table.column_names]
-    return from_typed(table.columns, heads)
+    marked = (table.schema.metadata or {}).get(LABELS_KEY) == heads[0].encode()
+    source = from_typed(table.columns, heads)
+    return replace(source, labelled=marked or bool(index), index_levels=len(index))
 
 
 def from_typed(arrays: list[pa.Array], heads: list[str] | None) -> Source:

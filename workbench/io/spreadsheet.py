@@ -29,7 +29,7 @@ Cells = dict[int, Sequence[Any]]  # by row number
 
 
 class Stored(str):
-    """The text of a number or a date that a workbook holds as such."""
+    """The text of a number, a date or a truth value that a workbook holds as such."""
 
     value: Any
     style: str = ""
@@ -154,7 +154,7 @@ def _texts(page: Cells, name: str) -> list[tuple[int, list[str]]]:
 
 
 def _cell_text(value: Any) -> str:
-    if value is None or isinstance(value, str | bool):
+    if value is None or isinstance(value, str):
         return "" if value is None else str(value).strip()
     cell = Stored(
         spell(value) if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
@@ -190,7 +190,9 @@ def write_workbook(path: Path, lines: Iterable[Sequence[Any]], styles: Sequence[
             value = str(value)  # a workbook knows no time zones
         if value is None or value == "" or (isinstance(value, Real) and math.isnan(value)):
             return None
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if isinstance(value, bool):
+            return value
+        if not isinstance(value, Real):
             made = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
             made.data_type = "s"
             return made

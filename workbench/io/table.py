@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import scipy.sparse
 
 from workbench.checks.memory import require_memory
@@ -54,6 +53,7 @@ class Layout:
     head: list[list[str]]
     fields: list[Field]
     missing: tuple[str, ...] = ()
+    index_levels: int = 0  # so many first columns were a DataFrame's index
 
 
 @dataclass(frozen=True)
@@ -107,10 +107,7 @@ class Table:
                 numeric.append(place)
             elif old.role is Role.CATEGORIES and old.column:
                 fills = frame.iloc[:, place].to_numpy(object)
-                filled = pd.isna(_categories(old.column, self.layout.missing)) & ~pd.isna(fills)
-                if filled.any():
-                    cells = np.where(filled, fills, old.column.text.to_numpy(zero_copy_only=False))
-                    old = replace(old, column=Column(pa.array(map(str, cells), pa.string())))
+                old = replace(old, column=_filled(old.column, fills, self.layout.missing))
             fields.append(old)
         values = np.ascontiguousarray(frame.iloc[:, numeric].to_numpy(float))
         return replace(self, values=values, layout=replace(self.layout, fields=fields))
@@ -132,6 +129,18 @@ def _categories(column: Column, missing: Sequence[str]) -> Array:
         for word in map(from_text, distinct.to_pylist())
     ]
     return np.array(words, object)[codes]
+
+
+def _filled(column: Column, fills: Array, missing: Sequence[str]) -> Column:
+    """Each gap copies a cell that holds its fill, so that the column keeps its type."""
+    levels = _categories(column, missing)
+    gaps = np.flatnonzero(pd.isna(levels) & ~pd.isna(fills))
+    if not len(gaps):
+        return column
+    rows = np.arange(len(levels))
+    holders = dict(zip(levels, rows, strict=True))
+    rows[gaps] = [holders[level] for level in fills[gaps]]
+    return column.take(rows)
 
 
 def mark_missing(values: Array, missing: Sequence[str], name: str) -> Array:

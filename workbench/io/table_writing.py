@@ -20,6 +20,7 @@ from workbench.io.atomic import atomic_path
 from workbench.io.columns import Column, spell_all
 from workbench.io.numbers import parse, spell
 from workbench.io.roles import Role
+from workbench.io.sources import LABELS_KEY
 from workbench.io.spreadsheet import as_text, from_text, write_workbook
 from workbench.io.table import Field, Layout, Table
 from workbench.kernels.arrays import Array
@@ -54,7 +55,7 @@ def write_table(path: Path, table: Table) -> None:
     if suffix == ".xlsx":
         _write_sheet(path, layout, values)
     elif suffix == ".parquet":
-        _write_parquet(path, layout, values)
+        _write_parquet(path, layout, values, bool(table.rows))
     else:
         _write_text(path, _DELIMITERS[suffix], layout, values)
 
@@ -126,7 +127,7 @@ def _natives(column: Column) -> list[Any]:
     return parsed if alike and not np.isinf(np.array(parsed, float)).any() else list(texts)
 
 
-def _write_parquet(path: Path, layout: Layout, values: Array) -> None:
+def _write_parquet(path: Path, layout: Layout, values: Array, labelled: bool = False) -> None:
     import pyarrow.parquet
 
     numbers = iter(values.T)
@@ -138,8 +139,22 @@ def _write_parquet(path: Path, layout: Layout, values: Array) -> None:
     for field in layout.fields:  # Parquet's readers want each name once
         spellings = chain([field.name], (f"{field.name}.{k}" for k in range(1, len(arrays) + 1)))
         names[next(name for name in spellings if name not in names)] = None
+    table, first = pa.table(arrays, names=list(names)), layout.fields[0]
+    if levels := layout.index_levels or int(labelled and not first.name):
+        table = _with_index(table, [field.name for field in layout.fields[:levels]])
+    elif labelled and first.role is Role.CARRIED:
+        table = table.replace_schema_metadata({LABELS_KEY: first.name})
     with atomic_path(path) as partial:
-        pyarrow.parquet.write_table(pa.table(arrays, names=list(names)), partial)
+        pyarrow.parquet.write_table(table, partial)
+
+
+def _with_index(table: Any, headings: list[str]) -> Any:
+    """The table with the metadata that makes its first columns the index in pandas."""
+    stored = [heading or f"__index_level_{k}__" for k, heading in enumerate(headings)]
+    table = table.rename_columns(stored + table.column_names[len(stored) :])
+    frame = table[:1].to_pandas().set_index(stored)
+    frame.index.names = [heading or None for heading in headings]
+    return table.replace_schema_metadata(pa.Schema.from_pandas(frame, True).metadata)
 
 
 def _typed(column: Column) -> Any:

@@ -67,7 +67,7 @@ def is_triplets(grid: Grid) -> bool:
         return True
     if any(column.is_empty().any() for column in pair) or (grid.how.columns and grid.head):
         return False
-    distinct = len(pd.unique(i.astype(np.int64) * len(columns) + j))
+    distinct = _count_pairs(i, j)
     if 3 * distinct < 2 * count:  # two columns of categories
         return False
     if len(places) == 3 and worded[1]:
@@ -89,6 +89,11 @@ def is_triplets(grid: Grid) -> bool:
         if grid.head:
             _doubt(grid, "a list of (row, column, value); if it is a matrix, use --matrix")
     return len(places) == 3 or not gaps
+
+
+def _count_pairs(i: Array, j: Array) -> int:
+    """The distinct pairs. Sorting each row apart is quicker than sorting or hashing them all."""
+    return int(scipy.sparse.csr_array((np.ones(len(i), bool), (i, j))).nnz)
 
 
 def _are_integers(column: Column) -> bool:
@@ -124,8 +129,8 @@ def as_triplets(grid: Grid) -> Table:
     unused = [grid.names[k] for k in range(len(grid.names)) if k not in (*places[:2], value)]
     skipped = [listing(unused, grid)] * bool(unused) + grid.skipped
 
-    keys = i.astype(np.int64) * len(columns) + j
-    if (np.diff(np.sort(keys)) == 0).any():
+    if _count_pairs(i, j) < len(values):
+        keys = i.astype(np.int64) * len(columns) + j
         order, rule = _precedence(grid, [k for k in places[2:] if k != value])
         order = order[np.argsort(~np.isnan(values[order]), kind="stable")]  # a gap replaces nothing
         kept = np.sort(order[~pd.Series(keys[order]).duplicated(keep="last").to_numpy()])
@@ -150,6 +155,8 @@ def as_triplets(grid: Grid) -> Table:
 def _identify(column: Column) -> tuple[Array, list[str]]:
     """Each cell's index among the IDs. An ID with two spellings goes by its first."""
     codes, distinct = column.encoded
+    if column.matches("[ -&(-~]*"):  # ASCII without an apostrophe has one spelling
+        return codes, distinct.to_numpy(zero_copy_only=False).tolist()
     spelt = list(map(from_text, distinct.to_pylist()))
     merged, _ = pd.factorize(np.array(list(map(roles.composed, spelt)), object))
     return merged[codes], [spelt[k] for k in np.unique(merged, return_index=True)[1]]

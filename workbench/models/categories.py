@@ -43,6 +43,10 @@ class Coded:
         for position in self.columns.numbers:  # whole numbers and truth values keep their type
             if kinds[position] in "biu" and not self.table.iloc[:, position].hasnans:
                 frame.isetitem(position, self.table.iloc[:, position].array)
+            elif kinds[position] in "bO" and _holds_truths(column := self.table.iloc[:, position]):
+                chance = frame.iloc[:, position].to_numpy()
+                kept = column.notna().to_numpy() | np.isnan(chance)
+                frame.isetitem(position, column.where(kept, (chance >= 0.5).astype(object)))
         if chances is not None:
             blocks = np.split(chances, np.cumsum(self.sizes)[:-1], axis=1)
             for (position, levels), block in zip(
@@ -61,6 +65,12 @@ class Coded:
         spread = np.full(self.table.shape, np.nan)
         spread[:, self.columns.numbers] = values
         return type(self.table)(spread, self.table.index, self.table.columns)
+
+
+def _holds_truths(column: Any) -> bool:
+    from pandas.api.types import infer_dtype
+
+    return bool(infer_dtype(column, skipna=True) == "boolean")
 
 
 def without_text(name: str, table: Any) -> tuple[Any, Array | bool]:

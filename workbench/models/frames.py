@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from workbench.checks.arrays import is_frame, name_some, real_array
+from workbench.checks.levels import are_few, are_grades
 from workbench.kernels.arrays import Array
 
-# Text is a category if it has at most so many levels, with this many entries for each.
-_MOST_LEVELS, _ENTRIES_A_LEVEL = 20, 3
 # Text of which this share reads as numbers is a column of numbers with faults.
 _MOSTLY = 0.8
 
@@ -95,7 +94,8 @@ def _strays(column: Any) -> Any:
     is_text = is_stray.sum() > max(1, (1 - _MOSTLY) * len(entries)) or (
         is_stray.any() and is_stray.all()
     )
-    return None if is_text or has_leading_zeros else entries[is_stray]
+    is_graded = is_stray.any() and are_grades(entries.astype(str).tolist())
+    return None if is_text or has_leading_zeros or is_graded else entries[is_stray]
 
 
 def _levels(column: Any) -> list[Any]:
@@ -108,5 +108,4 @@ def _levels(column: Any) -> list[Any]:
         return []
     levels = list(counts.index)
     is_plain = all(isinstance(level, str | bool | int | float) for level in levels)
-    is_few = 2 <= len(levels) <= min(_MOST_LEVELS, counts.sum() / _ENTRIES_A_LEVEL)
-    return levels if is_plain and is_few else []
+    return levels if is_plain and are_few(len(levels), counts.sum()) else []
