@@ -104,3 +104,14 @@ def test_a_truth_value_among_a_workbooks_numbers_is_no_number(frame, tmp_path):
     frame.assign(d=[*range(2, 91), True]).to_excel(tmp_path / "t.xlsx", index=False)
     with pytest.raises(ValueError, match="'True' at line 91"):
         read_table(tmp_path / "t.xlsx", Reading())
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("copies", [1, 30])  # a small file is split by Python, a large one by Arrow
+def test_long_account_numbers_keep_their_digits(frame, header, copies, tmp_path):
+    frame = pd.concat([frame] * copies)
+    accounts = ["", *(str(12345678901234567890 + k) for k in range(1, len(frame)))]
+    frame.assign(account=accounts).to_csv(tmp_path / "t.csv", index=False, header=header)
+    write_table(tmp_path / "f.csv", read_table(tmp_path / "t.csv", Reading()))
+    lines = (tmp_path / "f.csv").read_text().splitlines()[header:]
+    assert [line.split(",")[3] for line in lines] == accounts

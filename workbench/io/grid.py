@@ -33,7 +33,7 @@ class Grid:
     body: Body
     chosen: list[int]
     insisted: set[int]  # asked for by name
-    labelled: bool  # known without a look at the first column alone
+    labelled: bool  # by the format's word, or as a count of each row's entries
     index_levels: int
     skipped: list[str]
     problems: list[str]
@@ -100,7 +100,9 @@ def _evident_comma(columns: Collection[list[str]]) -> str | None:
 
 
 def _is_plain(cells: list[str], heading: str | None, how: Reading) -> bool:
-    if roles.may_name_rows(heading, min(filter(None, cells), default="")):
+    if roles.may_name_rows(
+        heading, min(filter(None, cells), key=lambda c: (numbers.is_gap(c), c), default="")
+    ):
         return False
     marks = str.maketrans(",.", ".,") if how.decimal == "," else {}
     return all(

@@ -27,6 +27,7 @@ _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T].*)?|\d\d?:\d\d.*|\d{4}([-/ ]?[QMW]\d\d?|[-/]\d\d)"
     r"|(?i:(\d\d?[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+\d[\d, ]*)"
 )
+_LONG = re.compile("[0-9]{16,100}")  # a float holds any 15 digits
 _LIST = re.compile(r"[-+0-9.eE]*([;|][-+0-9.eE]*)+")
 _FEW = 5  # so many distinct words may be slips or marks, and so many distinct numbers are data
 
@@ -72,6 +73,8 @@ def _matched(names: list[str], pattern: str) -> list[int]:
 
 def may_name_rows(heading: str | None, first: str) -> bool:
     """Whether a column of numbers may be IDs or times, and so must be read as text."""
+    if _LONG.fullmatch(first):
+        return True
     return heading is not None and bool(
         _ID_HEADING.fullmatch(heading)
         or _TIME_HEADING.fullmatch(heading)
@@ -94,6 +97,8 @@ def is_time(column: Column, heading: str | None) -> bool:
 
 
 def is_identifier(column: Column, heading: str | None) -> bool:
+    if _has_too_many_digits(column):
+        return True
     if heading is None:
         return False
     if _ID_HEADING.fullmatch(heading):
@@ -102,6 +107,14 @@ def is_identifier(column: Column, heading: str | None) -> bool:
         return False
     padded = any(len(cell) > 2 and PADDED.fullmatch(cell) for cell in column.sample(200))
     return padded and column.matches("[0-9]{3,}")
+
+
+def _has_too_many_digits(column: Column) -> bool:
+    """Whether the cells are long codes, such as account numbers, that a float would round."""
+    if pa.types.is_floating(column.cells.type):
+        return False
+    said = [cell for cell in column.sample(200) if not is_gap(cell)]
+    return all(map(_LONG.fullmatch, said)) and any(int(cell) != float(cell) for cell in said)
 
 
 def labels_rows(column: Column, heading: str | None) -> bool:

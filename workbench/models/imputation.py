@@ -34,7 +34,7 @@ from workbench.models.observed import (
 from workbench.models.row_model import RowModel
 
 # For the copies of the table, and for each gap's opinions.
-_BYTES_A_CELL, _BYTES_A_GAP = 100, 100
+_BYTES_A_CELL, _BYTES_A_GAP = 140, 60
 # If more of the gaps than this share lie in rows too short for the rank, other experts are tried.
 _UNPINNED = 0.01
 # An exact fit is looked for if the mixtures come within this share of the columns' deviations, or if
