@@ -1,3 +1,4 @@
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -6,9 +7,11 @@ import pandas as pd
 import pytest
 from PIL import Image
 from sklearn.datasets import load_iris
+from tqdm import tqdm
 
 from tests.cli.inputs import VIDEO, read
 from tests.problems import low_rank, relative_error
+from workbench.io.footage import Look
 from workbench.io.video import read_clip, write_video
 
 
@@ -94,3 +97,22 @@ def test_a_quiet_video_is_masked_where_its_visitor_is(cli, flags):
     )
     cli(f"rpca frames -o dull --sensitivity 0.1 {flags}")
     assert not read_clip(Path("dull/mask")).frames.any()
+
+
+@pytest.mark.parametrize("flags", ["", "--method ialm"])
+def test_written_video_keeps_the_colour_tags_and_the_pixel_aspect(cli, flags):
+    look = Look(1, 1, 1, True, Fraction(4, 3))
+    write_video(Path("clip.mp4"), VIDEO["frames"][:8], Fraction(10), look)
+    cli(f"rpca clip.mp4 -o out {flags}")
+    for part in ("background", "foreground", "mask"):
+        clip = read_clip(Path(f"out/{part}.mp4"))
+        assert (clip.look, clip.rate, len(clip.frames)) == (look, 10, 8)
+
+
+def test_the_progress_bar_counts_frames(cli, monkeypatch):
+    shown = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(tqdm, "update", lambda bar: shown.append(bar.desc))
+    write_video(Path("clip.mp4"), VIDEO["frames"], Fraction(10))
+    cli("rpca clip.mp4 -o out --frames 4:20:2")
+    assert shown == [f"frame {count} of 8" for count in range(1, 9)]

@@ -6,9 +6,24 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from workbench.io.atomic import atomic_path
-from workbench.report.style import COLOURS, STYLE, line_style, panels, show_picture
+from workbench.report.style import COLOURS, STYLE, WIDTH, line_style, panels, show_picture
+
+_TITLE_INCHES, _CHART_INCHES, _TALLEST_INCHES = 0.25, 1.8, 3.0
+
+
+def _video_panels(pictures: list[Any], charts: int) -> tuple[Figure, list[Axes]]:
+    """A row of frames, their masks under them, and the charts across the whole width."""
+    columns, (height, width) = len(pictures) // 2, pictures[0].shape[:2]
+    rows = 2 * (min(WIDTH / columns * height / width, _TALLEST_INCHES) + _TITLE_INCHES)
+    figure = Figure(figsize=(WIDTH, rows + _CHART_INCHES), layout="constrained")
+    grid = figure.add_gridspec(2, 1, height_ratios=[rows, _CHART_INCHES])
+    above = figure.add_subfigure(grid[0]).subplots(2, columns, squeeze=False)
+    below = figure.add_subfigure(grid[1]).subplots(1, charts, squeeze=False)
+    return figure, [*above.flat, *below.flat]
 
 
 def draw(
@@ -25,8 +40,12 @@ def draw(
         if name in history and history[name].notna().any()
     ]
     with matplotlib.rc_context(STYLE):
-        count = bool(curves) + len(pictures) + len(bars) + len(by_frame)
-        figure, all_axes = panels(count, 2 if count == 4 else 3)
+        charts = bool(curves) + len(bars) + len(by_frame)
+        if by_frame:
+            figure, all_axes = _video_panels(list(pictures.values()), charts)
+        else:
+            count = len(pictures) + charts
+            figure, all_axes = panels(count, 2 if count == 4 else 3)
         places = iter(all_axes)
         for title, picture in pictures.items():
             picture = np.nan_to_num(picture).astype(float)
@@ -35,7 +54,8 @@ def draw(
         for title, shares in by_frame.items():
             axes = next(places)
             axes.plot(100 * np.array(shares), **line_style(0))
-            axes.set(title=title, xlabel="frame", ylabel="%", ylim=0)
+            axes.set(title=title, xlabel="frame", ylabel="%", ylim=0, xmargin=0)
+            axes.locator_params("x", integer=True)
         if curves:
             axes = next(places)
             axes.semilogy(

@@ -17,7 +17,8 @@ from workbench.models.background import subtract_background
 from workbench.models.foreground import separate_video
 
 _PARTS = ("background", "foreground", "mask")
-_FRAMES_SHOWN = 3
+_FRAMES_SHOWN, _PIXELS_SHOWN = 3, 480  # a panel of the plot is about so wide
+_BAND_ROWS = 32
 
 
 def subtract(reader: VideoReader, folder: Path, files: Files, sensitivity: float) -> Outcome:
@@ -27,10 +28,10 @@ def subtract(reader: VideoReader, folder: Path, files: Files, sensitivity: float
         for part in counting(
             subtract_background(_at_least_two(reader), sensitivity=sensitivity), reader.count
         ):
-            size = np.abs(part.foreground)
+            review.see(part.background, part.foreground, part.mask)
+            size = np.abs(part.foreground, out=part.foreground)
             rank, total = max(rank, part.rank), total + float(size.sum())
             write(part.background, size, part.mask)
-            review.see(part.background, part.foreground, part.mask)
     count = len(review.shares)
     facts = {"frames": count, "rank": rank, "sparse_share": float(np.mean(review.shares))}
     return review.outcome(Result(None, "converged", count, total, None, []), facts)
@@ -47,8 +48,8 @@ def pursue(reader: VideoReader, folder: Path, files: Files, settings: dict[str, 
         for frame, background, size, mask in zip(
             frames, result.background, result.foreground, result.mask, strict=True
         ):
-            write(background, size, mask)
             review.see(background, frame - background, mask)
+            write(background, size, mask)
     facts = {
         "frames": len(frames),
         "rank": result.rank,
@@ -96,13 +97,21 @@ def _writers(reader: VideoReader, names: list[str] | None, folder: Path) -> Iter
 
     def write(background: Array, foreground: Array, mask: Array) -> None:
         writers.extend(map(opened, _PARTS[len(writers) :]))  # once a frame has been had
-        writers[0](as_type(background, reader.dtype))
-        writers[1](as_type(foreground, reader.dtype))
+        writers[0](_pixels(background, reader.dtype))
+        writers[1](_pixels(foreground, reader.dtype))
         writers[2](mask * np.uint8(255))
 
     writers: list[Write] = []
     with ExitStack() as stack:
         yield write
+
+
+def _pixels(values: Array, dtype: np.dtype) -> Array:
+    """Converted a band at a time, which stays in the cache."""
+    pixels = np.empty(values.shape, dtype)
+    for top in range(0, len(values), _BAND_ROWS):
+        pixels[top : top + _BAND_ROWS] = as_type(values[top : top + _BAND_ROWS], dtype)
+    return pixels
 
 
 class _Review:
@@ -111,17 +120,19 @@ class _Review:
     def __init__(self, expected: int) -> None:
         self.shares: list[float] = []
         self._expected = max(1, expected)
-        self._busiest: dict[int, tuple[int, Array, Array, Array]] = {}
+        self._busiest: dict[int, tuple[int, Array, Array]] = {}
 
     def see(self, background: Array, foreground: Array, mask: Array) -> None:
         number, share = len(self.shares), np.count_nonzero(mask) / mask.size
         self.shares.append(share)
         part = min(_FRAMES_SHOWN * number // self._expected, _FRAMES_SHOWN - 1)
         if part not in self._busiest or share > self.shares[self._busiest[part][0]]:
-            self._busiest[part] = number, background, foreground, mask
+            step = max(1, max(mask.shape) // _PIXELS_SHOWN)
+            frame = background[::step, ::step] + foreground[::step, ::step]
+            self._busiest[part] = number, frame, mask
 
     def outcome(self, result: Result[Any], facts: dict[str, Any]) -> Outcome:
         shown = self._busiest.values()
-        pictures = {f"frame {number}": back + fore for number, back, fore, _ in shown}
-        pictures |= {f"mask {number}": mask for number, *_, mask in shown}
+        pictures = {f"frame {number}": frame for number, frame, _ in shown}
+        pictures |= {f"mask {number}": mask for number, _, mask in shown}
         return Outcome(result, facts, pictures, by_frame={"the foreground's share": self.shares})

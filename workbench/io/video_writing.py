@@ -16,7 +16,8 @@ from workbench.kernels.arrays import Array
 Write = Callable[[Array], None]
 
 # Hardly any visible loss. At so high a quality, slower presets save little.
-_X264 = {"crf": "12", "preset": "superfast"}
+# With no latency the encoder holds no frames ahead, and its memory does not grow with the cores.
+_X264 = {"crf": "12", "preset": "superfast", "tune": "zerolatency"}
 # PyAV's name for each H.273 code of a matrix. Its earlier releases lack the last.
 _MATRICES = {1: "ITU709", 4: "FCC", 5: "ITU601", 6: "ITU601", 7: "SMPTE240M", 9: "BT2020"}
 _BT601 = 6  # by which an untagged file is read
@@ -49,7 +50,7 @@ class _Encoder:
         self.shape: tuple[int, ...] | None = None
         self.stream = container.add_stream("libx264", rate.limit_denominator(1001), dict(_X264))
         codec = self.stream.codec_context
-        codec.thread_type = "AUTO"
+        codec.thread_type = "SLICE"
         can_apply = _MATRICES.get(look.matrix) in Colorspace.__members__
         codec.colorspace = look.matrix if can_apply else _BT601
         codec.color_primaries, codec.color_trc = look.primaries, look.transfer
