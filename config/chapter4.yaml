@@ -78,6 +78,28 @@ experiments:
       IADM: {method: ialm, growth: 1.5}
     smoke: {cases: [{video: masked_hall, stride: 4}], trials: {IADM: 0}}
 
+  subtracted_hall: &subtracted
+    instance: videos:clip
+    task: masking
+    data: masked_hall
+    cases: [{video: masked_hall}]
+    methods:
+      subtract_background: {method: "workbench.experiments.tasks.masking:subtracted"}
+      median: {method: "workbench.experiments.tasks.masking:off_the_median", threshold: 30}
+    smoke: {cases: [{video: masked_hall, stride: 4}], trials: {median: 0}}
+
+  subtracted_highway:
+    <<: *subtracted
+    data: highway
+    cases: [{video: highway}]
+    smoke: {cases: [{video: highway, stride: 4, count: 40}], trials: {subtract_background: 0}}
+
+  subtracted_trees:
+    <<: *subtracted
+    data: waving_trees
+    cases: [{video: waving_trees}]
+    smoke: {cases: []}
+
   bounds:
     instance: regression:noisy_system
     task: bounds
@@ -183,10 +205,18 @@ items:
   hall_mask:
     label: Foreground mask
     caption: >-
-      The foreground that robust PCA finds, against the known mask. Each pixel is weighed against
-      its own noise.
-    experiments: [masked_hall]
+      The foreground that robust PCA and subtract_background find, against the known mask. Each
+      pixel is weighed against its own noise. The baseline, median, has a fixed threshold.
+    experiments: [masked_hall, subtracted_hall]
     plot: masks
+    measures: [precision, recall, F]
+  video_masks:
+    label: Foreground masks of three clips
+    caption: >-
+      Masks against the known ones, over all the scored pixels of a clip. ALM and IADM solve the
+      convex problem, on the short clip alone. The baseline, median, marks what is over 30 grey
+      levels from the temporal median.
+    experiments: [masked_hall, subtracted_hall, subtracted_highway, subtracted_trees]
     measures: [precision, recall, F]
   gene_network:
     label: Gene network

@@ -24,6 +24,7 @@ benchmarks:
   - denoising
   - lad
   - lasso
+  - video
   - reading
   - scaling
   - ceilings

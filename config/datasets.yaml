@@ -1,6 +1,8 @@
 # Each data set comes from the first of its sources that can be had, or else from its synthetic
 # stand-in. A source's files are looked for in the data folders, then at their addresses, then in
 # their wheel. `kind` says whether the source is the data that the thesis used.
+# An `optional` data set is no part of the reproduction: neither the `data` target nor
+# `require_data` asks for it.
 datasets:
   jester:
     title: Jester
@@ -174,7 +176,7 @@ datasets:
   tables:
     title: published tables
     synthetic: tables
-    for_benchmarks: true
+    optional: true
     sources:
       - title: ten published tables
         kind: original
@@ -205,7 +207,7 @@ datasets:
   traffic:
     title: traffic counts
     synthetic: tables
-    for_benchmarks: true
+    optional: true
     sources:
       - title: Hangzhou's metro flows and Birmingham's car parks
         kind: original
@@ -220,3 +222,53 @@ datasets:
             sha256: ebb2e47871294cb143be3549d1f618062b5327b2da7251b1bdafc145880b5e4a
             urls:
               - https://raw.githubusercontent.com/xinychen/transdim/99a31275f12504f59b0c3d3debd50fea92b2e973/datasets/Birmingham-data-set/tensor.mat
+
+  # Each clip with masks is found as an archive, or as the folder that its makers publish.
+  highway:
+    title: CDnet's highway
+    synthetic: traffic_video
+    optional: true
+    sources:
+      - &highway
+        title: frames 1101 to 1700 of CDnet's highway
+        kind: original
+        credit: Goyette, Jodoin, Porikli, Konrad and Ishwar, CVPR Workshops, 2012
+        reader: cdnet
+        files:
+          - name: cdnet-highway.tar
+            sha256: e62ea4b7d3a567054fd4f1ba6c2fe6651002e7e74a27a6263462fdc74625815a
+      - <<: *highway
+        files:
+          - name: highway/input/in00<N>.jpg
+            numbers: [1101, 1700]
+            sha256: 69e02a56574889bfa084291b007608028db3d5f56e974077950a06a06326daaf
+          - name: highway/groundtruth/gt00<N>.png
+            numbers: [1101, 1700]
+            sha256: d921275e2587b886b1c9c5d5604e9d2691bdae59a503109d2ec2904db469b465
+
+  waving_trees:
+    title: Wallflower's WavingTrees
+    synthetic: swaying_video
+    optional: true
+    sources:
+      - &waving_trees
+        title: Wallflower's WavingTrees
+        kind: original
+        credit: Toyama, Krumm, Brumitt and Meyers, ICCV, 1999
+        reader: wallflower
+        files:
+          - name: wallflower-wavingtrees.tar
+            sha256: afb12c79253eb7df6c5f618352a349953fc511090103ffad3685568cbfec2355
+      - <<: *waving_trees
+        files:
+          - name: WavingTrees/b0000<N>.bmp
+            numbers: [0, 9]
+            sha256: 52ec7a6efe5864529518597a7117f311658497ac2148ca95027d158c9c8e9fdd
+          - name: WavingTrees/b000<N>.bmp
+            numbers: [10, 99]
+            sha256: 26d7eafefd8f6ea034a72ce220900eeafb171825ef7f341a77ceb3435fafa8ac
+          - name: WavingTrees/b00<N>.bmp
+            numbers: [100, 286]
+            sha256: 19e2c7ae490c2784aa79a20ac34457f9c165af7398835f6798b1b9943ab7fc08
+          - name: WavingTrees/hand_segmented_00247.BMP
+            sha256: 95321b2813ce5c6f5cb286e96fed1b2c658570196bfe348ad1249cfbd84ce7df

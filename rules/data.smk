@@ -1,5 +1,5 @@
 DATA_SPECS = {name: as_json(plan.data_spec(name)) for name in config["datasets"]}
-NEEDED_DATA = [name for name, data in config["datasets"].items() if not data.get("for_benchmarks")]
+NEEDED_DATA = [name for name, data in config["datasets"].items() if not data.get("optional")]
 
 
 rule acquire:

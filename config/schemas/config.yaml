@@ -63,7 +63,7 @@ $defs:
     properties:
       title: {$ref: "#/$defs/text"}
       synthetic: {$ref: "#/$defs/name"}
-      for_benchmarks: {type: boolean}
+      optional: {type: boolean}
       own_frames: {type: object, required: [title, credit, reader]}
       sources:
         type: array

@@ -2,11 +2,13 @@
 
 Ratings: `ratings` (users x items, NaN where unrated) and `bounds`. Expression: `levels` (genes x
 samples), `genes` and `samples`. A picture: `image`. A video: `frames`, time first, and where the
-foreground is known, `masks` and the `mask_frames` that they belong to. Tables: each
-under its own name, with NaN in its gaps.
+foreground is known, `masks` and the `mask_frames` that they belong to, with `scored` if
+some of their pixels do not count. Tables: each under its own name, with NaN in its gaps.
 """
 
-from pathlib import Path
+import io
+import tarfile
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ Arrays = dict[str, NDArray[Any]]
 
 _JESTER_UNRATED = 99
 _FILM_COUNT = 100
+_CDNET_MOVING, _CDNET_STILL, _CDNET_SHADOW = 255, 0, 50
 # How pandas reads each file, and the columns of numbers that are no measurements.
 _LAYOUTS: dict[str, tuple[dict[str, Any], list[Any]]] = {
     "AirQualityUCI.csv": ({"sep": ";", "decimal": ",", "na_values": ["-200", "-200,0"]}, []),
@@ -69,7 +72,7 @@ def traffic(paths: list[Path]) -> Arrays:
     return {name: np.where(c == 0, np.nan, c).reshape(len(c), -1) for name, c in counts.items()}
 
 
-def _picture(path: Path, mode: str) -> NDArray[np.uint8]:
+def _picture(path: Path | io.BytesIO, mode: str) -> NDArray[np.uint8]:
     from PIL import Image
 
     with Image.open(path) as picture:
@@ -119,6 +122,44 @@ def hall_with_mask(paths: list[Path]) -> Arrays:
         "frames": frames,
         "masks": _picture(paths[1], "L")[None] > 0,
         "mask_frames": np.array([15]),
+    }
+
+
+def _named_pictures(paths: list[Path], prefix: str, mode: str) -> dict[int, NDArray[np.uint8]]:
+    """The pictures named by a prefix and a number, in order, from loose files or one archive."""
+    if paths[0].suffix == ".tar":
+        with tarfile.open(paths[0]) as archive:
+            opened = {
+                PurePosixPath(entry.name).stem: archive.extractfile(entry) for entry in archive
+            }
+            files = {stem: file.read() for stem, file in opened.items() if file}
+    else:
+        files = {path.stem: path.read_bytes() for path in paths}
+    return {
+        int(stem.removeprefix(prefix)): _picture(io.BytesIO(files[stem]), mode)
+        for stem in sorted(files)
+        if stem.startswith(prefix)
+    }
+
+
+def cdnet(paths: list[Path]) -> Arrays:
+    """Shadows are background. The blurred edges of what moves are not scored."""
+    frames = np.stack(list(_named_pictures(paths, "in", "RGB").values()))
+    labels = np.stack(list(_named_pictures(paths, "gt", "L").values()))
+    return {
+        "frames": frames,
+        "masks": labels == _CDNET_MOVING,
+        "scored": np.isin(labels, [_CDNET_MOVING, _CDNET_STILL, _CDNET_SHADOW]),
+        "mask_frames": np.arange(len(frames)),
+    }
+
+
+def wallflower(paths: list[Path]) -> Arrays:
+    masks = _named_pictures(paths, "hand_segmented_", "L")
+    return {
+        "frames": np.stack(list(_named_pictures(paths, "b", "RGB").values())),
+        "masks": np.stack(list(masks.values())) > 127,
+        "mask_frames": np.array(list(masks)),
     }
 
 

@@ -82,3 +82,52 @@ def colour_video(rng: Generator, count: int = 60, height: int = 72, width: int =
 def grey_video(rng: Generator) -> Arrays:
     video = colour_video(rng)
     return video | {"frames": _pixels(video["frames"].mean(axis=3))}
+
+
+def traffic_video(rng: Generator, count: int = 200, height: int = 72, width: int = 96) -> Arrays:
+    """Boxes of any colour that run down three lanes, under drifting light and a camera's noise."""
+    frames = np.repeat(_scene(rng, height, width)[None], count, axis=0)
+    time, y, x = np.ogrid[:count, :height, :width]
+    masks = np.zeros(frames.shape[:3], bool)
+    for order, start in enumerate(range(0, count, 15)):
+        lane, down = width * (1 + order % 3) / 4, (time - start) * height / rng.uniform(20, 30)
+        car = (np.abs(x - lane) < width / 14) & (np.abs(y - down) < height / 9)
+        frames[car] = rng.uniform(10, 230, 3)
+        masks |= car
+    frames *= 1 + 0.1 * np.sin(time[..., None] / 40)
+    frames = _pixels(frames + rng.normal(0, 3, frames.shape))
+    return {"frames": frames, "masks": masks, "mask_frames": np.arange(count)}
+
+
+def swaying_video(rng: Generator, count: int = 200, height: int = 72, width: int = 96) -> Arrays:
+    """Leaves that sway over half of a scene, and a visitor who crosses it late in the clip."""
+    from scipy.ndimage import gaussian_filter
+
+    scene, side = _scene(rng, height, width), width // 2
+    leaves = gaussian_filter(rng.normal(size=(height, side)), 1.5) > 0
+    frames = np.repeat(scene[None], count, axis=0)
+    for frame, sway in zip(frames, rng.integers(-2, 3, (count, 2)), strict=True):
+        frame[:, :side][np.roll(leaves, sway, axis=(0, 1))] = 50, 110, 40
+    time, y, x = np.ogrid[0 : 1 : count * 1j, :height, :width]
+    masks = (np.abs(x / width - 5 * (time - 0.7)) < 0.12) & (y > height / 4)
+    frames[masks] = 150, 60, 70
+    frames = _pixels(frames + rng.normal(0, 3, frames.shape))
+    return {"frames": frames, "masks": masks, "mask_frames": np.arange(count)}
+
+
+def empty_video(rng: Generator, count: int, height: int, width: int) -> Arrays:
+    """A still scene and a camera's noise, made frame by frame so that it can be large."""
+    scene = _scene(rng, height, width).astype(np.float32)
+    frames = np.empty((count, *scene.shape), np.uint8)
+    for frame in frames:
+        frame[:] = _pixels(scene + 4 * rng.standard_normal(scene.shape, np.float32))
+    return {"frames": frames}
+
+
+def crossing_video(rng: Generator, count: int, height: int, width: int) -> Arrays:
+    """The same scene, which a box crosses twice."""
+    frames = empty_video(rng, count, height, width)["frames"]
+    time, y, x = np.ogrid[:count, :height, :width]
+    masks = (np.abs(x / width - 2 * time / count % 1) < 0.05) & (np.abs(y / height - 0.6) < 0.2)
+    frames[masks] = 150, 60, 70
+    return {"frames": frames, "masks": masks, "mask_frames": np.arange(count)}

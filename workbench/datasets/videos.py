@@ -1,9 +1,10 @@
-"""Instances of background extraction."""
+"""Instances of background extraction, and the score of a mask on them."""
 
 import math
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from workbench.datasets.readers import Arrays
 
@@ -25,10 +26,25 @@ def clip(
     instance = {"frames": frames}
     if "masks" in data:
         kept = data["mask_frames"] < len(frames)
-        instance["masks"] = data["masks"][kept, ::stride, ::stride]
+        for name in sorted({"masks", "scored"} & data.keys()):
+            instance[name] = data[name][kept, ::stride, ::stride]
         instance["mask_frames"] = data["mask_frames"][kept]
     if snr is not None:
         deviation = np.sqrt(np.mean(frames.astype(float) ** 2) / 10 ** (snr / 10))
         instance["frames"] = (frames + rng.normal(0, deviation, frames.shape)).astype(np.float32)
         instance["noise"] = deviation * np.sqrt(frames.size + math.sqrt(8 * frames.size))
     return instance
+
+
+def mask_scores(found: NDArray[np.bool_], video: Arrays, first: int = 0) -> dict[str, float]:
+    """Precision, recall and F of a mask for each frame, over the known pixels from frame `first` on."""
+    kept = video["mask_frames"] >= first
+    found, true = found[video["mask_frames"][kept]], video["masks"][kept]
+    if "scored" in video:
+        found, true = found & video["scored"][kept], true & video["scored"][kept]
+    hits, marked, moving = (int(np.count_nonzero(mask)) for mask in (found & true, found, true))
+    return {
+        "precision": hits / max(1, marked),
+        "recall": hits / max(1, moving),
+        "f_measure": 2 * hits / max(1, marked + moving),
+    }

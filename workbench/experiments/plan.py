@@ -73,7 +73,7 @@ class Plan:
             return dataset | {"name": name, "availability": state, "code": code}
         frames = self.config["frames"].get(name)
         state = acquire.availability(dataset["sources"])
-        required = self.config["require_data"]
+        required = self.config["require_data"] and not dataset.get("optional")
         stored = Path(DATA_FILE.format(dataset=name))
         if frames:
             state = [acquire.signature(own_files(frames))]

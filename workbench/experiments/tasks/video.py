@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from workbench.datasets.readers import Arrays
+from workbench.datasets.videos import mask_scores
 from workbench.experiments.tasks.outcome import Record, relative_error, timed
 from workbench.experiments.tasks.rpca import warm_up as warm_up
 from workbench.models.foreground import foreground_mask, to_frames, to_matrix
@@ -28,8 +29,5 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, shown: int = 0) -
         record["foreground"] = sparse[chosen].astype(np.float16)
     if "masks" in instance:
         masks = foreground_mask(frames, to_frames(result.low_rank, frames.shape))
-        found, true = masks[instance["mask_frames"]], instance["masks"]
-        hits = np.sum(found & true)
-        record |= {"precision": hits / max(1, found.sum()), "recall": hits / true.sum()}
-        record |= {"f_measure": 2 * hits / (found.sum() + true.sum()), "masks": found}
+        record |= mask_scores(masks, instance) | {"masks": masks[instance["mask_frames"]]}
     return record

@@ -10,7 +10,8 @@ def draw(evidence: Evidence) -> Figure:
     records = evidence.finished
     instance = evidence.instance(records.iloc[0])
     middle = len(instance["masks"]) // 2
-    figure, (frame, known, *found) = panels(2 + len(records), 4, aspect=0.8)
+    count = 2 + len(records)
+    figure, (frame, known, *found) = panels(count, 4 if count == 4 else 3, aspect=0.8)
     show_picture(frame, instance["frames"][instance["mask_frames"][middle]], "frame")
     show_picture(known, instance["masks"][middle], "known mask", white=1)
     for axes, (_, record) in zip(found, records.iterrows(), strict=True):
