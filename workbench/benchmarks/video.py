@@ -4,7 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -28,14 +28,15 @@ _SHADOW = 127  # OpenCV's label, between background and foreground
 _MEDIAN_SIZES = (3, 5, 9)
 # OpenCV learns from the past alone, so nobody is scored on this first share of a clip.
 _LEARNING = 1 / 3
+_LAPS = 4
 _MOST_MARKED_PERCENT, _MOST_MEGABYTES = 0.2, 1000
 
 
-def _ours(frames: Array) -> Array:
+def _ours(frames: Iterable[Array]) -> Array:
     return np.array([part.mask for part in subtract_background(frames)])
 
 
-def _theirs(peer: str, frames: Array) -> Array:
+def _theirs(peer: str, frames: Iterable[Array]) -> Array:
     import cv2
 
     cv2.setRNGSeed(0)
@@ -73,6 +74,19 @@ def _races(name: str, video: Arrays, rounds: int, target: float | None = None) -
         aim = target if peer == "KNN" else None
         cleaned = Timing(plain.seconds, best)
         yield Race(problem, f"OpenCV's {peer}", "F-measure", aim, ours, cleaned, remark)
+
+
+def _long_race(video: Arrays, rounds: int) -> Race:
+    """The clip several times over, so that our first fit weighs less. The last lap is scored."""
+    frames, (count, height, width, _) = _LAPS * list(video["frames"]), video["frames"].shape
+    ours, theirs = in_turns(
+        rounds,
+        lambda masks: mask_scores(masks[-count:] > 0, video)["f_measure"],
+        partial(_ours, frames),
+        partial(_theirs, "KNN", frames),
+    )
+    problem = f"Masks of a synthetic clip, {len(frames)} frames of {width} x {height}"
+    return Race(problem, "OpenCV's KNN", "F-measure", 1, ours, theirs, "As it comes.")
 
 
 def _false_alarms(frames: Array) -> Iterator[Measurement]:
@@ -143,5 +157,6 @@ def run(quick: bool, highway: Arrays, waving_trees: Arrays) -> Iterator[Race | M
     yield from _false_alarms(empty_video(rng, 150, 240 // shrink, 320 // shrink)["frames"])
     large = crossing_video(rng, 100, 720 // shrink, 1280 // shrink)
     yield from _races("a synthetic clip", large, rounds, target=1)
+    yield _long_race(large, rounds)
     yield _busy_threads(large["frames"][:20])
     yield _peak_memory(large["frames"], 2 if quick else 20)
