@@ -18,3 +18,11 @@ def test_deblur_sharpens_without_ringing_at_the_borders(cli, flags):
     assert relative_error(np.asarray(Image.open("out.png")), SCENE) < 0.8 * relative_error(
         blurred, SCENE
     )
+
+
+def test_an_even_box_undoes_the_uniform_filter(cli):
+    blurred = as_type(ndimage.uniform_filter(SCENE, 4, axes=(0, 1)), np.dtype("uint8"))
+    Image.fromarray(blurred).save("p.png")
+    cli("deblur p.png -o out.png --box 4")
+    sharp = np.asarray(Image.open("out.png"))
+    assert relative_error(sharp, SCENE) < 0.5 * relative_error(blurred, SCENE)

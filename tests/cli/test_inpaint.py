@@ -40,3 +40,19 @@ def test_inpaint_fills_transparent_pixels(cli):
     mended = read_picture(Path("out.png"))
     assert mended.alpha.min() == 255
     assert relative_error(mended.pixels[5], SCENE[5]) < 0.1
+
+
+def test_inpaint_fills_the_soft_edge_of_an_eraser(cli):
+    alpha = np.full(SCENE.shape[:2], 255, np.uint8)
+    alpha[4:7], alpha[-1, -1] = [[128], [0], [128]], 200
+    write_picture(Path("p.png"), Picture(SCENE.astype(np.uint8), alpha))
+    cli("inpaint p.png -o out.png")
+    assert np.sort(read_picture(Path("out.png")).alpha, axis=None)[:2].tolist() == [200, 255]
+
+
+def test_inpaint_takes_an_inverted_mask(cli):
+    Image.fromarray(SCENE.astype(np.uint8)).save("p.png")
+    Image.fromarray(~np.eye(*SCENE.shape[:2], dtype=bool)).save("m.png")
+    assert "--invert-mask" in cli("inpaint p.png --mask m.png -o wrong.png").err
+    summary = cli("inpaint p.png --mask m.png --invert-mask -o out.png --json").summary
+    assert summary["filled"] == min(SCENE.shape[:2])

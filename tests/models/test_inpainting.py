@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 import workbench as wb
 
@@ -42,3 +43,22 @@ def test_a_whole_picture_comes_back_as_it_is():
 def test_a_useless_mask_is_refused(mask, cause):
     with pytest.raises(ValueError, match=cause):
         wb.inpaint(RAMP, mask)
+
+
+@pytest.mark.parametrize("invert", [False, True])
+def test_a_soft_mask_leaves_no_ghost(invert):
+    cover = gaussian_filter(HOLE * 1.0, 1, truncate=2)
+    mask = (255 * (1 - cover if invert else cover)).round().astype(np.uint8)
+    result = wb.inpaint(RAMP + cover * (255 - RAMP), mask, invert=invert)
+    np.testing.assert_allclose(result.x, RAMP, atol=0.5)
+
+
+def test_specks_in_a_mask_are_no_holes():
+    mask = 255 * HOLE
+    mask[::5, ::8] = 9
+    np.testing.assert_array_equal(wb.inpaint(RAMP, mask).missing, HOLE)
+
+
+def test_a_mask_of_nearly_everything_gets_a_warning():
+    with pytest.warns(UserWarning, match="covers 97% of the picture.*use invert=True"):
+        wb.inpaint(RAMP, ~HOLE)

@@ -20,10 +20,13 @@ from workbench.cli.surroundings import Files, Outcome, summarised
     "--box",
     type=click.IntRange(1),
     metavar="PIXELS",
-    help="The blur is a mean over a square of this side.",
+    help="The blur is a mean over a square of this side. An even one reaches further up and left.",
 )
 @click.option(
-    "--kernel", type=INPUT, help="The blur as a table or a picture. It is scaled to sum to 1."
+    "--kernel",
+    type=INPUT,
+    help="The blur as a table or a picture. It is scaled to sum to 1. "
+    "Its centre is at (rows // 2, columns // 2), counted from 0.",
 )
 @click.option(
     "--tv",

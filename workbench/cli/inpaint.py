@@ -16,8 +16,11 @@ from workbench.cli.surroundings import Files, Outcome, summarised
 @click.option(
     "--mask", type=INPUT, help="A picture that is white where pixels are to be filled in."
 )
+@click.option("--invert-mask", is_flag=True, help="The mask is black there instead.")
 @summarised
-def inpaint(source: Path, output: Path, mask: Path | None, files: Files) -> Outcome:
+def inpaint(
+    source: Path, output: Path, mask: Path | None, invert_mask: bool, files: Files
+) -> Outcome:
     """Fill in the masked pixels of a picture, or without a mask the transparent or NaN ones.
 
     It fills smoothly or by low rank, whichever better predicts pixels that are known.
@@ -31,6 +34,7 @@ def inpaint(source: Path, output: Path, mask: Path | None, files: Files) -> Outc
 
     import workbench as wb
     from workbench.io.images import read_picture
+    from workbench.models.holes import erased
 
     picture = read_source(source, output, files)
     holes, alpha = None, picture.alpha
@@ -38,10 +42,10 @@ def inpaint(source: Path, output: Path, mask: Path | None, files: Files) -> Outc
         drawn = read_picture(mask)
         # A mask painted on a clear layer is in its alpha.
         holes = drawn.alpha if drawn.alpha is not None and np.ptp(drawn.alpha) else drawn.pixels
-    elif alpha is not None:
-        holes = alpha == 0
+    elif alpha is not None and not invert_mask:
+        holes = erased(alpha)
         alpha = np.where(holes, alpha.max(), alpha)
-    result = wb.inpaint(picture.pixels, holes)
+    result = wb.inpaint(picture.pixels, holes, invert=invert_mask)
     if not (filled := int(result.missing.sum())):
         raise ValueError("no pixel is marked: give a --mask that is white where pixels are missing")
     mended = replace(picture.with_pixels(result.x), alpha=alpha)

@@ -1,13 +1,14 @@
 """Common blurs, and borders for a blur that does not wrap."""
 
 import numpy as np
+import scipy.fft
 
 from workbench.kernels.arrays import Array
 
 # In deviations. Past it lies under a ten-thousandth of a Gaussian's weight along each axis.
 _GAUSSIAN_REACH = 4
-# A bridge is so many times as long as the blur is wide, so that the blur hardly changes it.
-_BRIDGE_LENGTH = 4
+# A jump across the border is plain if it is this multiple of what the blur could have left.
+_PLAIN_JUMP = 2
 
 
 def normalised(kernel: Array) -> Array:
@@ -24,17 +25,34 @@ def gaussian_kernel(deviation: float) -> Array:
 
 
 def box_kernel(side: int) -> Array:
-    return normalised(np.ones((side, side)))
+    """An even box reaches a pixel further up and left, as `scipy.ndimage.uniform_filter` does."""
+    return normalised(np.pad(np.ones((side, side)), (1 - side % 2, 0)))
 
 
-def bridged(channels: Array, kernel_shape: tuple[int, ...]) -> Array:
-    """Each channel with a strip below and beside it that fades each edge into the opposite one.
+def padded(channels: Array, kernel_shape: tuple[int, ...]) -> tuple[Array, tuple[slice, ...]]:
+    """The picture inside a margin that the blur cannot reach across, and where it lies in that."""
+    widths, inside = [(0, 0)], [slice(None)]
+    for size, taps in zip(channels.shape[1:], kernel_shape, strict=True):
+        extra = scipy.fft.next_fast_len(size + taps + 1, real=True) - size if taps > 1 else 0
+        widths.append((extra // 2, extra - extra // 2))
+        inside.append(slice(extra // 2, extra // 2 + size))
+    return np.pad(channels, widths, mode="edge"), tuple(inside)
 
-    A periodic blur then meets no jump at the borders, which would ring.
+
+def plainly_does_not_wrap(channels: Array, kernel: Array) -> bool:
+    """Whether opposite edges differ more sharply than a blur that wraps would have let them.
+
+    Such a blur spreads a jump over the lines beside it, in the proportions of its own profile.
     """
-    for axis, size in enumerate(kernel_shape, start=1):
-        first, last = channels.take([0], axis), channels.take([-1], axis)
-        fade = (1 - np.cos(np.linspace(0, np.pi, _BRIDGE_LENGTH * (size - 1)))) / 2
-        fade = fade.reshape([-1 if k == axis else 1 for k in range(channels.ndim)])
-        channels = np.concatenate([channels, last + fade * (first - last)], axis)
-    return np.ascontiguousarray(channels)
+    if kernel.min() < 0:  # it may sharpen as well as blur
+        return False
+    for axis in (0, 1):
+        lines, profile = np.moveaxis(channels, axis + 1, 0), np.pad(kernel.sum(axis=1 - axis), 1)
+        if len(lines) < len(profile):
+            continue
+        peak = int(profile.argmax())
+        spread = max(profile[peak - 1], profile[peak + 1]) / profile[peak]
+        before, jump, after = (np.linalg.norm(lines[k] - lines[k - 1]) for k in (-1, 0, 1))
+        if spread * jump > _PLAIN_JUMP * max(before, after):
+            return True
+    return False

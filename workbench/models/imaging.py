@@ -10,14 +10,25 @@ from workbench.checks.arrays import real_array
 from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
+from workbench.linalg.colour import from_opponent, to_opponent
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
-from workbench.methods.driver import Callback, Result, drive, solved
-from workbench.methods.imaging.problem import Denoising, deblurring, deblurring_ceiling
+from workbench.methods.driver import Callback, Result, drive, solved, warn
+from workbench.methods.imaging.margin import with_margin
+from workbench.methods.imaging.problem import (
+    Denoising,
+    chroma_scales,
+    deblurring,
+    deblurring_ceiling,
+)
 from workbench.methods.method import Request
 from workbench.methods.regression.problem import Lasso
-from workbench.models.blur import bridged
-from workbench.models.noise import deblurring_weight, denoising_weight, noise_deviation
+from workbench.models.blur import padded, plainly_does_not_wrap
+from workbench.models.denoising_weight import denoising_weights
+from workbench.models.noise import deblurring_weight, estimate_noise
 from workbench.terms.pictures import TotalVariation
+
+# The steps shrink with the square of a chroma, or of its inverse, so a run would stall beyond this.
+_WIDEST_CHROMA = 100
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,20 +40,19 @@ class DeblurringResult(Result[Array]):
 
 @dataclass(frozen=True, repr=False)
 class DenoisingResult(Result[Array]):
-    """A `Result` with its weight, and the noise's deviation if the weight was chosen from it."""
+    """A `Result` with its weights, and the noise's deviation if they were chosen from it."""
 
     weight: float
     noise: float | None
+    chroma: float | None
 
 
 def _channels_first(image: Any) -> tuple[Array, Callable[[Array], Array]]:
-    """The picture as the kernels read it, and the function that turns one back, less any bridge."""
+    """The picture as the kernels read it, and the function that turns one back."""
     pixels = real_array("image", image, [2, 3])
-    height, width = pixels.shape[:2]
     if pixels.ndim == 2:
-        return pixels[None], lambda x: x[0, :height, :width].copy()
-    channels = np.moveaxis(pixels, 2, 0).copy()
-    return channels, lambda x: np.moveaxis(x[:, :height, :width], 0, 2).copy()
+        return pixels[None], lambda x: x[0].copy()
+    return np.moveaxis(pixels, 2, 0).copy(), lambda x: np.moveaxis(x, 0, 2).copy()
 
 
 def deblur(
@@ -65,15 +75,17 @@ def deblur(
 
     Args:
         image: An array of (height, width) or (height, width, channels).
-        kernel: The blur. It is used as it is, without normalising.
+        kernel: The blur. It is used as it is, without normalising. Its centre is the entry
+            (rows // 2, columns // 2), as in `scipy.ndimage.convolve`, also where a side is even.
         tv: The weight on total variation. "auto" chooses it from the estimated noise, or is 0
             beside a `wavelet` weight.
         wavelet: The weight on the Haar coefficients.
         frame: "orthonormal", or for wavelets alone "undecimated", which has ten times the
             coefficients and leaves no blocks.
         border: "periodic" if the blur wrapped around the edges, and "free" if not, as in a
-            photograph. The picture is then solved with a strip that fades each edge into the
-            opposite one. The strip counts in the objective, and is cut from `x`.
+            photograph. A margin around the picture is then estimated first, from the misfit of the
+            seen pixels alone. It counts in the objective, and is cut from `x`. "periodic" warns if
+            the picture's edges plainly did not wrap.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -89,12 +101,13 @@ def deblur(
         >>> print(result.x[0, 2:6].round().astype(int))
         [ 0  0 90 90]
     """
-    observed, present = _channels_first(image)
+    observed, channels_last = _channels_first(image)
     kernel = real_array("kernel", kernel, [2])
     if border not in ("periodic", "free"):
         raise ValueError(f"border must be 'periodic' or 'free', not {border!r}")
+    seen: tuple[slice, ...] = ()
     if border == "free":
-        observed = bridged(observed, kernel.shape)
+        observed, seen = padded(observed, kernel.shape)
     blur = Blur(kernel, observed.shape)
     if blur.norm == 0:
         raise ValueError("kernel is zero, so the image says nothing")
@@ -107,6 +120,17 @@ def deblur(
     if frame == "undecimated" and (tv or not wavelet):
         raise ValueError("the undecimated frame needs a positive wavelet weight and no tv")
     require_memory(observed.nbytes * (30 if frame == "orthonormal" else 100), "deblurring")
+    if border == "free":
+        observed = with_margin(observed, seen, blur, tv or deblurring_weight(image))
+    elif plainly_does_not_wrap(observed, kernel):
+        warn(
+            "the picture's opposite edges differ sharply, so its blur did not wrap around them "
+            'and the result will ring: use border="free", or leave out --periodic'
+        )
+
+    def present(x: Array) -> Array:
+        return channels_last(x[seen])
+
     request = Request(method, tol, max_iter, callback, options)
     if tv or not wavelet or (frame == "orthonormal" and method == "auto"):
         problem = deblurring(blur, observed, tv, wavelet)
@@ -126,26 +150,31 @@ def tv_denoise(
     weight: float | None = None,
     *,
     isotropic: bool = True,
+    chroma: float | None = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
     callback: Callback | None = None,
     **options: Any,
 ) -> DenoisingResult:
-    """Minimise ``weight * TV(x) + ½‖x − image‖²``. Each channel has its own TV.
+    """Minimise ``weight * TV(x) + ½‖x − image‖²``.
 
-    TV sums, over the pixels, the length of the forward differences down and across.
+    TV sums, over the pixels, the length of the forward differences down and across. Given
+    a `weight` alone, each channel has its own TV. With `chroma`, all share one length,
+    ``√(|D brightness|² + chroma² |D colour|²)``, in orthonormal opponent colours.
 
     Args:
         image: An array of (height, width) or (height, width, channels).
-        weight: In the picture's grey levels. The default is 0.75 of the noise's deviation, which
-            is estimated from the finest diagonal Haar details.
+        weight: In the picture's grey levels. The default has the least estimated error (SURE) for
+            the estimated noise.
         isotropic: Whether that length is Euclidean, or else the sum of the two sizes.
+        chroma: Couples the channels, and says what differences of colour count for. Without a
+            `weight`, the default method chooses it too.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
-        A `Result` with the picture `x`, the `weight`, and the estimated deviation `noise`, which
-        is None if the weight was given.
+        A `Result` with the picture `x`, the `weight`, `chroma`, which is None if the channels
+        were not coupled, and the estimated deviation `noise`, which is None if the weight was given.
 
     Reference:
         Rudin, Osher and Fatemi (1992), Nonlinear total variation based noise removal algorithms.
@@ -156,20 +185,34 @@ def tv_denoise(
         >>> print(round(result.noise), result.x.std() < 2)
         5 True
     """
-    noisy, present = _channels_first(image)
+    noisy, channels_last = _channels_first(image)
     require_memory(noisy.nbytes * 12, "denoising")
-    noise = None
-    if weight is None:
-        noise = noise_deviation(image)
-        weight = denoising_weight(noise)
-    penalty = TotalVariation(number("weight", weight, zero_allowed=True), bool(isotropic))
-    means = noisy.mean(axis=(1, 2), keepdims=True)
-    problem = Denoising(noisy - means, penalty)
-    steps, control = Request(method, tol, max_iter, callback, options).start("tv_denoise", problem)
-    if penalty.weight == 0:
-        result = drive(solved(noisy), control, problem.score, present)
-    else:
-        result = drive(
-            steps, control, problem.score, lambda x: present(np.multiply(*x, dtype=float) + means)
+    chroma = None if chroma is None else number("chroma", chroma)
+    if chroma and not 1 / _WIDEST_CHROMA <= chroma <= _WIDEST_CHROMA:
+        raise ValueError(
+            f"chroma must be from {1 / _WIDEST_CHROMA} to {_WIDEST_CHROMA}, not {chroma}"
         )
-    return DenoisingResult(**vars(result), weight=penalty.weight, noise=noise)
+    if len(noisy) == 1:
+        chroma = None
+    deviation = None
+    if weight is None:
+        noise = estimate_noise(image)
+        is_open = chroma is None and len(noisy) > 1 and method == "auto"
+        chromas = None if is_open else (chroma,)
+        weight, chroma = denoising_weights(noisy, noise, bool(isotropic), chromas)
+        deviation = noise.deviation
+    penalty = TotalVariation(number("weight", weight, zero_allowed=True), bool(isotropic))
+    means, scales = noisy.mean(axis=(1, 2), keepdims=True), chroma_scales(len(noisy), chroma)
+    problem = Denoising(to_opponent(noisy - means) if chroma else noisy - means, penalty, scales)
+    request = Request(method, tol, max_iter, callback, options)
+    steps, control = request.start("tv_denoise", problem, chroma=chroma)
+
+    def present(iterate: tuple[Array, float]) -> Array:
+        x = np.multiply(*iterate, dtype=float)
+        return channels_last((from_opponent(x) if chroma else x) + means)
+
+    if penalty.weight == 0:
+        result = drive(solved(noisy), control, problem.score, channels_last)
+    else:
+        result = drive(steps, control, problem.score, present)
+    return DenoisingResult(**vars(result), weight=penalty.weight, noise=deviation, chroma=chroma)

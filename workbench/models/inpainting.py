@@ -13,10 +13,13 @@ from workbench.checks.arrays import real_array
 from workbench.kernels.arrays import Array
 from workbench.methods.driver import ConvergenceWarning, Result, Status, warn
 from workbench.models.completion import complete
+from workbench.models.holes import marked
 
 # Completion is tried on pictures of up to so many samples, for so many sweeps.
 _COMPLETION_SIZE, _TRIAL_SWEEPS = 1_000_000, 60
 _HELD_OUT = 0.03
+# A mask that covers more of the picture than this was probably drawn the other way round.
+_SUSPECT_COVER = 0.75
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,7 +30,7 @@ class InpaintingResult(Result[Array]):
     missing: Array
 
 
-def inpaint(image: Any, mask: Any = None) -> InpaintingResult:
+def inpaint(image: Any, mask: Any = None, *, invert: bool = False) -> InpaintingResult:
     """Fill in the missing pixels of a picture. The others come back as they are.
 
     The smooth filler minimises ``½‖Δx‖²``, for the Laplacian Δ, with the known pixels held. The
@@ -38,7 +41,9 @@ def inpaint(image: Any, mask: Any = None) -> InpaintingResult:
         image: An array of (height, width) or (height, width, channels). A pixel that is NaN or
             masked in any channel is missing.
         mask: An array of the same height and width that is true where more pixels are missing.
-            In a mask of grey levels or colours, those over half of the brightest are true.
+            In a mask of grey levels or colours, a mark counts with all of its soft edge. A mask
+            that covers over three quarters of the picture gets a warning.
+        invert: Whether the mask is false, or dark, where pixels are missing.
 
     Returns:
         A `Result` with the picture `x`, the `filler` ("smooth" or "low-rank"), and `missing`,
@@ -54,10 +59,18 @@ def inpaint(image: Any, mask: Any = None) -> InpaintingResult:
     given = real_array("image", image, [2, 3], gaps=True)
     pixels = np.atleast_3d(given)
     missing = np.isnan(pixels).any(axis=2)
-    if mask is not None:
-        missing |= _marked(mask, missing.shape)
+    if invert and mask is None:
+        raise ValueError("there is no mask to invert")
+    holes = missing & False if mask is None else _holes(mask, missing.shape, invert)
+    missing |= holes
     if missing.all():
         raise ValueError("the mask covers every pixel, so there is nothing to fill them from")
+    if holes.mean() > _SUSPECT_COVER:
+        advice = "leave out" if invert else "use"
+        warn(
+            f"the mask covers {holes.mean():.0%} of the picture; if it marks the pixels to keep, "
+            f"{advice} invert=True (--invert-mask)"
+        )
     smooth = _smooth_fill(pixels, missing)
     low_rank = _low_rank_predicts_better(pixels, missing)
     result = _low_rank_fill(pixels, missing, None) if low_rank else smooth
@@ -72,11 +85,11 @@ def inpaint(image: Any, mask: Any = None) -> InpaintingResult:
     )
 
 
-def _marked(mask: Any, shape: tuple[int, ...]) -> Array:
+def _holes(mask: Any, shape: tuple[int, ...], invert: bool) -> Array:
     levels = np.atleast_3d(real_array("mask", mask, [2, 3])).max(axis=2)
     if levels.shape != shape:
         raise ValueError(f"the mask has shape {levels.shape}, but the picture has {shape}")
-    return levels > levels.max() / 2
+    return marked((levels.max() or 1) - levels if invert else levels)
 
 
 def _low_rank_predicts_better(pixels: Array, missing: Array) -> bool:

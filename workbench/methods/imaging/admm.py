@@ -20,11 +20,11 @@ _FIRST_PENALTY = 10
 _BALANCE, _MOST_GROWTH = 0.3, 100
 
 
-def _wrapped_differences(x: Array) -> Array:
+def wrapped_differences(x: Array) -> Array:
     return np.stack([np.roll(x, -1, 1) - x, np.roll(x, -1, 2) - x], axis=1)
 
 
-def _wrapped_adjoint(p: Array) -> Array:
+def wrapped_adjoint(p: Array) -> Array:
     return np.asarray(np.roll(p[:, 0], 1, 1) - p[:, 0] + np.roll(p[:, 1], 1, 2) - p[:, 1])
 
 
@@ -62,7 +62,7 @@ def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
     """
     blur, basis, x = problem.blur, HaarBasis(), problem.start
     contrast = float(problem.observed.std() or abs(problem.observed).max() or 1) / blur.norm
-    edges = _Constraint(_wrapped_differences(x), _FIRST_PENALTY * problem.tv / contrast)
+    edges = _Constraint(wrapped_differences(x), _FIRST_PENALTY * problem.tv / contrast)
     coefficients = _Constraint(x, _FIRST_PENALTY * problem.wavelet / contrast)
     laplacian = laplacian_spectrum(x.shape[1], x.shape[2], 2 * np.pi)[:, : blur.power.shape[1]]
     pull, done, due = blur.adjoint(problem.observed), 0, 0
@@ -75,12 +75,12 @@ def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
             due = done + 5 + done // 2  # ever more rarely: ADMM needs the penalty to settle
         right_side = pull
         if problem.tv:
-            right_side = right_side + _wrapped_adjoint(edges.target())
+            right_side = right_side + wrapped_adjoint(edges.target())
         if problem.wavelet:
             right_side = right_side + basis.synthesise(coefficients.target())
         x = blur.filter(right_side, gains)
         if problem.tv:
-            field = edges.unprojected(_wrapped_differences(x)).copy()
+            field = edges.unprojected(wrapped_differences(x)).copy()
             field[:, 0, -1], field[:, 1, :, -1] = 0, 0
             edges.accept(project(field, problem.tv, True))
         if problem.wavelet:

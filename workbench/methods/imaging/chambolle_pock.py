@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.kernels.arrays import Array
+from workbench.kernels.joint_variation import joint_steps
 from workbench.kernels.variation import FIRST_STEP, primal_dual_steps
 from workbench.linalg.vectors import dot
 from workbench.methods.driver import Control, Step
@@ -18,7 +20,24 @@ _SINGLE_GAP, _SINGLE_ITERATIONS, _SINGLE_RANGE = 1e-5, 500, 1e4
 _FIRST_RESTART, _RESTART_FACTOR = 3e-6, 30
 
 
-@method(tol=1e-5, max_iter=100_000, stops_on_gap=True, stride=8)
+def advance(
+    fields: tuple[Array, ...],
+    weight: float,
+    scales: Array | None,
+    isotropic: bool,
+    tau: float,
+    count: int,
+    threads: int,
+) -> float:
+    """So many steps on (b, x, the extrapolated x, p), in place. Returns the next primal step τ."""
+    if scales is not None:
+        return joint_steps(fields, weight * scales, isotropic, tau, count, threads)
+    for channel in zip(*fields, strict=True):
+        next_tau = primal_dual_steps(channel, weight, isotropic, tau, count, threads)
+    return next_tau
+
+
+@method(tol=1e-5, max_iter=100_000, stops_on_gap=True, takes=("chroma",), stride=8)
 def primal_dual(problem: Denoising, control: Control) -> Iterator[Step]:
     """Chambolle and Pock's accelerated method, in float32 while that is accurate enough.
 
@@ -33,9 +52,9 @@ def primal_dual(problem: Denoising, control: Control) -> Iterator[Step]:
     tau, done, restart_at = FIRST_STEP, 0, _FIRST_RESTART
     while True:
         count = control.batch
-        for fields in zip(b, x, ahead, p, strict=True):
-            next_tau = primal_dual_steps(fields, weight, isotropic, tau, count, control.threads)
-        tau, done, score = next_tau, done + count, problem.certify(x, p, unit, control.threads)
+        fields = b, x, ahead, p
+        tau = advance(fields, weight, problem.scales, isotropic, tau, count, control.threads)
+        done, score = done + count, problem.certify(x, p, unit, control.threads)
         yield Step((x, unit), count=count, score=score)
         gap = score.gap or 0.0
         if b.dtype != float and (gap < _SINGLE_GAP or done > _SINGLE_ITERATIONS):

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.kernels.joint_variation import joint_variation
 from workbench.kernels.variation import gap_terms
 from workbench.linalg.differences import least_field, less_adjoint
 from workbench.linalg.imaging import Blur, HaarBasis
@@ -19,22 +20,30 @@ from workbench.terms.pictures import TotalVariation, WaveletL1
 from workbench.terms.smooth import LeastSquares
 
 
+def chroma_scales(channels: int, chroma: float | None) -> Array | None:
+    """What each opponent channel's differences count for, or None if the channels stand alone."""
+    return None if chroma is None else np.array([1.0] + [chroma] * (channels - 1))
+
+
 @dataclass(frozen=True)
 class Denoising:
     """Minimise TV(x) + ½‖x − noisy‖². Each channel of `noisy` has a mean of zero.
 
-    An iterate is a picture and the unit that it is in.
+    An iterate is a picture and the unit that it is in. With `scales`, the channels share one TV,
+    in which each one's differences count by its scale.
     """
 
     noisy: Array
     penalty: TotalVariation
+    scales: Array | None = None
 
     @cached_property
     def ceiling(self) -> float:
         """With hot pixels, the most that the optimum could be without them."""
         if (calm := without_hot_pixels(self.noisy)) is None:
             return math.inf
-        return min(self.penalty.value(calm), calm.size * float(calm.var()) / 2) or math.inf
+        widest = 1.0 if self.scales is None else float(self.scales.max())
+        return min(widest * self.penalty.value(calm), calm.size * float(calm.var()) / 2) or math.inf
 
     def score(self, step: Step) -> Score:
         return self.certify(step.x[0], step.dual, step.x[1], 1)
@@ -44,6 +53,8 @@ class Denoising:
         channels = zip(self.noisy, x, field, strict=True)
         rows = [gap_terms(fields, unit, self.penalty.isotropic, threads) for fields in channels]
         sizes, misfit, product, squares = np.vstack(rows).sum(axis=0).tolist()
+        if self.scales is not None:
+            sizes = unit * joint_variation(x, self.scales, self.penalty.isotropic)
         objective = self.penalty.weight * sizes + misfit / 2
         inside = 1 - 4 * float(np.finfo(field.dtype).eps)  # rounding may have left p just outside
         lower = inside * product - inside**2 * squares / 2
