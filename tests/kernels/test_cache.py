@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from workbench.kernels import interrupts, jit, pool
+from workbench.kernels import fragments, interrupts, jit, parts, pool
 
 CALLEE = "from workbench.kernels.jit import kernel\n@kernel\ndef scale(x):\n    return {} * x\n"
 CALLER = """from workbench.kernels.jit import kernel
@@ -17,14 +17,17 @@ from workbench.kernels.callee import scale
 def outer(x):
     return scale(x) + 1
 """
-PARALLEL_CALLEE = """from numba import prange
-from workbench.kernels.jit import parallel_kernel
-@parallel_kernel
+PARALLEL_CALLEE = """import numpy as np
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
+@kernel
+def put(out, x, part):
+    out[part] = x
+@kernel
 def scale(x):
-    total = 0
-    for _ in prange(2):
-        total += x
-    return total
+    out = np.zeros(2, np.intp)
+    in_parts(put, (out, x), 2)
+    return out[0] + out[1]
 """
 
 
@@ -33,7 +36,7 @@ def kernels(tmp_path):
     folder = tmp_path / "workbench/kernels"
     folder.mkdir(parents=True)
     (folder.parent / "__init__.py").touch()
-    for module in (jit, interrupts, pool):
+    for module in (fragments, interrupts, jit, parts, pool):
         shutil.copy(module.__file__, folder)
     (folder / "callee.py").write_text(CALLEE.format(2))
     (folder / "caller.py").write_text(CALLER)
@@ -83,7 +86,7 @@ def test_runs_with_nowhere_to_write(kernels):
 
 
 @pytest.mark.slow
-def test_a_caller_compiled_against_a_cached_parallel_callee_loads(kernels):
+def test_a_parallel_kernel_loads_though_its_callee_was_cached_first(kernels):
     (kernels / "callee.py").write_text(PARALLEL_CALLEE)
     first = "from workbench.kernels.callee import scale; print(scale(3))"
     assert answer(run(kernels, first)) == ["6"]

@@ -4,27 +4,34 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numba import prange
 
 from workbench.benchmarks.completion import random_problem
 from workbench.benchmarks.race import Measurement, in_turns
 from workbench.kernels.arrays import Array
 from workbench.kernels.descent import transposed_product
-from workbench.kernels.jit import parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
+from workbench.kernels.pool import thread_count
 from workbench.kernels.refinement import refine_rows
 from workbench.kernels.ridge import solve_rows
 from workbench.kernels.rpca import Update, sweep
-from workbench.kernels.threads import kernel_threads
+from workbench.kernels.threads import kernel_threads, share
 from workbench.kernels.variation import primal_dual_steps
 from workbench.linalg.lowrank import pad
 
 DATA = ()
 
 
-@parallel_kernel
-def _negate(array: Array) -> None:
-    for i in prange(len(array)):
-        array[i] = -array[i]
+@kernel
+def _negate_part(array: Array, part: int, parts: int) -> None:
+    own = array[slice(*share(len(array), part, parts))]
+    for i in range(len(own)):
+        own[i] = -own[i]
+
+
+@kernel
+def _negate(array: Array, threads: int) -> None:
+    in_parts(_negate_part, (array,), threads)
 
 
 def _rate(amount: float, work: Callable[[], Any]) -> float:
@@ -35,7 +42,7 @@ def _rate(amount: float, work: Callable[[], Any]) -> float:
 def _bandwidth(size: int) -> float:
     """Bytes read and written each second, by a pass over an array of that many bytes."""
     array = np.ones(size // 8)
-    return _rate(2 * size, lambda: _negate(array))
+    return _rate(2 * size, lambda: _negate(array, thread_count()))
 
 
 def run(quick: bool) -> Iterator[Measurement]:

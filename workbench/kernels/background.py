@@ -6,12 +6,13 @@ Both fits are reweighted least squares under Geman and McClure's loss, which ign
 """
 
 import numpy as np
-from numba import float32, intp, prange
+from numba import float32
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.borrowing import borrowed
 from workbench.kernels.gemm import cholesky_solve
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import share
 
 Single = np.float32
@@ -131,14 +132,13 @@ def _fit_rows(
     values[0, 0, 0] = work[0][0, 0, 0]  # keeps what was borrowed alive
 
 
-@parallel_kernel
+@kernel
 def fit_scene(scene: Array, sample: tuple[Array, ...], floor: Single, parts: int) -> None:
     """Regress each pixel of the sample's frames on its gains and the frames' scores.
 
     `sample` is (frames, which of them, gains, offsets, scores, a cap on each image).
     """
-    for part in prange(parts):
-        _fit_rows(scene, sample, floor, intp(part), parts)
+    in_parts(_fit_rows, (scene, sample, floor), parts)
 
 
 @kernel
@@ -248,7 +248,7 @@ def pool_row(residual: Array, band: int, sums: Array, cell: int) -> None:
                 out[j] += scale * sums[np.uintp(min(j * cell + k, last) * channels + c)]
 
 
-@parallel_kernel
+@kernel
 def render(
     outputs: tuple[Array, ...], frame: Array, model: tuple[Array, ...], cell: int, parts: int
 ) -> None:
@@ -256,5 +256,4 @@ def render(
 
     `model` is (scene, gains, scores, [offset, least value, greatest value]).
     """
-    for part in prange(parts):
-        _render_rows(outputs, frame, model, cell, intp(part), parts)
+    in_parts(_render_rows, (outputs, frame, model, cell), parts)

@@ -1,11 +1,11 @@
 """Periodic convolution with a separable kernel. For a short one it is far quicker than FFTs."""
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.borrowing import borrowed
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import WIDTH, load, splat, store
 from workbench.kernels.threads import part_count, share
 
@@ -57,14 +57,6 @@ def _convolve_rows(
                     out[channel, i, j] -= less[channel, i, j]
 
 
-@parallel_kernel
-def _convolve_in_parts(
-    out: Array, picture: Array, taps: tuple[Array, Array], less: Array, parts: int
-) -> None:
-    for part in prange(parts):
-        _convolve_rows(out, picture, taps, less, intp(part), parts)
-
-
 @kernel
 def convolve(picture: Array, taps: tuple[Array, Array], less: Array, threads: int) -> Array:
     """Convolve each channel with the outer product of two odd-length lists of taps, centred.
@@ -73,8 +65,5 @@ def convolve(picture: Array, taps: tuple[Array, Array], less: Array, threads: in
     """
     out = np.empty_like(picture)
     parts = part_count(picture.size * (len(taps[0]) + len(taps[1])), threads)
-    if parts > 1:
-        _convolve_in_parts(out, picture, taps, less, parts)
-    else:
-        _convolve_rows(out, picture, taps, less, intp(0), parts)
+    in_parts(_convolve_rows, (out, picture, taps, less), parts)
     return out

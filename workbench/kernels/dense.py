@@ -1,20 +1,19 @@
 """Dense products, split over the kernels' threads."""
 
 import numpy as np
-from numba import prange
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.gemm import FLIPPED, PLAIN, gram_into, multiply_into
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import aligned_empty
 from workbench.kernels.threads import part_count, share
 
 
-@parallel_kernel
-def _multiply_in_parts(out: Array, a: Array, b: Array, flip_b: bool, parts: int) -> None:
-    for part in prange(parts):
-        start, stop = share(len(a), part, parts)
-        multiply_into(out[start:stop], a[start:stop], b, PLAIN, flip_b)
+@kernel
+def _multiply_part(out: Array, a: Array, b: Array, flip_b: bool, part: int, parts: int) -> None:
+    start, stop = share(len(a), part, parts)
+    multiply_into(out[start:stop], a[start:stop], b, PLAIN, flip_b)
 
 
 @kernel
@@ -22,18 +21,14 @@ def multiply(a: Array, b: Array, flip_b: bool, threads: int) -> Array:
     """``a @ b``, or ``a @ b.T`` if flipped."""
     out = aligned_empty(len(a), b.shape[0 if flip_b else 1])
     parts = part_count(len(a) * b.size // 8, threads)
-    if parts > 1:
-        _multiply_in_parts(out, a, b, flip_b, parts)
-    else:
-        multiply_into(out, a, b, PLAIN, flip_b)
+    in_parts(_multiply_part, (out, a, b, flip_b), parts)
     return out
 
 
-@parallel_kernel
-def _cross_in_parts(shares: Array, a: Array, b: Array) -> None:
-    for part in prange(len(shares)):
-        start, stop = share(len(a), part, len(shares))
-        multiply_into(shares[part], a[start:stop], b[start:stop], FLIPPED, PLAIN)
+@kernel
+def _cross_part(shares: Array, a: Array, b: Array, part: int, parts: int) -> None:
+    start, stop = share(len(a), part, parts)
+    multiply_into(shares[part], a[start:stop], b[start:stop], FLIPPED, PLAIN)
 
 
 @kernel
@@ -41,19 +36,14 @@ def cross(a: Array, b: Array, threads: int) -> Array:
     """``a.T @ b``."""
     parts = min(part_count(a.size * b.shape[1] // 8, threads), max(1, 4 * len(a) // a.shape[1]))
     shares = np.empty((parts, a.shape[1], b.shape[1]))
-    if parts > 1:
-        _cross_in_parts(shares, a, b)
-    else:
-        multiply_into(shares[0], a, b, FLIPPED, PLAIN)
+    in_parts(_cross_part, (shares, a, b), parts)
     return add_shares(shares)
 
 
-@parallel_kernel
-def _gram_in_parts(shares: Array, a: Array) -> None:
-    parts = len(shares)
-    for part in prange(parts):
-        start, stop = share(len(a), part, parts)
-        gram_into(shares[part], a[start:stop], PLAIN)
+@kernel
+def _gram_part(shares: Array, a: Array, part: int, parts: int) -> None:
+    start, stop = share(len(a), part, parts)
+    gram_into(shares[part], a[start:stop], PLAIN)
 
 
 @kernel
@@ -62,10 +52,7 @@ def gram(a: Array, threads: int) -> Array:
     order = a.shape[1]
     parts = min(part_count(a.size * order // 16, threads), max(1, len(a) // order))
     shares = np.empty((parts, order, order), a.dtype)
-    if parts > 1:
-        _gram_in_parts(shares, a)
-    else:
-        gram_into(shares[0], a, PLAIN)
+    in_parts(_gram_part, (shares, a), parts)
     return add_shares(shares)
 
 

@@ -1,10 +1,10 @@
 """Gradient steps on least squares, for the fixed-point iteration (2.2.1) on a dense matrix."""
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array, Indices
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import part_count, share
 
 
@@ -77,18 +77,9 @@ def _add_rows(shares: Array, matrix: Array, y: Array, part: int) -> None:
             out[j] += matrix[last - 1, j] * y[last - 1]
 
 
-@parallel_kernel
-def _add_rows_in_parts(shares: Array, matrix: Array, y: Array) -> None:
-    for part in prange(len(shares)):
-        _add_rows(shares, matrix, y, intp(part))
-
-
 @kernel
 def transposed_product(matrix: Array, y: Array, threads: int) -> Array:
     """Aᵀy in float64, for a matrix in either precision."""
     shares = np.zeros((part_count(matrix.size, threads), matrix.shape[1]))
-    if len(shares) > 1:
-        _add_rows_in_parts(shares, matrix, y)
-    else:
-        _add_rows(shares, matrix, y, intp(0))
+    in_parts(_add_rows, (shares, matrix, y), len(shares))
     return shares.sum(axis=0)

@@ -9,12 +9,13 @@ in each vector lane. Large matrices and repeated eigenvalues go to LAPACK.
 from typing import Any
 
 import numpy as np
-from numba import intp, prange
+from numba import intp
 
 from workbench.kernels.arrays import EPSILON, Array
 from workbench.kernels.dense import gram, multiply
 from workbench.kernels.gemm import PLAIN
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import (
     WIDTH,
     aligned_empty,
@@ -60,11 +61,12 @@ def leading_eigenpairs(matrix: Array, most: int, floor: float, threads: int) -> 
     diagonal, coupling = _tridiagonalise(work)
     count = min(most, _count_above(diagonal, coupling, floor / norm))
     values, vectors = np.empty(padded(count)), aligned_zeros(order, padded(count))
-    if part_count(count * order * order, threads) > 1:
-        _find_pairs_in_parallel(values, vectors, work, diagonal, coupling)
-    else:
-        for first in range(0, count, WIDTH):
-            _find_pairs(values, vectors, work, diagonal, coupling, first)
+    parts = part_count(count * order * order, threads)
+    in_parts(
+        _find_some_pairs,
+        (values[: padded(count) if count else 0], vectors, work, diagonal, coupling),
+        parts,
+    )
     for k in range(1, count):
         if values[k - 1] - values[k] < _REPEATED:
             return _by_lapack(matrix, most, floor)
@@ -265,12 +267,18 @@ def _find_pairs(
         store(vectors, i * len(values) + first, load(panel, i * WIDTH))
 
 
-@parallel_kernel
-def _find_pairs_in_parallel(
-    values: Array, vectors: Array, work: Array, diagonal: Array, coupling: Array
+@kernel
+def _find_some_pairs(
+    values: Array,
+    vectors: Array,
+    work: Array,
+    diagonal: Array,
+    coupling: Array,
+    part: int,
+    parts: int,
 ) -> None:
-    for group in prange(len(values) // WIDTH):
-        _find_pairs(values, vectors, work, diagonal, coupling, intp(group) * WIDTH)
+    for first in range(part * WIDTH, len(values), parts * WIDTH):
+        _find_pairs(values, vectors, work, diagonal, coupling, first)
 
 
 @kernel

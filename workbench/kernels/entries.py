@@ -5,10 +5,10 @@ row i of strip s begins. Factors are padded to whole registers. The work is line
 """
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array, Indices
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import WIDTH, aligned_zeros, load, splat, store, totals
 from workbench.kernels.threads import part_count, share
 
@@ -87,22 +87,26 @@ def add_product_rows(
                     store(out, i * width + k, row + value3 * load(right, at3 + k))
 
 
-@parallel_kernel
-def _sample_in_parts(
-    out: Array, starts: Indices, columns: Indices, left: Array, right: Array, parts: int
+@kernel
+def _sample_part(
+    out: Array, starts: Indices, columns: Indices, left: Array, right: Array, part: int, parts: int
 ) -> None:
-    for part in prange(parts):
-        first, last = share(len(left), part, parts)
-        sample_rows(out, starts, columns, left, right, first, last)
+    first, last = share(len(left), part, parts)
+    sample_rows(out, starts, columns, left, right, first, last)
 
 
-@parallel_kernel
-def _multiply_in_parts(
-    out: Array, starts: Indices, columns: Indices, values: Array, right: Array, parts: int
+@kernel
+def _multiply_part(
+    out: Array,
+    starts: Indices,
+    columns: Indices,
+    values: Array,
+    right: Array,
+    part: int,
+    parts: int,
 ) -> None:
-    for part in prange(parts):
-        first, last = share(len(out), part, parts)
-        add_product_rows(out, starts, columns, values, right, first, last)
+    first, last = share(len(out), part, parts)
+    add_product_rows(out, starts, columns, values, right, first, last)
 
 
 @kernel
@@ -112,10 +116,7 @@ def sample_product(
     """The entries of ``left @ right.T`` at the stored places."""
     out = np.empty(len(columns))
     parts = part_count(len(columns) * left.shape[1], threads)
-    if parts > 1:
-        _sample_in_parts(out, starts, columns, left, right, parts)
-    else:
-        sample_rows(out, starts, columns, left, right, intp(0), len(left))
+    in_parts(_sample_part, (out, starts, columns, left, right), parts)
     return out
 
 
@@ -126,8 +127,5 @@ def sparse_product(
     """The sparse matrix times ``right``."""
     out = aligned_zeros(starts.shape[1] - 1, right.shape[1])
     parts = part_count(len(columns) * right.shape[1], threads)
-    if parts > 1:
-        _multiply_in_parts(out, starts, columns, values, right, parts)
-    else:
-        add_product_rows(out, starts, columns, values, right, intp(0), len(out))
+    in_parts(_multiply_part, (out, starts, columns, values, right), parts)
     return out

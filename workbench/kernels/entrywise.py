@@ -1,10 +1,10 @@
 """Single passes over flat arrays, for the proximal methods."""
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import part_count, share
 
 
@@ -76,14 +76,6 @@ def _shrink_part(
     sums[part, 0], sums[part, 1], sums[part, 2] = distance, size, turn
 
 
-@parallel_kernel
-def _shrink_in_parts(
-    sums: Array, x: Array, y: Array, gradient: Array, scalars: tuple[float, ...]
-) -> None:
-    for part in prange(len(sums)):
-        _shrink_part(sums, x, y, gradient, scalars, intp(part))
-
-
 @kernel
 def shrink_and_extrapolate(
     x: Array, y: Array, gradient: Array, step: float, weight: float, momentum: float, threads: int
@@ -93,10 +85,7 @@ def shrink_and_extrapolate(
     Returns, as one row for each thread, ‖new − y‖², ‖new‖² and ⟨y − new, new − x⟩.
     """
     sums = np.empty((part_count(8 * len(x), threads), 3))
-    if len(sums) > 1:
-        _shrink_in_parts(sums, x, y, gradient, (step, step * weight, momentum))
-    else:
-        _shrink_part(sums, x, y, gradient, (step, step * weight, momentum), intp(0))
+    in_parts(_shrink_part, (sums, x, y, gradient, (step, step * weight, momentum)), len(sums))
     return sums
 
 

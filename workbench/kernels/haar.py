@@ -1,11 +1,11 @@
 """Haar transforms of one grey picture: the orthonormal basis, and the undecimated frame."""
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.borrowing import borrowed
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import part_count, share
 
 _ROOT_HALF = 0.5**0.5
@@ -111,26 +111,11 @@ def _merge_rows(
                 out[j] = (sums[j] + steps[j] + sums[k] - steps[k]) / 4
 
 
-@parallel_kernel
-def _split_in_parts(low: Array, details: Array, picture: Array, shift: int, parts: int) -> None:
-    for part in prange(parts):
-        _split_rows(low, details, picture, shift, intp(part), parts)
-
-
-@parallel_kernel
-def _merge_in_parts(picture: Array, low: Array, details: Array, shift: int, parts: int) -> None:
-    for part in prange(parts):
-        _merge_rows(picture, low, details, shift, intp(part), parts)
-
-
 @kernel
 def split_level(details: Array, picture: Array, level: int, threads: int) -> Array:
     """Fill in one level's three bands of details, and return its approximation."""
     low, parts = np.empty_like(picture), part_count(8 * picture.size, threads)
-    if parts > 1:
-        _split_in_parts(low, details, picture, 1 << level, parts)
-    else:
-        _split_rows(low, details, picture, 1 << level, intp(0), parts)
+    in_parts(_split_rows, (low, details, picture, 1 << level), parts)
     return low
 
 
@@ -141,8 +126,5 @@ def from_frame(picture: Array, bands: Array, threads: int) -> None:
     for level in range(len(bands) // 3 - 1, -1, -1):
         finer = picture if level == 0 else np.empty_like(picture)
         details = bands[3 * level : 3 * level + 3]
-        if parts > 1:
-            _merge_in_parts(finer, low, details, 1 << level, parts)
-        else:
-            _merge_rows(finer, low, details, 1 << level, intp(0), parts)
+        in_parts(_merge_rows, (finer, low, details, 1 << level), parts)
         low = finer

@@ -6,6 +6,7 @@ start cold race on its index, so compiling holds a file lock. A read-only instal
 write, so the cache lives with the user's other caches, where all copies of the package share it.
 """
 
+import gc
 import hashlib
 import os
 import re
@@ -22,6 +23,7 @@ from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from workbench.kernels.fragments import Fragment
 from workbench.kernels.interrupts import interruptible, wraps_interrupt
 from workbench.kernels.pool import start_pool
 
@@ -33,25 +35,24 @@ _FAST_MATH = {"reassoc", "contract", "nsz"}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a serial kernel on its first call."""
-    return _compile_lazily(function, parallel=False)
-
-
-def parallel_kernel(function: Function) -> Function:
-    """Compile a kernel whose ``prange`` loop hands parts of the work to serial kernels."""
-    return _compile_lazily(function, parallel=True)
-
-
-def _compile_lazily(function: Function, parallel: bool) -> Function:
-    options = {"parallel": parallel, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    """Compile a kernel on its first call."""
+    options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy"}
     options |= dict.fromkeys(["nopython", "nogil", "no_cfunc_wrapper"], True)
     dispatcher = _Kernel(function, locals={}, targetoptions=options)
+    dispatcher.fragment = Fragment(function, options)
     if _cache_folder(function.__code__.co_filename):
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 
 class _Kernel(CPUDispatcher):
+    fragment: Fragment
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What another kernel sees."""
+        return numba.types.Dispatcher(self.fragment)
+
     def __call__(self, *arguments: Any) -> Any:
         try:
             return super().__call__(*arguments)
@@ -64,13 +65,26 @@ class _Kernel(CPUDispatcher):
         # Numba's lock comes first, as it does when one kernel's compilation starts another's.
         with interruptible(), global_compiler_lock, self._file_lock(), _jit_enabled():
             start_pool()
-            return super().compile(signature)
+            with _without_collection():
+                return super().compile(signature)
 
     def _file_lock(self) -> AbstractContextManager[Any]:
         folder = _cache_folder(self.py_func.__code__.co_filename)
         if folder is None:
             return nullcontext()
         return FileLock(folder / f"{self.py_func.__name__}.lock", is_singleton=True)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and collecting them takes a tenth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

@@ -24,10 +24,7 @@ _OWNER = None if _is_inherited() else os.getpid()
 
 
 def start_pool() -> None:
-    """Numba forgets to, for a cached kernel whose parallel callees were cached before it.
-
-    That kernel's first parallel loop is then a segmentation fault (Numba's issue 8578).
-    """
+    """A kernel that hands work to the pool cannot be linked, or crashes, unless it has started."""
     numba.get_num_threads()
 
 

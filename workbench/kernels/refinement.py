@@ -8,12 +8,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import intp, prange, types
+from numba import intp, types
 from numba.extending import intrinsic
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.borrowing import borrowed
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import (
     aligned_zeros,
     lane_count,
@@ -179,18 +180,6 @@ def _refine_part(
     memory[0, 0] = 0  # the last mention, which keeps it alive
 
 
-@parallel_kernel
-def _refine_in_parts(
-    sums: Array,
-    factor: Array,
-    entries: tuple[Array, ...],
-    other: tuple[Array, ...],
-    plan: tuple[int, int],
-) -> None:
-    for part in prange(len(sums)):
-        _refine_part(sums, factor, entries, other, plan, intp(part))
-
-
 @kernel
 def refine_rows(
     factor: Array,
@@ -207,8 +196,5 @@ def refine_rows(
     """
     # A cache line for each thread's sum, so that the threads do not fight over one.
     sums = np.zeros((part_count(len(entries[1]) * factor.shape[1], threads), 16))
-    if len(sums) > 1:
-        _refine_in_parts(sums, factor, entries, other, (steps, intp(measures)))
-    else:
-        _refine_part(sums, factor, entries, other, (steps, intp(measures)), intp(0))
+    in_parts(_refine_part, (sums, factor, entries, other, (steps, intp(measures))), len(sums))
     return float(sums.sum())

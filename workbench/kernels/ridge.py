@@ -5,11 +5,12 @@ vectorise fully at any rank.
 """
 
 import numpy as np
-from numba import intp, prange
+from numba import intp
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.borrowing import borrowed
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import WIDTH, aligned_empty, load, splat, store, where_less
 from workbench.kernels.threads import part_count
 
@@ -139,18 +140,6 @@ def _solve_part(
                 out[1, first + lane, a] = system[(count + 1) * count + a, lane]
 
 
-@parallel_kernel
-def _solve_in_parts(
-    out: Array,
-    entries: tuple[Array, ...],
-    other: tuple[Array, ...],
-    own: tuple[Array, ...],
-    parts: int,
-) -> None:
-    for part in prange(parts):
-        _solve_part(out, entries, other, own, intp(part), parts)
-
-
 @kernel
 def solve_weighted_rows(
     entries: tuple[Array, ...], other: tuple[Array, ...], own: tuple[Array, ...], threads: int
@@ -163,10 +152,7 @@ def solve_weighted_rows(
     out = aligned_empty(2 * rows, width).reshape(2, rows, width)
     out.fill(0.0)
     parts = part_count(len(entries[1]) * width * width // 4, threads)
-    if parts > 1:
-        _solve_in_parts(out, entries, other, own, parts)
-    else:
-        _solve_part(out, entries, other, own, intp(0), parts)
+    in_parts(_solve_part, (out, entries, other, own), parts)
     return out
 
 

@@ -8,12 +8,12 @@ multiplier Y is never stored: with threshold t, it is (Z − L)/t. NaN in M mark
 from typing import NamedTuple
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.entrywise import clip
 from workbench.kernels.gemm import PLAIN, gram_into, multiply_into
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import part_count, share
 
 # Squared norms of M − L − S and of the change in S; then ‖M − L‖₁ and ‖S‖₁ over the seen entries.
@@ -114,14 +114,6 @@ def _sweep_part(
                 grams[part, i, j] += block_gram[i, j]
 
 
-@parallel_kernel
-def _sweep_in_parts(
-    sums: Array, grams: Array, tall: tuple[Array, ...], thin: tuple[Array, ...], u: Update
-) -> None:
-    for part in prange(len(sums)):
-        _sweep_part(sums, grams, tall, thin, u, intp(part))
-
-
 @kernel
 def sweep(
     tall: tuple[Array, ...], thin: tuple[Array, ...], u: Update, threads: int
@@ -133,8 +125,5 @@ def sweep(
     m, n = tall[0].shape
     parts = min(part_count(m * n * 8, threads), max(2, m // n))
     sums, grams = np.zeros((parts, SUMS)), np.zeros((parts, n, n))
-    if parts > 1:
-        _sweep_in_parts(sums, grams, tall, thin, u)
-    else:
-        _sweep_part(sums, grams, tall, thin, u, intp(0))
+    in_parts(_sweep_part, (sums, grams, tall, thin, u), len(sums))
     return sums, grams

@@ -175,5 +175,7 @@ def aligned_empty(rows: int, width: int) -> Array:
 @kernel
 def aligned_zeros(rows: int, width: int) -> Array:
     zeros = aligned_empty(rows, width)
-    zeros.fill(0.0)
+    for at in range(rows):
+        for k in range(width):
+            zeros[at, k] = 0
     return zeros

@@ -4,14 +4,14 @@ The thesis draws columns. These kernels hold the transpose, so they draw its row
 """
 
 import numpy as np
-from numba import intp, prange
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.dense import add_shares, cross, gram, inner, multiply, subtract_from
 from workbench.kernels.eigen import leading_eigenpairs
 from workbench.kernels.entries import add_product_rows, sample_rows
 from workbench.kernels.gemm import FLIPPED, PLAIN, gram_into, multiply_into
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.shrinkage import shrink_columns
 from workbench.kernels.simd import aligned_empty
 from workbench.kernels.threads import part_count, share
@@ -103,13 +103,12 @@ def _add_drawn(
                 sketch[np.uintp(columns[e]), t] += scales[t] * pull[e]
 
 
-@parallel_kernel
-def _add_drawn_in_parts(
-    sketch: Array, entries: tuple[Array, ...], rows: Indices, scales: Array, parts: int
+@kernel
+def _add_drawn_part(
+    sketch: Array, entries: tuple[Array, ...], rows: Indices, scales: Array, part: int, parts: int
 ) -> None:
-    for part in prange(parts):
-        first, last = share(len(entries[0]), part, parts)
-        _add_drawn(sketch, entries, rows, scales, first, last)
+    first, last = share(len(entries[0]), part, parts)
+    _add_drawn(sketch, entries, rows, scales, first, last)
 
 
 @kernel
@@ -139,14 +138,6 @@ def _advance_rows(
     out = sums[part, 0]
     out[0], out[1] = inner(left[first:last], left[first:last]), inner(carried, carried)
     out[2], out[3], out[4] = inside, squared_shift, squared_pull
-
-
-@parallel_kernel
-def _advance_in_parts(
-    sums: Array, entries: tuple[Array, ...], factors: tuple[Array, ...], step: float
-) -> None:
-    for part in prange(len(sums)):
-        _advance_rows(sums, entries, factors, step, intp(part))
 
 
 @kernel
@@ -180,10 +171,7 @@ def complete_by_sketches(
                 drawn[k, t] = scales[t] * left[rows[t], k]
         sketch = multiply(right, drawn, PLAIN, threads)
         parts = part_count(len(pull) * left.shape[1], threads)
-        if parts > 1:
-            _add_drawn_in_parts(sketch, (starts, columns, pull), rows, scales, parts)
-        else:
-            _add_drawn(sketch, (starts, columns, pull), rows, scales, intp(0), len(starts))
+        in_parts(_add_drawn_part, (sketch, (starts, columns, pull), rows, scales), parts)
         values, new_right = sketch_pairs(sketch, int(memory[RANK]), threshold, threads)
 
         overlap = cross(right, new_right, threads)
@@ -192,10 +180,7 @@ def complete_by_sketches(
         entries = starts, columns, observed, pull, fitted
         factors = left, overlap, shrinkage, new_left, new_right
         sums = np.empty((parts, 1, 5))
-        if parts > 1:
-            _advance_in_parts(sums, entries, factors, step)
-        else:
-            _advance_rows(sums, entries, factors, step, intp(0))
+        in_parts(_advance_rows, (sums, entries, factors, step), len(sums))
         squared_size, squared_carried, inside, squared_shift, squared_pull = add_shares(sums)[0]
 
         # X moves within the new row space and out of it. The second part is what the new space

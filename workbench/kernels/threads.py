@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-import numba
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
@@ -50,5 +49,4 @@ def part_count(work: int, threads: int) -> int:
 @kernel
 def share(count: int, part: int, parts: int) -> tuple[int, int]:
     """The start and end of one part of ``range(count)``."""
-    index = numba.intp(part)  # prange counts in unsigned integers, which do not mix with signed
-    return count * index // parts, count * (index + 1) // parts
+    return count * part // parts, count * (part + 1) // parts

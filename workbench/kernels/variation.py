@@ -5,12 +5,13 @@ shape (2, height, width), with zeros at those edges too.
 """
 
 import numpy as np
-from numba import float64, intp, prange
+from numba import float64
 
 from workbench.kernels.arrays import Array
 from workbench.kernels.borrowing import borrowed
 from workbench.kernels.entrywise import clip
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import part_count, share
 
 # The primal step τ that the accelerated method starts from. It has no unit.
@@ -108,14 +109,6 @@ def _advance_rows(
             row_ahead[j] = row[j] + theta * move
 
 
-@parallel_kernel
-def _advance_in_parts(
-    fields: tuple[Array, ...], scalars: Array, isotropic: bool, parts: int
-) -> None:
-    for part in prange(parts):
-        _advance_rows(fields, scalars, isotropic, intp(part), parts)
-
-
 @kernel
 def primal_dual_steps(
     fields: tuple[Array, ...], weight: float, isotropic: bool, tau: float, count: int, threads: int
@@ -133,10 +126,7 @@ def primal_dual_steps(
         # Each part's last row of p goes first: it needs a row that the next part overwrites.
         for part in range(1, parts + 1):
             _dual_row(p, ahead, len(b) * part // parts - 1, scalars[0], scalars[1], isotropic)
-        if parts > 1:
-            _advance_in_parts(fields, scalars, isotropic, parts)
-        else:
-            _advance_rows(fields, scalars, isotropic, intp(0), parts)
+        in_parts(_advance_rows, (fields, scalars, isotropic), parts)
         tau *= theta
     return tau
 
@@ -166,12 +156,6 @@ def _bound_rows(
     out[0], out[1], out[2], out[3] = unit * sizes, misfits, unit * products, unit**2 * squares
 
 
-@parallel_kernel
-def _bound_in_parts(sums: Array, fields: tuple[Array, ...], unit: float, isotropic: bool) -> None:
-    for part in prange(len(sums)):
-        _bound_rows(sums, fields, unit, isotropic, intp(part))
-
-
 @kernel
 def gap_terms(fields: tuple[Array, ...], unit: float, isotropic: bool, threads: int) -> Array:
     """TV(x), ‖x − b‖², ⟨b, Dᵀp⟩ and ‖Dᵀp‖² in float64, one row for each thread.
@@ -179,10 +163,7 @@ def gap_terms(fields: tuple[Array, ...], unit: float, isotropic: bool, threads: 
     `fields` is (b, x, p), with x and p in the given unit.
     """
     sums = np.empty((min(part_count(8 * fields[0].size, threads), len(fields[0])), 4))
-    if len(sums) > 1:
-        _bound_in_parts(sums, fields, unit, isotropic)
-    else:
-        _bound_rows(sums, fields, unit, isotropic, intp(0))
+    in_parts(_bound_rows, (sums, fields, unit, isotropic), len(sums))
     return sums
 
 
