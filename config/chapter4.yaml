@@ -29,7 +29,7 @@ experiments:
     record: {shown: 67}
     methods: &section_4_5
       EADM: {method: ealm}
-      IADM: {method: ialm, growth: 1.5}
+      IADM: {method: ialm}
       ALM: {method: alm}
       auto: {method: auto}
     smoke: {cases: [{video: hall, stride: 8, count: 12}], trials: {EADM: 0, IADM: 0}}
@@ -75,7 +75,7 @@ experiments:
     cases: [{video: masked_hall}]
     methods:
       ALM: {method: alm}
-      IADM: {method: ialm, growth: 1.5}
+      IADM: {method: ialm}
     smoke: {cases: [{video: masked_hall, stride: 4}], trials: {IADM: 0}}
 
   subtracted_hall: &subtracted

@@ -28,10 +28,10 @@ def _check_growth(growth: float) -> None:
 
 
 @method(tol=1e-7, max_iter=1000)
-def ialm(problem: Rpca, control: Control, *, growth: float = 1.4) -> Iterator[Step]:
+def ialm(problem: Rpca, control: Control, *, growth: float = 1.5) -> Iterator[Step]:
     """One step in L and one in S for each update of the multiplier. The penalty 1/t grows.
 
-    Slower growth ends nearer the optimum. The authors' code has 1.5.
+    Slower growth ends nearer the optimum. The default is that of the authors' code.
     """
     _check_growth(growth)
     filled = problem.filled()
