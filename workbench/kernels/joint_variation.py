@@ -6,10 +6,11 @@ weight.
 """
 
 import numpy as np
-from numba import float64, intp, prange
+from numba import float64
 
 from workbench.kernels.arrays import Array
-from workbench.kernels.jit import kernel, parallel_kernel
+from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
 from workbench.kernels.threads import part_count, share
 
 
@@ -96,14 +97,6 @@ def _half_step(
         _primal_rows(fields, steps, first, last)
 
 
-@parallel_kernel
-def _half_step_in_parts(
-    fields: tuple[Array, ...], steps: Array, isotropic: bool, half: int, parts: int
-) -> None:
-    for part in prange(parts):
-        _half_step(fields, steps, isotropic, half, intp(part), parts)
-
-
 @kernel
 def joint_steps(
     fields: tuple[Array, ...], bounds: Array, isotropic: bool, tau: float, count: int, threads: int
@@ -123,9 +116,6 @@ def joint_steps(
             steps[0, c], steps[1, c] = (bounds[c] / widest) ** 2 / (8 * tau), 1 / bounds[c] ** 2
         steps[2, 0], steps[3, 0] = tau / (1 + tau), theta
         for half in range(2):
-            if parts > 1:
-                _half_step_in_parts(fields, steps, isotropic, half, parts)
-            else:
-                _half_step(fields, steps, isotropic, half, intp(0), parts)
+            in_parts(_half_step, (fields, steps, isotropic, half), parts)
         tau *= theta
     return tau
