@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.kernels.coordinates import graphical_sweep, precision_from_regressions
+from workbench.kernels.graphical import graphical_sweep, precision_from_regressions
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.precision.problem import Precision

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from workbench.kernels.arrays import Array
-from workbench.kernels.coordinates import graphical_sweep
+from workbench.kernels.graphical import graphical_sweep
 from workbench.linalg.vectors import dot
 from workbench.terms.log_det import log_det
 
