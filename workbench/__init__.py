@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from workbench.models.imaging import tv_denoise as tv_denoise
     from workbench.models.imputation import impute as impute
     from workbench.models.inpainting import inpaint as inpaint
+    from workbench.models.l1_fitting import basis_pursuit as basis_pursuit
+    from workbench.models.l1_fitting import lad_lasso as lad_lasso
     from workbench.models.median import geometric_median as geometric_median
     from workbench.models.precision import precision_network as precision_network
     from workbench.models.precision import sparse_precision as sparse_precision
     from workbench.models.prediction import regress as regress
-    from workbench.models.regression import basis_pursuit as basis_pursuit
-    from workbench.models.regression import lad_lasso as lad_lasso
     from workbench.models.regression import lasso as lasso
     from workbench.models.rpca import rpca as rpca
     from workbench.models.splitting import minimize as minimize
@@ -45,13 +45,13 @@ _HOMES = {
     "Result": "methods.driver",
     "Smoothed": "terms.smoothing",
     "Term": "terms.protocols",
-    "basis_pursuit": "models.regression",
+    "basis_pursuit": "models.l1_fitting",
     "complete": "models.completion",
     "deblur": "models.imaging",
     "geometric_median": "models.median",
     "impute": "models.imputation",
     "inpaint": "models.inpainting",
-    "lad_lasso": "models.regression",
+    "lad_lasso": "models.l1_fitting",
     "lasso": "models.regression",
     "load_completion": "models.factors",
     "minimize": "models.splitting",

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from workbench.benchmarks.race import Race, history_curve, in_turns
 from workbench.datasets.regression import exact_system
 from workbench.kernels.arrays import Array
-from workbench.models.regression import lad_lasso
+from workbench.models.l1_fitting import lad_lasso
 
 DATA = ()
 _WEIGHT = 0.01

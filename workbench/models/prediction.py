@@ -13,8 +13,9 @@ from workbench.kernels.arrays import Array
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Callback, warn
 from workbench.models.cross_validation import Validation, cross_validate
+from workbench.models.l1_fitting import basis_pursuit, lad_lasso
 from workbench.models.predictors import Predictors
-from workbench.models.regression import RegressionResult, basis_pursuit, lad_lasso, lasso
+from workbench.models.regression import RegressionResult, lasso
 
 # Centring does not find the constant of absolute errors, so it gets a column. This many times the
 # largest useful weight makes that column so large that its coefficient's penalty vanishes.
