@@ -1,0 +1,11 @@
+"""scikit-learn estimators. Given a DataFrame, each answers with one that has the same labels."""
+
+from workbench.estimators.imputer import LowRankImputer
+from workbench.estimators.precision import SparsePrecision
+from workbench.estimators.rpca import RobustPCA
+
+__all__ = [
+    "LowRankImputer",
+    "RobustPCA",
+    "SparsePrecision",
+]

@@ -1,0 +1,102 @@
+"""The estimator that fills gaps."""
+
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from workbench.estimators.tables import TakesGaps
+from workbench.io.bundle import read_arrays, read_header, write_bundle
+from workbench.models.imputer import Imputer
+from workbench.models.stored_models import stored_form, stored_imputer
+
+
+class LowRankImputer(TakesGaps, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Gives each gap its mean, given the rest of its row. Observed values are never changed.
+
+    `fit` blends the experts of `workbench.impute` that need no other rows. With a rank, a weight or
+    a method it is `workbench.complete`, and a row is modelled as ``mean + loadings @ z + noise``.
+    A DataFrame may hold text and dates, as in `workbench.impute`.
+
+    Args:
+        rank: The rank, if it is known.
+        weight: Fit by minimising ``weight * ‖L‖_* + ½‖L − X‖²`` over the observed entries.
+        method, tol, max_iter: As in `workbench.complete`.
+        random_state: Its seed: a whole number, a ``RandomState`` or None.
+
+    Attributes:
+        rank_: The rank of the table's completion, given or found.
+        held_out_error_: The root mean square error on held-out entries, or None for an exact fit.
+        n_iter_: The iterations of the completion.
+
+    Example:
+        >>> imputer = LowRankImputer().fit(np.outer([1, 2, 3, 4], [1, 10, 100]))
+        >>> print(imputer.transform([[5, np.nan, 500]]).round(1))
+        [[  5.  50. 500.]]
+    """
+
+    def __init__(
+        self,
+        rank: int | None = None,
+        *,
+        weight: float | None = None,
+        method: str = "auto",
+        tol: float | None = None,
+        max_iter: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.rank, self.weight, self.method = rank, weight, method
+        self.tol, self.max_iter, self.random_state = tol, max_iter, random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        settings = self.get_params()
+        seed = settings.pop("random_state")
+        seed = seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
+        self._model, factors, self.held_out_error_ = Imputer.fit(
+            self._table(X, reset=True), seed=seed, **settings
+        )
+        self.rank_, self.n_iter_ = factors.rank, factors.iterations
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Fill the gaps of any rows with these columns, seen in `fit` or not."""
+        check_is_fitted(self)
+        if self._model.columns and not isinstance(X, pd.DataFrame):
+            raise ValueError("X must be a DataFrame: the one that was fitted had columns of text")
+        return self._model.fill(self._table(X, reset=False))
+
+    def _table(self, X: Any, reset: bool) -> Any:
+        if isinstance(X, pd.DataFrame) and X.size:
+            return validate_data(self, X, reset=reset, skip_check_array=True)
+        X = np.ma.filled(X.astype(float), np.nan) if isinstance(X, np.ma.MaskedArray) else X
+        return validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan")
+
+    def save(self, path: str | Path) -> None:
+        """Write the fitted imputer as a versioned archive of arrays, without pickle."""
+        check_is_fitted(self)
+        parameters = self.get_params()
+        if not isinstance(self.random_state, int | np.integer):
+            parameters["random_state"] = None
+        fitted = {name: getattr(self, name) for name in ("rank_", "held_out_error_", "n_iter_")}
+        fitted["n_features_in_"] = self.n_features_in_
+        header = {"kind": "imputer", "parameters": parameters, "fitted": fitted}
+        header["features"] = list(getattr(self, "feature_names_in_", []))
+        more, arrays = stored_form(self._model)
+        write_bundle(path, header | more, arrays)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read what `save` wrote."""
+        header, arrays = read_header(path, kind="imputer"), read_arrays(path)
+        imputer = cls(**header["parameters"])
+        for name, value in header["fitted"].items():
+            setattr(imputer, name, value)
+        if header["format_version"] == 1:
+            imputer.n_features_in_ = len(arrays["mean"])
+        if header["features"]:
+            imputer.feature_names_in_ = np.array(header["features"], dtype=object)
+        imputer._model = stored_imputer(header, arrays)
+        return imputer

@@ -1,0 +1,93 @@
+"""The estimator of robust PCA."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from workbench.estimators.tables import TakesGaps, like, numbers_of, restored, validated
+from workbench.kernels.arrays import Array
+from workbench.models.new_rows import robust_projection
+from workbench.models.observed import warn_of_lines
+from workbench.models.outliers import project_rows
+from workbench.models.rpca import Outlier, ScreenedSplit, rpca
+
+
+class RobustPCA(TakesGaps, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Splits rows into a part of low rank and sparse errors. `transform` gives the first part.
+
+    `fit` minimises ``‖L‖_* + weight * ‖S‖₁`` subject to ``‖L + S − X‖_F ≤ noise``. A DataFrame's
+    columns of text and dates are carried to both parts unchanged.
+
+    Args:
+        weight: More makes S sparser. The default is 1/√max(m, n), for m rows and n columns.
+        noise: A bound on the Frobenius norm of the noise: about σ√(mn) for a deviation of σ.
+            "auto" estimates each column's noise, and leaves only the outliers in S.
+        method, tol, max_iter: As in `workbench.rpca`.
+
+    Attributes:
+        low_rank_, sparse_: The two parts of the data of `fit`.
+        outliers_: With "auto", S's cells, largest first, as a DataFrame.
+        components_: An orthonormal basis of the low-rank part's rows, as rows.
+        singular_values_, n_components_, n_iter_: Its singular values and rank, and the iterations.
+
+    Example:
+        >>> model = RobustPCA().fit(np.outer(np.arange(1, 21), np.ones(6)))
+        >>> print(model.transform([[2, 2, 90, 2, 2, 2]]).round(1))
+        [[2. 2. 2. 2. 2. 2.]]
+    """
+
+    def __init__(
+        self,
+        weight: float | None = None,
+        *,
+        noise: float | Literal["auto"] = 0.0,
+        method: str = "auto",
+        tol: float | None = None,
+        max_iter: int | None = None,
+    ) -> None:
+        self.weight, self.noise, self.method = weight, noise, method
+        self.tol, self.max_iter = tol, max_iter
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data = self._checked(X, reset=True)
+        result = rpca(like(numbers_of(self, X), data), **self.get_params())
+        self.low_rank_ = restored(self, X, result.low_rank)
+        self.sparse_ = restored(self, X, result.sparse)
+        _, values, vt = np.linalg.svd(np.nan_to_num(result.low_rank), full_matrices=False)
+        self.components_, self.singular_values_ = vt[: result.rank], values[: result.rank]
+        self.n_components_, self.n_iter_ = result.rank, result.iterations
+        self._unknown = np.isnan(data).all(axis=0)
+        self._column_noise = None
+        if isinstance(result.x, ScreenedSplit):
+            self.outliers_ = pd.DataFrame(result.outliers, columns=Outlier._fields)
+            self._column_noise = np.nan_to_num(result.x.noise, nan=1.0)
+        self._weight = self.weight or max(data.shape) ** -0.5
+        self._slack = (
+            float(np.nanmax(np.abs(data - result.low_rank - result.sparse))) if self.noise else 0.0
+        )
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The low-rank part of any rows with these columns. X less that is the sparse part."""
+        data = np.where(getattr(self, "_unknown", False), np.nan, self._checked(X, reset=False))
+        if (noise := getattr(self, "_column_noise", None)) is not None:
+            fitted = np.asarray(numbers_of(self, self.low_rank_))
+            fitted = np.nan_to_num(fitted[~np.isnan(fitted).all(axis=1)])
+            low = project_rows(data, fitted, self.n_components_, noise)
+        else:
+            low = robust_projection(
+                data, self.components_.T, self.singular_values_, self._weight, self._slack
+            )
+        return restored(self, X, np.where(self._unknown, np.nan, low))
+
+    def _checked(self, X: Any, reset: bool) -> Array:
+        if not reset:
+            check_is_fitted(self)
+        data = validated(self, X, reset)
+        if not reset:
+            empty, none = np.isnan(data).all(axis=1), np.zeros(data.shape[1], bool)
+            warn_of_lines(X, empty, none, "no observed entry, so left missing")
+        return np.asarray(data)
