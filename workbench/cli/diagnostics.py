@@ -8,11 +8,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
+from workbench.cli.outcome import Outcome
 from workbench.io.atomic import atomic_path
+from workbench.models.cross_validation import WeightPath
 from workbench.report.style import COLOURS, STYLE, WIDTH, line_style, panels, show_picture
 
 _TITLE_INCHES, _CHART_INCHES, _TALLEST_INCHES = 0.25, 1.8, 3.0
+# More names than this would hide a path, and more lines would only fill it in.
+_MOST_NAMED, _LONGEST_NAME, _MOST_LINES = 5, 20, 300
 
 
 def _video_panels(pictures: list[Any], charts: int) -> tuple[Figure, list[Axes]]:
@@ -26,13 +31,37 @@ def _video_panels(pictures: list[Any], charts: int) -> tuple[Figure, list[Axes]]
     return figure, [*above.flat, *below.flat]
 
 
-def draw(
-    path: Path,
-    result: Any,
-    bars: dict[str, Any],
-    pictures: dict[str, Any],
-    by_frame: dict[str, Any],
-) -> None:
+def _weight_axis(axes: Axes, path: WeightPath, title: str) -> None:
+    """The weights fall to the right, so that the model grows as one reads."""
+    axes.axvline(path.chosen, color="black", linestyle=":", linewidth=1)
+    axes.set(title=title, xscale="log", xlabel=f"weight (chosen: {path.chosen:.3g})")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.invert_xaxis()
+
+
+def _draw_coefficients(axes: Axes, path: WeightPath, names: list[Any]) -> None:
+    """Those that come in first are coloured and named, and the rest are grey."""
+    assert path.coefficients is not None
+    used = np.flatnonzero(path.coefficients.any(axis=0))
+    used = used[np.argsort((path.coefficients[:, used] != 0).argmax(axis=0), kind="stable")]
+    named = used[: _MOST_NAMED if names else 0]
+    rest = path.coefficients[:, used[len(named) : _MOST_LINES]]
+    if rest.size:
+        axes.plot(path.weights, rest, color="0.7", linewidth=0.5)
+    lines = [
+        axes.plot(path.weights, path.coefficients[:, j], color=COLOURS[k])[0]
+        for k, j in enumerate(named)
+    ]
+    if lines:
+        labels = [str(names[j])[:_LONGEST_NAME] for j in named]
+        for text in axes.legend(lines, labels, fontsize="x-small").get_texts():
+            text.set_parse_math(False)
+    _weight_axis(axes, path, "path of the coefficients")
+
+
+def draw(file: Path, outcome: Outcome) -> None:
+    result, bars, pictures = outcome.result, outcome.bars, outcome.pictures
+    by_frame, path = outcome.by_frame, outcome.path
     history = pd.DataFrame(result.history).replace([np.inf, 0], np.nan)
     curves = [
         name
@@ -41,6 +70,7 @@ def draw(
     ]
     with matplotlib.rc_context(STYLE):
         charts = bool(curves) + len(bars) + len(by_frame)
+        charts += 0 if path is None else 1 + (path.coefficients is not None)
         if by_frame:
             figure, all_axes = _video_panels(list(pictures.values()), charts)
         else:
@@ -67,5 +97,11 @@ def draw(
             axes.vlines(np.arange(1, len(values) + 1), 0, values, COLOURS[0])
             axes.set(title=title, xlabel="index")
             axes.locator_params("x", integer=True)
-        with atomic_path(path) as partial:
+        if path is not None:
+            if path.coefficients is not None:
+                _draw_coefficients(next(places), path, outcome.path_names)
+            axes = next(places)
+            axes.plot(path.weights, path.held_out_errors, marker=".", **line_style(0))
+            _weight_axis(axes, path, "held-out error")
+        with atomic_path(file) as partial:
             figure.savefig(partial)

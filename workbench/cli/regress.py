@@ -99,4 +99,6 @@ def regress(
     facts["standardized"] = result.standardized
     if result.held_out_error is not None:
         facts |= {"held_out_error": result.held_out_error, "baseline_error": result.baseline_error}
-    return Outcome(result, facts, bars={"coefficients": x})
+    return Outcome(
+        result, facts, bars={"coefficients": x}, path=result.path, path_names=result.variables
+    )

@@ -10,29 +10,18 @@ import time
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import click
 
 from workbench.cli.options import Command, with_options
+from workbench.cli.outcome import Outcome as Outcome
 
 NOT_CONVERGED = 3
 _OUTPUTS = ("output", "deviations")  # every other path that a command is given is an input
 _BAR = "workbench.bar"  # the progress bar's key in click's context
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
-
-
-@dataclass
-class Outcome:
-    """What a command has to tell: the solver's result, more facts, and things to draw."""
-
-    result: Any
-    facts: dict[str, Any] = field(default_factory=dict)
-    pictures: dict[str, Any] = field(default_factory=dict)
-    bars: dict[str, Any] = field(default_factory=dict)
-    by_frame: dict[str, Any] = field(default_factory=dict)
 
 
 class Files:
@@ -96,7 +85,7 @@ def summarised(command: Command) -> Command:
         if plot:
             from workbench.cli.diagnostics import draw
 
-            draw(plot, outcome.result, outcome.bars, outcome.pictures, outcome.by_frame)
+            draw(plot, outcome)
         result = outcome.result
         summary = {"status": result.status, "iterations": result.iterations} | outcome.facts
         summary |= {

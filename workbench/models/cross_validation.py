@@ -1,13 +1,13 @@
 """A regression's weight, chosen on held-out rows."""
 
-import warnings
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from workbench.kernels.arrays import Array
-from workbench.methods.driver import ConvergenceWarning, warn
+from workbench.kernels.arrays import Array, Indices
+from workbench.methods.driver import quietly, warn
 
 _FOLDS = 5
 # The weights fall by this ratio, over six decades: past that the fit is as good as unpenalised.
@@ -18,45 +18,72 @@ _PATIENCE = 4
 # One outlier would otherwise make every weight look as good as the best.
 _OUTLYING = 4.5
 
+# The rows to fit, and those to predict.
+Fold = tuple[Indices, Indices]
+Rule = Literal["best", "sparsest"]
+
+
+@dataclass(frozen=True)
+class WeightPath:
+    """The weights that were tried, largest first, with the error of each on held-out rows."""
+
+    weights: Array
+    held_out_errors: Array
+    chosen: float
+    coefficients: Array | None = None  # of the fit to all rows, a row for each weight
+
 
 class Validation(NamedTuple):
-    """A weight, its error on held-out rows, and that of predicting a constant."""
+    """The search, the chosen weight's error on held-out rows, and that of predicting a constant."""
 
-    weight: float
+    path: WeightPath
     error: float
     baseline_error: float
 
 
-def cross_validate(
-    predict: Callable[[Array, float], Array], b: Array, largest: float, power: int
-) -> Validation:
-    """The largest weight that predicts held-out rows within a standard error of the best one.
-
-    `predict(held, weight)` fits the other rows and predicts the held ones. The weights fall from
-    `largest`. An error is a root mean square if `power` is 2, and a mean size if it is 1.
-    """
-    if len(b) < 2:
+def shuffled_folds(rows: int, count: int = _FOLDS) -> list[Fold]:
+    if rows < 2:
         raise ValueError("choosing a weight needs at least 2 rows; set `weight`")
-    if len(b) < _FOLDS:
-        warn(f"{len(b)} rows say little about the weight; `weight` sets it")
-    folds = np.random.default_rng(0).permutation(len(b)) % _FOLDS
+    if rows < count:
+        warn(f"{rows} rows say little about the weight; `weight` sets it")
+    fold = np.random.default_rng(0).permutation(rows) % count
+    return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(min(count, rows))]
 
-    def losses_of(guess: Callable[..., Array | float], *arguments: float) -> Array:
-        guesses = np.empty(len(b))
-        for held in (folds == fold for fold in range(min(_FOLDS, len(b)))):
-            guesses[held] = guess(held, *arguments)
-        return np.asarray(np.abs(guesses - b) ** power)
 
-    weights, losses = (largest or 1.0) * _RATIO ** np.arange(_WEIGHTS), []
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        for weight in weights:
-            losses.append(losses_of(predict, weight))
-            best = int(np.argmin([loss.mean() for loss in losses]))
-            if len(losses) > best + _PATIENCE:
+def falling_weights(largest: float) -> Array:
+    return np.asarray((largest or 1.0) * _RATIO ** np.arange(_WEIGHTS))
+
+
+def cross_validate(
+    predictions: Callable[[Fold], Iterator[Array]],
+    b: Array,
+    folds: Sequence[Fold],
+    weights: Array,
+    *,
+    power: int,
+    rule: Rule,
+    ends_early: bool,
+) -> Validation:
+    """The weight that predicts held-out rows best, or the largest within a standard error of it.
+
+    `predictions(fold)` yields those of the fold's held rows, for each of the weights in turn.
+    An error is a root mean square if `power` is 2, and a mean size if it is 1.
+    """
+    truth = np.concatenate([b[held] for _, held in folds])
+    losses, means = [], []
+    with quietly():
+        for guesses in zip(*map(predictions, folds), strict=True):
+            losses.append(np.abs(np.concatenate(guesses) - truth) ** power)
+            means.append(losses[-1].mean())
+            chosen = best = int(np.argmin(means))
+            if ends_early and len(losses) > best + _PATIENCE:
                 break
-    ordinary = np.minimum(losses[best], _OUTLYING**power * np.median(losses[best]))
-    allowed = losses[best].mean() + ordinary.std() / np.sqrt(len(b))
-    chosen = next(k for k, loss in enumerate(losses) if loss.mean() <= allowed)
-    baseline = losses_of(lambda held: float((np.mean if power == 2 else np.median)(b[~held])))
-    errors = (float(loss.mean() ** (1 / power)) for loss in (losses[chosen], baseline))
-    return Validation(float(weights[chosen]), *errors)
+    if rule == "sparsest":
+        ordinary = np.minimum(losses[best], _OUTLYING**power * np.median(losses[best]))
+        chosen = int(np.argmax(means <= means[best] + ordinary.std() / np.sqrt(len(truth))))
+    centre = np.mean if power == 2 else np.median
+    constants = np.concatenate([np.full(len(held), centre(b[fitted])) for fitted, held in folds])
+    baseline = np.mean(np.abs(constants - truth) ** power) ** (1 / power)
+    errors = np.array(means) ** (1 / power)
+    path = WeightPath(weights[: len(errors)], errors, float(weights[chosen]))
+    return Validation(path, float(errors[chosen]), float(baseline))

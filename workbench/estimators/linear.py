@@ -1,0 +1,105 @@
+"""Sparse linear regressions whose weight is chosen by cross-validation."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.model_selection import check_cv
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from workbench.checks.numbers import whole_number
+from workbench.checks.weights import falling
+from workbench.kernels.arrays import Array
+from workbench.models.cross_validation import Fold, Rule, shuffled_folds
+from workbench.models.design import Form, choose_weight
+
+
+class LinearCV(RegressorMixin, BaseEstimator):
+    """A subclass names its `_model`, as `workbench.regress` does."""
+
+    _model: ClassVar[str]
+
+    def __init__(
+        self,
+        weights: Any = None,
+        *,
+        cv: Any = 5,
+        rule: Rule = "best",
+        fit_intercept: bool = True,
+        standardize: bool = True,
+        tol: float | None = None,
+        max_iter: int | None = None,
+    ) -> None:
+        self.weights, self.cv, self.rule = weights, cv, rule
+        self.fit_intercept, self.standardize = fit_intercept, standardize
+        self.tol, self.max_iter = tol, max_iter
+
+    def fit(self, X: Any, y: Any) -> Self:
+        if self.rule not in ("best", "sparsest"):
+            raise ValueError(f"rule must be 'best' or 'sparsest', not {self.rule!r}")
+        X, y = validate_data(
+            self, X, y, accept_sparse="csr", dtype=float, y_numeric=True, ensure_min_samples=2
+        )
+        y = np.asarray(y, dtype=float)
+        form = Form(self._model, bool(self.fit_intercept), bool(self.standardize))
+        weights = None if self.weights is None else falling(self.weights)[0]
+        design, found = choose_weight(X, y, form, self._folds(X, y), self.rule, weights)
+        result = design.solve(found.path.chosen, tol=self.tol, max_iter=self.max_iter)
+        self.coef_, self.intercept_ = design.in_own_units(result.x)
+        self.weight_, self.weights_ = found.path.chosen, found.path.weights
+        self.held_out_errors_, self.coef_path_ = found.path.held_out_errors, found.path.coefficients
+        self.n_iter_, self.gap_ = result.iterations, result.gap
+        return self
+
+    def predict(self, X: Any) -> Array:
+        """``X @ coef_ + intercept_``."""
+        check_is_fitted(self)
+        X = validate_data(self, X, accept_sparse="csr", dtype=float, reset=False)
+        return np.asarray(X @ self.coef_ + self.intercept_)
+
+    def _folds(self, X: Any, y: Array) -> list[Fold]:
+        if isinstance(self.cv, int | np.integer):
+            if whole_number("cv", self.cv) < 2:
+                raise ValueError(f"cv must be at least 2 folds, not {self.cv}")
+            return shuffled_folds(len(y), int(self.cv))
+        rows = np.arange(len(y))
+        folds = [(rows[fitted], rows[held]) for fitted, held in check_cv(self.cv).split(X, y)]
+        if not folds or not all(len(part) for fold in folds for part in fold):
+            raise ValueError("cv must give folds that each have rows to fit and rows to predict")
+        return folds
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class LassoCV(LinearCV):
+    """The lasso, with the weight that predicts held-out rows best.
+
+    `fit` minimises ``weight * ‖x‖₁ + ½‖Xx + intercept − y‖²``. For n rows, scikit-learn's `alpha`
+    is weight / n.
+
+    Args:
+        weights: Those to try. By default they fall from the least that gives x = 0, until the
+            held-out error has stopped falling.
+        cv: A number of shuffled folds, a scikit-learn splitter, or pairs of row numbers.
+        rule: "best" takes the least held-out error. "sparsest" takes the largest weight within a
+            standard error of it, as `workbench.regress` does.
+        fit_intercept, standardize: As `intercept` and `standardize` in `workbench.regress`.
+        tol, max_iter: Of the final fit, as in `workbench.lasso`.
+
+    Attributes:
+        coef_, intercept_, weight_: The fit to all rows, in the columns' own units, and its weight.
+        weights_, held_out_errors_, coef_path_: For each weight that was tried, largest first, the
+            root mean square error on held-out rows, and a row of coefficients.
+        n_iter_, gap_: The final fit's iterations and relative duality gap.
+
+    Example:
+        >>> X = np.random.default_rng(0).normal(size=(40, 4))
+        >>> model = LassoCV().fit(X, 5 + 2 * X[:, 1])
+        >>> print(model.coef_.round(2), round(model.intercept_, 2))
+        [0. 2. 0. 0.] 5.0
+    """
+
+    _model = "lasso"

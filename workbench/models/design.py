@@ -1,0 +1,105 @@
+"""A regression as its solver sees it, centred and scaled, and the search for its weight."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from workbench.checks.memory import require_memory
+from workbench.kernels.arrays import Array
+from workbench.linalg.matrices import Matrix
+from workbench.methods.driver import quietly
+from workbench.models.cross_validation import (
+    Fold,
+    Rule,
+    Validation,
+    cross_validate,
+    falling_weights,
+)
+from workbench.models.l1_fitting import lad_lasso
+from workbench.models.regression import RegressionResult, lasso
+
+# Centring does not find the constant of absolute errors, so it gets a column. This many times the
+# largest useful weight makes that column so large that its coefficient's penalty vanishes.
+_LIFT = 1e4
+# Enough to rank the weights. The final fit has the user's tolerance.
+_TRIAL_TOL = 1e-6
+# A column that varies by no more than this share of its size is a constant and its rounding.
+_CONSTANT = 1e-15
+
+
+@dataclass(frozen=True)
+class Form:
+    model: str
+    intercept: bool
+    standardize: bool
+
+
+class Design:
+    """The system that the solver sees, and the way back to the user's units."""
+
+    def __init__(self, matrix: Any, b: Array, form: Form) -> None:
+        self._is_lad, count = form.model == "lad-lasso", matrix.shape[1]
+        self._means, self._factors, self._centre = np.zeros(count), np.ones(count), 0.0
+        if form.intercept:
+            require_memory(32 * math.prod(matrix.shape), f"centring a {matrix.shape} matrix")
+            matrix = matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
+            self._means = matrix.mean(axis=0, dtype=float)
+            self._centre = float(np.median(b) if self._is_lad else b.mean())
+            varies = np.ptp(matrix, axis=0) > _CONSTANT * np.abs(self._means)
+            matrix, b = (matrix - self._means) * varies, b - self._centre
+        if form.standardize:
+            lengths = Matrix(matrix).lengths[1]
+            self._factors = math.sqrt(len(b)) / np.where(lengths > 0, lengths, np.inf)
+            matrix = Matrix(matrix).scaled(np.ones(len(b)), self._factors).entries
+        # From this weight up, x = 0 is the answer.
+        self.largest_weight = float(np.abs((np.sign(b) if self._is_lad else b) @ matrix).max())
+        self._lift = _LIFT * (self.largest_weight or 1.0) * (self._is_lad and form.intercept)
+        if self._lift:
+            matrix = np.column_stack([matrix, np.full(len(b), self._lift)])
+        self.matrix, self.b = matrix, b
+
+    def solve(self, weight: float, **options: Any) -> RegressionResult:
+        return (lad_lasso if self._is_lad else lasso)(self.matrix, self.b, weight, **options)
+
+    def path(self, weights: Array) -> Iterator[tuple[Array, float]]:
+        """The coefficients and the intercept at each weight, solved only when asked for."""
+        for weight in weights:
+            yield self.in_own_units(self.solve(weight, tol=_TRIAL_TOL).x)
+
+    def in_own_units(self, solution: Array) -> tuple[Array, float]:
+        """The coefficients and the intercept."""
+        x = solution[: len(self._factors)] * self._factors + 0.0  # never −0
+        return x, float(self._centre + self._lift * solution[-1] - self._means @ x)
+
+
+def choose_weight(
+    matrix: Any,
+    b: Array,
+    form: Form,
+    folds: Sequence[Fold],
+    rule: Rule,
+    weights: Array | None = None,
+) -> tuple[Design, Validation]:
+    """Each fold is centred and scaled on its own, so that it knows nothing of the held rows."""
+    design = Design(matrix, b, form)
+    stored = design.matrix.data if scipy.sparse.issparse(design.matrix) else design.matrix
+    require_memory(2 * len(folds) * stored.nbytes, f"fitting {len(folds)} folds")
+    tried = falling_weights(design.largest_weight) if weights is None else weights
+
+    def predictions(fold: Fold) -> Iterator[Array]:
+        fitted, held = fold
+        fits = Design(matrix[fitted], b[fitted], form).path(tried * (len(fitted) / len(b)))
+        rows = matrix[held]
+        return (rows @ x + constant for x, constant in fits)
+
+    power = 1 if form.model == "lad-lasso" else 2
+    found = cross_validate(
+        predictions, b, folds, tried, power=power, rule=rule, ends_early=weights is None
+    )
+    with quietly():
+        coefficients = np.array([x for x, _ in design.path(found.path.weights)])
+    return design, found._replace(path=replace(found.path, coefficients=coefficients))
