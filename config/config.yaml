@@ -26,5 +26,7 @@ benchmarks:
   - lasso
   - video
   - reading
+  - recovery
+  - first_call
   - scaling
   - ceilings

@@ -6,7 +6,17 @@ from collections.abc import Sequence
 import click
 
 import workbench
-from workbench.cli import complete, deblur, denoise, inpaint, precision, regress, reproduce, rpca
+from workbench.cli import (
+    compile,
+    complete,
+    deblur,
+    denoise,
+    inpaint,
+    precision,
+    regress,
+    reproduce,
+    rpca,
+)
 from workbench.kernels.interrupts import interruptible
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -27,7 +37,7 @@ def commands() -> None:
     """
 
 
-for _module in (complete, rpca, denoise, deblur, inpaint, precision, regress, reproduce):
+for _module in (complete, rpca, denoise, deblur, inpaint, precision, regress, reproduce, compile):
     commands.add_command(getattr(_module, _module.__name__.rpartition(".")[2]))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.descent import descend_on_entries
@@ -16,6 +17,8 @@ from workbench.linalg.matrices import Matrix
 _STRIP_BYTES = 32_768
 # A strip is widened until its rows hold about this many entries. Shorter ones cost more than they save.
 _STRIP_ENTRIES = 12
+
+_MOST_TO_CONTRACT = 3e7  # entries of a dense map; a larger one is not worth a copy
 
 
 class Sampling:
@@ -113,6 +116,31 @@ class LinearMap:
         """X − step A*(A(X) − b), and the norm of that gradient."""
         gradient = self._fold(self._matrix.misfit_gradient(b)(x.ravel(self._order)))
         return x - step * gradient, float(np.linalg.norm(gradient))
+
+    def on_tangent_space(self, u: Array, v: Array) -> LinearOperator:
+        """The map from B and C, each flattened, to A(B vᵀ + u C)."""
+        (m, n), rank, entries = self.shape, u.shape[1], self._matrix.entries
+        if self._matrix.is_dense and entries.size <= _MOST_TO_CONTRACT:
+            # Two passes over A make a matrix that is many times smaller.
+            cube = self._in_double.reshape((-1, m, n) if self._order == "C" else (-1, n, m))
+            cube = cube if self._order == "C" else cube.swapaxes(1, 2)
+            parts = (cube @ v).reshape(self.count, -1), (u.T @ cube).reshape(self.count, -1)
+            return aslinearoperator(np.hstack(parts))
+
+        def forward(x: Array) -> Array:
+            return self.forward(
+                x[: m * rank].reshape(m, rank) @ v.T + u @ x[m * rank :].reshape(rank, n)
+            )
+
+        def adjoint(y: Array) -> Array:
+            whole = self.adjoint(y)
+            return np.append(whole @ v, u.T @ whole)
+
+        return LinearOperator((self.count, (m + n) * rank), forward, adjoint, dtype=float)
+
+    @cached_property
+    def _in_double(self) -> Array:
+        return self._matrix.to_array()
 
     def solve_normal(self, y: Array, shift: float) -> Array:
         """(AA* + shift I)⁺ y."""

@@ -14,6 +14,7 @@ from workbench.methods.completion.als import Als
 from workbench.methods.completion.exact_fit import Search, leanest, quick_search, slow_search
 from workbench.methods.completion.exactness import Levelled
 from workbench.methods.completion.fpca import fpca
+from workbench.methods.completion.gauss_newton import growing_factors
 from workbench.methods.completion.nuclear import douglas_rachford
 from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.schedules import RidgeSchedule
@@ -49,7 +50,9 @@ def choose(problem: Completion) -> Method:
     if problem.weight and not problem.rank:
         large = sampled and math.prod(problem.shape) > _DENSE_SIZE
         return weighted_factors if large else douglas_rachford
-    return factors if sampled and not problem.weight else fpca
+    if problem.weight:
+        return fpca
+    return factors if sampled else growing_factors
 
 
 @method(tol=1e-8, max_iter=10_000, takes=("rank",))
