@@ -61,7 +61,16 @@ def _race(name: str, truth: Array, data: Array) -> tuple[Race, float, float]:
     title = f"Imputation of {name}, {len(data)} x {data.shape[1]}"
     peer = f"IterativeImputer, {_TREES} extra trees"
     remark = f"plain IterativeImputer {linear:.3f}; 90% intervals cover {coverage:.1%}"
-    race = Race(title, peer, "error in deviations", None, ours, theirs, remark)
+    race = Race(
+        title,
+        peer,
+        "error in deviations",
+        None,
+        ours,
+        theirs,
+        remark,
+        family="Imputation of real tables",
+    )
     return race, ours.error / linear, float(coverage)
 
 

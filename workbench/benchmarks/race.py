@@ -36,6 +36,7 @@ class Race:
     theirs: Timing
     remark: str = ""
     curves: dict[str, Curve] = field(default_factory=dict)
+    family: str = ""  # races of one family are one bar of the chart
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from workbench.io.atomic import atomic_path, write_text
 from workbench.io.bundle import read_header
+from workbench.report.ratios import ratios_chart
 from workbench.report.style import STYLE, line_style, panels
 from workbench.report.tables import csv_text, markdown_table
 
@@ -49,10 +50,14 @@ def write_speed_report(
     machine = f"Measured on {headers[0]['machine']}."
     write_text(markdown_path, f"{machine}\n\n{markdown_table(grid)}\n{markdown_table(others)}")
     with matplotlib.rc_context(STYLE):
-        drawn = {"error": _error_against_time(races), "size": _cost_against_size(growths)}
+        drawn = {
+            "ratio": ratios_chart(races),
+            "error": _error_against_time(races),
+            "size": _cost_against_size(growths),
+        }
         for path in figures:
             with atomic_path(path) as partial:
-                drawn["size" if "size" in Path(path).name else "error"].savefig(partial)
+                drawn[Path(path).suffixes[0][1:]].savefig(partial)
 
 
 def _race_line(race: dict[str, Any]) -> list[str]:
