@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from workbench.estimators.tables import TakesGaps, numbers_of, validated
 from workbench.methods.method import Request
-from workbench.models.precision import precision_of_samples
+from workbench.models.network import precision_of_samples
 from workbench.terms.log_det import LogDetLoss
 
 

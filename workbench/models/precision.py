@@ -1,50 +1,12 @@
-"""Sparse precision matrices."""
+"""Sparse precision matrices, at one weight or along a path."""
 
-import math
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from workbench.checks.arrays import is_frame, name_some, real_array
-from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
-from workbench.kernels.threads import kernel_threads
-from workbench.methods.driver import Callback, Result, Score, drive, warn
+from workbench.methods.driver import Callback, Result
 from workbench.methods.method import Request
-from workbench.methods.precision.feasible import feasible_inverse
-from workbench.methods.precision.problem import Precision
-from workbench.models.frames import numbers_of
-from workbench.models.observed import warn_of_lines
-from workbench.models.pairwise import FEWEST_SHARED, pairwise_correlations
-
-# How far a correlation matrix may be from symmetric and semidefinite: about float32's rounding.
-_SLACK = 1e-5
-_COPIES = 12
-# A chosen weight grows by this factor, to a step past the first that has an optimum: at the very
-# edge the answer is nearly singular.
-_RAISE = 1.25
-
-
-class Edge(NamedTuple):
-    """Two variables that depend on each other directly, by label or else by position."""
-
-    source: Any
-    target: Any
-    partial_correlation: float
-    precision: float
-
-
-@dataclass(frozen=True, repr=False)
-class NetworkResult(Result[Array]):
-    """A `Result` whose precision matrix is also read as a graph. See `precision_network`."""
-
-    weight: float
-    used: Array
-    partial_correlations: Array
-    edges: list[Edge]
-    variables: list[Any] = field(default_factory=list)
+from workbench.models.covariance import Covariance
 
 
 def sparse_precision(
@@ -52,6 +14,7 @@ def sparse_precision(
     weight: float,
     *,
     penalize_diagonal: bool = False,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -60,12 +23,15 @@ def sparse_precision(
 ) -> Result[Array]:
     """Minimise ``−log det X + ⟨covariance, X⟩ + weight * ‖X‖₁``: the graphical lasso.
 
+    The default method solves each connected component of ``|covariance| > weight`` by itself.
+
     Args:
         covariance: A symmetric matrix. It may be indefinite, as pairwise correlations often are,
             if a positive definite one lies within the weight of it; otherwise there is no optimum.
             For samples, see `precision_network`.
         weight: On the l1 norm. More makes X sparser.
         penalize_diagonal: Whether the l1 norm counts the diagonal too.
+        x0: A positive definite matrix to start from, such as the answer at a nearby weight.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -84,182 +50,6 @@ def sparse_precision(
     """
     weight = number("weight", weight, zero_allowed=True)
     request = Request(method, tol, max_iter, callback, options)
-    return _solve(covariance, weight, weight if penalize_diagonal else 0.0, request)
-
-
-def _solve(covariance: Any, weights: Any, on_diagonal: float, request: Request) -> Result[Array]:
-    """`weights` is one for all pairs of variables, or a matrix."""
-    matrix = _checked_covariance(covariance, on_diagonal)
-    if len(constant := np.flatnonzero(matrix.diagonal() == 0)):
-        names = covariance.columns[constant] if is_frame(covariance) else constant
-        raise ValueError(
-            f"variable(s) {name_some(names)} have no variance, so their precision is unbounded; "
-            "drop them or penalize the diagonal"
-        )
-    deviations = np.sqrt(matrix.diagonal())
-    scales = np.outer(deviations, deviations)
-    matrix /= scales
-    weights = weights / scales * (1 - np.eye(len(matrix)))
-    with kernel_threads():
-        start = feasible_inverse(matrix, weights)
-    if start is None:
-        raise ValueError(_why_no_optimum(matrix, weights))
-    problem = Precision(matrix, weights, 2 * float(np.log(deviations).sum()), start)
-    steps, control = request.start("sparse_precision", problem)
-    return drive(
-        steps,
-        control,
-        lambda step: Score(problem.primal(step.x) + problem.offset),
-        lambda x: x / scales,
-    )
-
-
-def _why_no_optimum(correlation: Array, weights: Array) -> str:
-    least = np.linalg.eigvalsh(correlation)[0]
-    if least > -_SLACK:
-        return (
-            f"covariance is singular, so weight must be {'larger' if weights.any() else 'positive'}"
-        )
-    return (
-        "covariance is not positive semidefinite: as a correlation matrix, its least eigenvalue is "
-        f"{least:.3g}, and at this `weight` the problem has no optimum; a larger one will give one"
-    )
-
-
-def _checked_covariance(covariance: Any, on_diagonal: float) -> Array:
-    """A symmetric copy that includes the diagonal's weight, or an error that says what is wrong."""
-    matrix = real_array("covariance", covariance, [2])
-    if matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(
-            f"covariance must be square, but its shape is {matrix.shape}; "
-            "for samples in rows, pass numpy.cov(samples, rowvar=False)"
-        )
-    require_memory(_COPIES * matrix.nbytes, f"a precision matrix of {len(matrix)} variables")
-    # The diagonal of X is positive, so a weight on it is the same as more variance.
-    matrix = matrix + on_diagonal * np.eye(len(matrix))
-    for index in np.flatnonzero(matrix.diagonal() < 0)[:1]:
-        raise ValueError(f"covariance has a negative variance, at row {index}")
-    deviations = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
-    correlation = matrix / np.outer(deviations, deviations)
-    for i, j in np.argwhere(np.abs(correlation - correlation.T) > _SLACK)[:1]:
-        raise ValueError(f"covariance is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
-    return (matrix + matrix.T) / 2
-
-
-def precision_network(
-    samples: Any,
-    weight: float | None = None,
-    *,
-    penalize_diagonal: bool = False,
-    method: str = "auto",
-    tol: float | None = None,
-    max_iter: int | None = None,
-    callback: Callback | None = None,
-    **options: Any,
-) -> NetworkResult:
-    """Find which variables depend on each other directly: `sparse_precision`, from samples.
-
-    Each nonzero Xᵢⱼ off the diagonal is an edge, of partial correlation ``−Xᵢⱼ / √(Xᵢᵢ Xⱼⱼ)``.
-
-    Args:
-        samples: An array, a masked array or a DataFrame, with n samples in rows and p variables.
-            Columns of text or dates are no variables.
-            An empty row is dropped. With a warning, an empty or constant column is left out, and
-            with other gaps each pair's correlation comes from the rows that hold both.
-        weight: Applies to the samples' covariance. Without one, √(log p / n) applies to their
-            correlations, so that units do not matter; the objective and a callback's iterates
-            are then those of the correlations. With gaps, each pair has its own n, and the
-            weights grow if the problem has no optimum; the result holds the median pair's.
-        penalize_diagonal: Whether the l1 norm counts the diagonal too.
-        method, tol, max_iter, callback, **options: As in `complete`.
-
-    Returns:
-        A `Result` with the precision matrix `x`, the `partial_correlations`, the `weight`, and the
-        `edges`, strongest first and ready for ``pandas.DataFrame``. `used` is false for a column
-        that was left out, which is NaN in both matrices. `variables` names their rows.
-
-    Example:
-        >>> walks = np.random.default_rng(0).normal(size=(2000, 3)).cumsum(axis=1)
-        >>> [(edge.source, edge.target) for edge in wb.precision_network(walks).edges[:2]]
-        [(1, 2), (0, 1)]
-    """
-    samples = numbers_of("samples", samples)
-    table, used = _usable(samples)
-    require_memory(8 * 3 * len(used) ** 2, f"a precision matrix of {len(used)} variables")
-    request = Request(method, tol, max_iter, callback, options)
-    result, weight = precision_of_samples(table, weight, penalize_diagonal, request)
-    matrix = np.full((len(used), len(used)), np.nan)
-    matrix[np.ix_(used, used)] = result.x
-    partial = -matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
-    partial[np.diag_indices_from(partial)] *= -1
-    names = list(samples.columns if is_frame(samples) else range(len(used)))
-    edges = [
-        Edge(names[i], names[j], float(partial[i, j]), float(matrix[i, j]))
-        for i, j in np.argwhere(np.abs(np.triu(partial, 1)) > 0).tolist()
-    ]
-    return NetworkResult(
-        **vars(replace(result, x=matrix)),
-        weight=float(weight),
-        used=used,
-        variables=names,
-        partial_correlations=partial,
-        edges=sorted(edges, key=lambda edge: -abs(edge.partial_correlation)),
-    )
-
-
-def _usable(samples: Any) -> tuple[Array, Array]:
-    """The columns that vary, and which those are."""
-    table = real_array("samples", samples, [2], gaps=True)
-    table = table[~np.isnan(table).all(axis=1)]
-    varies = np.fmax.reduce(table, initial=-np.inf) > np.fmin.reduce(table, initial=np.inf)
-    if not varies.any():
-        raise ValueError("no column of the samples has two different values")
-    warn_of_lines(samples, np.zeros(0, bool), ~varies, "empty or constant, so left missing")
-    return table[:, varies], varies
-
-
-def precision_of_samples(
-    samples: Array, weight: float | None, penalize_diagonal: bool, request: Request
-) -> tuple[Result[Array], float]:
-    """The sparse precision matrix of samples in rows, and the weight that was used.
-
-    A given weight applies to their covariance. Without one, √(log p / n) applies to their
-    correlations, so that the variables' units do not matter.
-    """
-    count, variables = samples.shape
-    if count < 2:
-        raise ValueError(f"at least 2 samples are needed, and there is {count} sample")
-    require_memory(8 * _COPIES * variables**2, f"a precision matrix of {variables} variables")
-    if len(empty := np.flatnonzero(np.isnan(samples).all(axis=0))):
-        raise ValueError(f"variable(s) {name_some(empty)} have no observed value")
-    correlations, counts, deviations = pairwise_correlations(samples)
-    if gaps := np.isnan(samples).sum():
-        unknown = np.count_nonzero(np.triu(counts < FEWEST_SHARED, 1))
-        warn(
-            f"{gaps} gaps: each pair of variables was correlated over the rows that hold both"
-            + f", and {unknown} pairs with under {FEWEST_SHARED} such rows count as uncorrelated"
-            * bool(unknown)
-        )
-    if weight is not None:
-        weight = number("weight", weight, zero_allowed=True)
-        covariance = correlations * np.outer(deviations, deviations)
-        return _solve(covariance, weight, weight * penalize_diagonal, request), weight
-    weights = np.sqrt(math.log(max(2, variables)) / counts.clip(1))
-    if gaps:
-        weights = _with_an_optimum(correlations, weights)
-    weight = float(np.median(weights))
-    result = _solve(correlations, weights, weight * penalize_diagonal, request)
-    deviations[deviations == 0] = 1
-    return replace(result, x=result.x / np.outer(deviations, deviations)), weight
-
-
-def _with_an_optimum(correlations: Array, weights: Array) -> Array:
-    """The weights, raised if need be. It ends, since at weights of 1 the identity is near enough."""
-    identity, factor = np.eye(len(weights)), 1.0
-    matrix = np.where(identity, 1.0, correlations)
-    with kernel_threads():
-        while feasible_inverse(matrix, factor / _RAISE * weights * (1 - identity)) is None:
-            factor *= _RAISE
-    if factor > 1:
-        warn(f"the pairs' correlations contradict each other, so the weight rose {factor:.3g}-fold")
-    return factor * weights
+    checked = Covariance(covariance)
+    guess = None if x0 is None else checked.guess(x0)
+    return checked.solve(weight, weight if penalize_diagonal else 0.0, request, guess)

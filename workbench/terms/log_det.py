@@ -16,6 +16,17 @@ def log_det(matrix: Array) -> float:
     return -math.inf if math.isnan(value) else value
 
 
+def definite_inverse(matrix: Array) -> Array | None:
+    """The inverse of a symmetric matrix, exactly symmetric. None unless it is positive definite."""
+    factor, failed = scipy.linalg.lapack.dpotrf(matrix.T)
+    if failed:
+        return None
+    upper = scipy.linalg.lapack.dpotri(factor, overwrite_c=True)[0]
+    inverse = np.add(upper, upper.T, order="C")
+    np.fill_diagonal(inverse, upper.diagonal())
+    return np.asarray(inverse)
+
+
 class LogDetLoss:
     """−log det X + ⟨S, X⟩ (ALM paper, equation 5.16)."""
 

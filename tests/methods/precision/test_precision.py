@@ -59,7 +59,7 @@ def test_closed_forms(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_an_unfinished_run_is_still_positive_definite(method):
     with pytest.warns(wb.ConvergenceWarning):
-        result = wb.sparse_precision(covariance(5, 30), 1e-4, method=method, max_iter=2)
+        result = wb.sparse_precision(covariance(5, 30), 1e-4, method=method, max_iter=1)
     assert np.linalg.eigvalsh(result.x)[0] > 0
 
 

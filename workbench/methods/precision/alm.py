@@ -15,7 +15,7 @@ from workbench.terms.log_det import LogDetLoss
 from workbench.terms.norms import L1
 
 
-@method(tol=1e-6, max_iter=10_000, stops_on_gap=True)
+@method(tol=1e-6, max_iter=10_000, stops_on_gap=True, takes=("x0",))
 def sadal(
     problem: Precision, control: Control, *, step: float | None = None, damping: float = 0.8
 ) -> Iterator[Step]:
@@ -25,11 +25,14 @@ def sadal(
     Without a given step, μ follows the size of X's off-diagonal part over the multiplier's.
     `damping` shortens both multiplier steps. At the paper's 1, small weights make X oscillate.
     """
-    best = np.eye(len(problem.weights))
+    best, multiplier = np.eye(len(problem.weights)), np.zeros(problem.weights.shape)
     upper, lower = problem.primal(best), problem.dual(best)
+    if problem.guess is not None:
+        best, multiplier = problem.guess, problem.covariance - problem.start
+        upper = problem.primal(best)
     size = StepSize(step or 1.0, [], best)
     loss, penalty = LogDetLoss(problem.covariance), L1(problem.weights)
-    iterates = alternate(loss, penalty, best, np.zeros(best.shape), size, (damping, damping))
+    iterates = alternate(loss, penalty, best, multiplier, size, (damping, damping))
     due = 1
     for count, (x, y, multiplier) in enumerate(iterates, start=1):
         inverse = problem.covariance - multiplier

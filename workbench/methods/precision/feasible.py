@@ -14,20 +14,40 @@ _SINGULAR = 1e-9
 _BOLDNESS, _SWEEPS, _MOST_ROUNDS = 0.7, 2, 200
 
 
-def feasible_inverse(covariance: Array, weights: Array) -> Array | None:
+def feasible_inverse(covariance: Array, weights: Array, excess: float) -> Array | None:
     """A positive definite W with |W − S| ≤ weights, for S of unit diagonal. None if there is none.
 
-    For a semidefinite S it is S, drawn towards the identity as far as the weights allow. Otherwise
-    this is a barrier method: lift the diagonal until W is definite, and lower it again while sweeps
-    raise log det W. It also ends on a direction along which the objective falls without bound.
+    For a semidefinite S it is S, drawn towards the identity as far as the weights allow: `excess`
+    is the largest correlation over its weight, and at least 1.
     """
-    identity = np.eye(len(weights))
-    if not weights.any():
-        return covariance if log_det(covariance - 1e-12 * identity) > -np.inf else None
-    pull = 1 / max(1.0, np.max(np.abs(covariance - identity) / (weights + identity)))
-    w = covariance + pull * (identity - covariance)
-    if log_det(w - 1e-14 * identity) > -np.inf:
+    w, is_penalised = covariance * (1 - 1 / excess), weights.any()
+    np.fill_diagonal(w, 1 - (1e-14 if is_penalised else 1e-12))
+    if log_det(w) > -np.inf:
+        np.fill_diagonal(w, 1)
+        return w
+    return _by_barrier(w, covariance, weights) if is_penalised else None
+
+
+def feasible_near(inverse: Array, covariance: Array, weights: Array) -> Array | None:
+    """A positive definite W within the weights of S, near a guess. None if neither try gives one.
+
+    The nearest is tried first. The one on the line to S is definite if S is semidefinite.
+    """
+    offsets = inverse - covariance
+    if log_det(w := covariance + np.clip(offsets, -weights, weights)) > -np.inf:
         return np.asarray(w)
+    np.fill_diagonal(offsets, 0)
+    excess = np.max(np.abs(offsets) / np.where(weights > 0, weights, 1), initial=1.0)
+    w = covariance + np.clip(offsets / excess, -weights, weights)
+    return np.asarray(w) if log_det(w) > -np.inf else None
+
+
+def _by_barrier(w: Array, covariance: Array, weights: Array) -> Array | None:
+    """Lift the diagonal until W is definite, and lower it again while sweeps raise log det W.
+
+    It also ends on a direction along which the objective falls without bound.
+    """
+    np.fill_diagonal(w, 1)
     lift, betas = 0.1 - 1.5 * _least_eigenpair(w)[0], np.zeros(w.shape)
     least = 0.1
     for _ in range(_MOST_ROUNDS):

@@ -16,12 +16,14 @@ class Precision:
 
     The model has scaled S to a unit diagonal, and moved any weight on the diagonal into S.
     `start` is a positive definite matrix within the weights of S, which shows that an optimum exists.
+    With a `guess` at X, it is near that one's inverse.
     """
 
     covariance: Array
     weights: Array
     offset: float
     start: Array
+    guess: Array | None = None
 
     def primal(self, x: Array) -> float:
         """The objective without the offset. It is infinite unless x is positive definite."""
@@ -33,7 +35,23 @@ class Precision:
         return log_det(feasible) + len(w)
 
     def bounded(self, upper: float, lower: float) -> Score:
+        return Screened([self], len(self.weights), self.offset).bounded(upper, upper - lower)
+
+
+@dataclass(frozen=True)
+class Screened:
+    """Problems that share no edge, of `size` variables in all. An iterate is a list of matrices.
+
+    The variables that are in no block have no edge, and their objective is part of the offset.
+    """
+
+    blocks: list[Precision]
+    size: int
+    offset: float
+
+    def divisor(self, upper: float) -> float:
         """A change of units shifts the objective, so the gap's divisor is held between 1 and n."""
-        objective = upper + self.offset
-        divisor = max(1, min(abs(objective), len(self.weights)))
-        return Score(objective, max(upper - lower, 0.0) / divisor)
+        return max(1, min(abs(upper + self.offset), self.size))
+
+    def bounded(self, upper: float, gap: float) -> Score:
+        return Score(upper + self.offset, max(gap, 0.0) / self.divisor(upper))
