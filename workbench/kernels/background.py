@@ -239,13 +239,16 @@ def _render_rows(
 def pool_row(residual: Array, band: int, sums: Array, cell: int) -> None:
     """From the sums down a band of rows to its cells' means, with the channels apart."""
     channels, _, columns = residual.shape
-    last, scale = len(sums) // channels - 1, float32(1 / cell**2)
+    length, whole = len(sums), len(sums) // (channels * cell)
+    across = np.zeros(length, np.float32)  # the sum of a cell that starts at each place
+    for k in range(min(cell, length // channels)):
+        _accumulate(across, float32(1 / cell**2), sums[k * channels :], length - k * channels)
     for c in range(channels):
         out = residual[c, band]
-        out[:] = 0
-        for k in range(cell):
-            for j in range(columns):
-                out[j] += scale * sums[np.uintp(min(j * cell + k, last) * channels + c)]
+        for j in range(columns):
+            out[j] = across[np.uintp(j * cell * channels + c)]
+        if whole < columns:
+            out[whole] *= cell / (length // channels - whole * cell)
 
 
 @kernel

@@ -8,7 +8,10 @@ import numpy as np
 from numba import float32
 
 from workbench.kernels.arrays import Array
+from workbench.kernels.borrowing import borrowed
 from workbench.kernels.jit import kernel
+from workbench.kernels.parts import in_parts
+from workbench.kernels.threads import part_count, share
 
 Single = np.float32
 BLOCK = 4  # cells along the side of a block; the sums below are spelt out for it
@@ -44,13 +47,22 @@ def measure(distances: Array, residual: Array, noise: Array, floors: Array, bloc
 
 
 @kernel
-def learn(
-    noise: Array, residual: Array, distances: Array, weights: Array, reach: Single, memory: Single
+def learn(fields: tuple[Array, ...], reach: Single, memory: Single, threads: int) -> None:
+    """Move the covariances towards the residual's, which is cut back to a distance of `reach`.
+
+    `fields` is (noise, residual, its distances, each cell's weight).
+    """
+    in_parts(_learn_rows, (fields, reach, memory), part_count(fields[0].size, threads))
+
+
+@kernel
+def _learn_rows(
+    fields: tuple[Array, ...], reach: Single, memory: Single, part: int, parts: int
 ) -> None:
-    """Move the covariances towards the residual's, which is cut back to a distance of `reach`."""
+    noise, residual, distances, weights = borrowed(fields)
     channels, height, width = residual.shape
     rates, gains = np.empty(width, np.float32), np.empty(width, np.float32)
-    for i in range(height):
+    for i in range(*share(height, part, parts)):
         seen, far, weight = noise[0, i], distances[i], weights[i]
         for j in range(width):
             seen[j] = min(seen[j] + weight[j], memory)
@@ -119,7 +131,7 @@ def weigh(evidence: Array, fine: Array, coarse: Array, bars: Array) -> None:
 
 @kernel
 def enlarge(mask: Array, field: Array, cell: int) -> None:
-    """Where the field, drawn linearly between the cells' centres, is positive."""
+    """Set an empty mask where the field, drawn linearly between the cells' centres, is positive."""
     (height, width), (bands, columns) = mask.shape, field.shape
     row = np.empty(columns + 2, np.float32)
     for i in range(height):
@@ -129,11 +141,34 @@ def enlarge(mask: Array, field: Array, cell: int) -> None:
             field[min(int(place) + 1, bands - 1)],
             float32(place % 1),
         )
+        positive = 0
         for j in range(columns):
             row[j + 1] = above[j] + down * (below[j] - above[j])
+            positive += row[j + 1] > 0
         row[0], row[columns + 1] = row[1], row[columns]
-        for k in range(cell):
+        for k in range(cell if positive else 0):
             across = (k + 0.5) / cell + 0.5
-            left, right, share = row[int(across) :], row[int(across) + 1 :], float32(across % 1)
+            left, right, lean = row[int(across) :], row[int(across) + 1 :], float32(across % 1)
             for j in range((width - k + cell - 1) // cell):
-                mask[i, np.uintp(j * cell + k)] = left[j] + share * (right[j] - left[j]) > 0
+                mask[i, np.uintp(j * cell + k)] = left[j] + lean * (right[j] - left[j]) > 0
+
+
+@kernel
+def rows_with_evidence(evidence: Array, margin: int) -> Array:
+    """Flag the rows near a block whose evidence is positive on the whole.
+
+    An unflagged place stands before the first row and after the last.
+    """
+    height, width = evidence.shape
+    flags, sums = np.zeros(height + 2, np.bool_), np.empty(width + BLOCK, np.float32)
+    for top in range(0, height, BLOCK // 2):
+        sums[:] = 0
+        for i in range(top, min(top + BLOCK, height)):
+            for j in range(width):
+                sums[j] += evidence[i, j]
+        positive = 0
+        for j in range(width):
+            positive += sums[j] + sums[j + 1] + sums[j + 2] + sums[j + 3] > 0
+        for i in range(max(0, top - margin), min(top + BLOCK + margin, height) if positive else 0):
+            flags[i + 1] = True
+    return flags

@@ -9,7 +9,7 @@ from matplotlib.ticker import FormatStrFormatter
 from workbench.report.style import COLOURS, WIDTH
 
 # These are yardsticks of our own making, and no rivals.
-_NO_RIVALS = ("release", "transcription")
+_NO_RIVALS = ("release", "plain NumPy")
 _INCHES_A_BAR = 0.2
 
 

@@ -17,7 +17,7 @@ def test_distances_are_mahalanobis_under_the_running_covariance():
     planes, noise = np.moveaxis(residuals, 3, 1).copy(), np.zeros((7, 5, 6), np.float32)
     ones, distances = np.ones((2, 5, 6), np.float32)
     for residual in planes:
-        learn(noise, residual, ones, ones, np.float32(3), np.float32(100))
+        learn((noise, residual, ones, ones), np.float32(3), np.float32(100), 1)
     measure(distances, planes[0], noise, np.full((2, 2), 0.5, np.float32), 4)
     covariances = np.einsum("tija,tijb->ijab", residuals, residuals) / 30
     covariances += (0.5 + 1e-3 * np.einsum("ijaa", covariances))[..., None, None] * np.eye(3)
@@ -27,7 +27,7 @@ def test_distances_are_mahalanobis_under_the_running_covariance():
 
 @pytest.mark.parametrize("cell", [1, 2, 3])
 def test_a_mask_is_enlarged_along_the_interpolated_field(cell):
-    field, mask = RNG.normal(size=(7, 9)).astype(np.float32), np.empty((7 * cell, 9 * cell), bool)
+    field, mask = RNG.normal(size=(7, 9)).astype(np.float32), np.zeros((7 * cell, 9 * cell), bool)
     enlarge(mask, field, cell)
     assert np.array_equal(mask, zoom(field, cell, order=1, grid_mode=True, mode="nearest") > 0)
 

@@ -39,7 +39,8 @@ def separate(
     floor = least_difference(small, first.dtype)
 
     def residuals(count: int | None) -> Iterator[Array]:
-        for slot in spread_out(slots, count):
+        # Pooled cells are less noisy, so fewer frames will do for them.
+        for slot in spread_out(slots, count or SAMPLE_SIZE // cell):
             scene.subtract(window.frames[slot], residual, cell, ends)
             yield colours
 

@@ -17,6 +17,7 @@ from workbench.kernels.evidence import (
     measure,
     nearby_peaks,
     pool_faint,
+    rows_with_evidence,
     weigh,
 )
 from workbench.kernels.variation import FIRST_STEP, primal_dual_steps
@@ -27,12 +28,13 @@ _BARS, _GREY = np.array([3.0, 4.0]), 0.75
 # The most evidence of a cell, lest a speck survive, and of a block, which cannot place an edge.
 _CAPS = 2.0, 0.6
 _PERIMETER_WEIGHT, _STEPS = 1.25, 20
+_MARGIN = 8  # rows, which so many steps hardly reach across
 # Blur, compression and soft shadows spread about this share of an object's contrast around it.
 _HALO = 0.07
 # The noise is a mean over about so many frames, of residuals cut back to so many deviations. A masked
 # cell counts for little, but enough that what never stops moving is learnt in the end.
 _MEMORY, _REACH, _LEAK = np.float32(200), np.float32(3.5), np.float32(0.01)
-_FRAMES_FOR_A_START, _WEIGHT_OF_THE_START = 15, 3
+_FRAMES_FOR_A_START, _WEIGHT_OF_THE_START = 9, 3
 _SHARED_NOISE = 0.5  # of the typical variance, added to each cell's own rough one
 # A frame is strained when half of it lies this many deviations off, where noise alone gives about 0.7:
 # the light has changed, or the camera moved. The worst misfits are then so many times the excess.
@@ -71,8 +73,8 @@ class Noise:
         squares = np.sum(residual.reshape(channels, -1)[:, some] ** 2 / variances, axis=0)
         return math.sqrt(np.partition(squares, len(squares) // 2)[len(squares) // 2] / channels)
 
-    def learn(self, residual: Array, weights: Array) -> None:
-        learn(self._field, residual, self._distances, weights, _REACH, _MEMORY)
+    def learn(self, residual: Array, weights: Array, threads: int) -> None:
+        learn((self._field, residual, self._distances, weights), _REACH, _MEMORY, threads)
 
 
 class Masker:
@@ -100,8 +102,7 @@ class Masker:
         self._coarse = Noise(self._pooled / BLOCK, floor**2 + _SHARED_NOISE * typical / BLOCK**2)
         bars = _BARS * (_GREY if channels == 1 else 1) / sensitivity
         self._bars = np.array([*bars, *_CAPS], np.float32)
-        self._evidence, self._field, self._ahead = np.zeros((3, height, width), np.float32)
-        self._dual = np.zeros((2, height, width), np.float32)
+        self._evidence, self._field = np.zeros((2, height, width), np.float32)
         for residual in sample(None):
             self._judge(residual)
 
@@ -110,7 +111,7 @@ class Masker:
 
     def mask(self, residual: Array, shape: tuple[int, ...], cell: int) -> Array:
         self._judge(residual)
-        mask = np.empty(shape, bool)
+        mask = np.zeros(shape, bool)
         enlarge(mask, self._field, cell)
         return mask
 
@@ -122,9 +123,19 @@ class Masker:
         fine = self._fine.measure(residual, doubts, BLOCK)
         pool_faint(self._pooled, residual, fine, self._bars[0])
         weigh(self._evidence, fine, self._coarse.measure(self._pooled, doubts, 1), self._bars)
-        self._field[:], self._ahead[:], self._dual[:] = self._evidence, self._evidence, 0
-        fields = self._evidence, self._field, self._ahead, self._dual
-        primal_dual_steps(fields, _PERIMETER_WEIGHT, True, FIRST_STEP, _STEPS, self._threads)
+        self._smooth()
         weights = (self._field <= 0) * np.float32(_STRAINED_WEIGHT if strain else 1) + _LEAK
-        self._fine.learn(residual, weights)
-        self._coarse.learn(self._pooled, np.ascontiguousarray(weights[::BLOCK, ::BLOCK]))
+        self._fine.learn(residual, weights, self._threads)
+        self._coarse.learn(
+            self._pooled, np.ascontiguousarray(weights[::BLOCK, ::BLOCK]), self._threads
+        )
+
+    def _smooth(self) -> None:
+        """Denoise the evidence, in the bands of rows where a mask could come of it."""
+        self._field[:] = -1
+        edges = np.flatnonzero(np.diff(rows_with_evidence(self._evidence, _MARGIN)))
+        for rows in map(slice, edges[::2], edges[1::2]):
+            self._field[rows] = evidence = self._evidence[rows]
+            dual = np.zeros((2, *evidence.shape), np.float32)
+            fields = evidence, self._field[rows], evidence.copy(), dual
+            primal_dual_steps(fields, _PERIMETER_WEIGHT, True, FIRST_STEP, _STEPS, self._threads)
