@@ -38,6 +38,7 @@ CALLS = {
     "inpaint": lambda: wb.inpaint(PICTURE, np.eye(256, dtype=bool)).x,
     "lad_lasso": lambda: wb.lad_lasso(A, B, 20.0, **BRIEFLY).x,
     "lasso": lambda: wb.lasso(A, B, 20.0).x,
+    "lasso_path": lambda: wb.lasso_path(A, B, [40.0, 20.0])[-1].x,
     "minimize": lambda: wb.minimize([wb.LeastSquares(A, B), wb.L1(20.0)], np.zeros(1000)).x,
     "precision_network": lambda: wb.precision_network(A[:, :100], 0.1).x,
     "recover": lambda: wb.recover(A, B, (40, 25), rank=2, **BRIEFLY).to_array(),

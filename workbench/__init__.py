@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from workbench.models.precision import sparse_precision as sparse_precision
     from workbench.models.prediction import regress as regress
     from workbench.models.regression import lasso as lasso
+    from workbench.models.regression import lasso_path as lasso_path
     from workbench.models.rpca import rpca as rpca
     from workbench.models.splitting import minimize as minimize
     from workbench.terms.norms import L1 as L1
@@ -53,6 +54,7 @@ _HOMES = {
     "inpaint": "models.inpainting",
     "lad_lasso": "models.l1_fitting",
     "lasso": "models.regression",
+    "lasso_path": "models.regression",
     "load_completion": "models.factors",
     "minimize": "models.splitting",
     "precision_network": "models.network",

@@ -47,7 +47,7 @@ METHODS = {
     "complete": _LOW_RANK,
     "recover": _LOW_RANK,
     "minimize": {"auto": "splitting.default:choose"} | _TWO_TERMS | _MANY_TERMS,
-    "lasso": {"auto": "regression.coordinate_descent:lasso"} | _TWO_TERMS,
+    "lasso": {"auto": "regression.lasso:lasso"} | _TWO_TERMS,
     "deblur": {"auto": "imaging.default:choose"} | _TWO_TERMS | _MANY_TERMS,
     "geometric_median": {"auto": "median.default:weiszfeld"} | _MANY_TERMS,
     "tv_denoise": {

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from workbench.checks.arrays import linear_system
 from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
 from workbench.linalg.matrices import Matrix
@@ -20,7 +21,7 @@ from workbench.models.cross_validation import (
     falling_weights,
 )
 from workbench.models.l1_fitting import lad_lasso
-from workbench.models.regression import RegressionResult, lasso
+from workbench.models.regression import RegressionResult, lasso, lassos_in_turn
 
 # Centring does not find the constant of absolute errors, so it gets a column. This many times the
 # largest useful weight makes that column so large that its coefficient's penalty vanishes.
@@ -67,8 +68,11 @@ class Design:
 
     def path(self, weights: Array) -> Iterator[tuple[Array, float]]:
         """The coefficients and the intercept at each weight, solved only when asked for."""
-        for weight in weights:
-            yield self.in_own_units(self.solve(weight, tol=_TRIAL_TOL).x)
+        if self._is_lad:
+            fits: Iterator[RegressionResult] = (self.solve(w, tol=_TRIAL_TOL) for w in weights)
+        else:
+            fits = lassos_in_turn(*linear_system("A", self.matrix, self.b), weights, _TRIAL_TOL)
+        return (self.in_own_units(fit.x) for fit in fits)
 
     def in_own_units(self, solution: Array) -> tuple[Array, float]:
         """The coefficients and the intercept."""

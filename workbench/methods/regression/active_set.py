@@ -1,4 +1,4 @@
-"""An exact active-set method for the lasso, for columns that stall coordinate descent.
+"""An exact active-set method for the lasso, for columns whose Gram matrix has lost too many digits.
 
 It works on a QR factorization, since the Gram matrix squares the condition number.
 """

@@ -1,7 +1,7 @@
 """The lasso, the LAD lasso and basis pursuit: the problems, and their gaps."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -109,6 +109,12 @@ class Lasso(Composite):
             operator.shape[1] if isinstance(operator, Matrix) else operator.adjoint(b).shape
         )
         return cls([LeastSquares(operator, b), L1(weight)], start, operator, b, weight)
+
+    def at(self, weight: float) -> "Lasso":
+        """The same data with another weight."""
+        other = replace(self, terms=[self.terms[0], L1(weight)], weight=weight)
+        vars(other)["_has_wild_response"] = self._has_wild_response  # it costs a median
+        return other
 
     @cached_property
     def _has_wild_response(self) -> bool:
