@@ -41,6 +41,7 @@ CALLS = {
     "lasso_path": lambda: wb.lasso_path(A, B, [40.0, 20.0])[-1].x,
     "minimize": lambda: wb.minimize([wb.LeastSquares(A, B), wb.L1(20.0)], np.zeros(1000)).x,
     "precision_network": lambda: wb.precision_network(A[:, :100], 0.1).x,
+    "precision_path": lambda: [r.x for r in wb.precision_path(np.corrcoef(A[:100]), [0.1, 0.05])],
     "recover": lambda: wb.recover(A, B, (40, 25), rank=2, **BRIEFLY).to_array(),
     "regress": lambda: wb.regress(A, B, weight=20.0).x,
     "rpca": lambda: wb.rpca(NOISY, noise=1.0, **BRIEFLY).low_rank,

@@ -6,14 +6,22 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, with_gaps
-from workbench.estimators import LassoCV, LowRankImputer, RobustPCA, SparsePrecision
+from workbench.estimators import (
+    LassoCV,
+    LowRankImputer,
+    RobustPCA,
+    SparsePrecision,
+    SparsePrecisionCV,
+)
 
 TRUTH = pd.DataFrame(low_rank((150, 40), 3)).add_prefix("c").add_prefix("r", axis=0)
 GAPPY = TRUTH.where(~np.isnan(with_gaps(TRUTH, 0.7)))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@parametrize_with_checks([LassoCV(), LowRankImputer(), RobustPCA(), SparsePrecision()])
+@parametrize_with_checks(
+    [LassoCV(), LowRankImputer(), RobustPCA(), SparsePrecision(), SparsePrecisionCV()]
+)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

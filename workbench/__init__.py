@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from workbench.models.l1_fitting import lad_lasso as lad_lasso
     from workbench.models.median import geometric_median as geometric_median
     from workbench.models.network import precision_network as precision_network
+    from workbench.models.precision import precision_path as precision_path
     from workbench.models.precision import sparse_precision as sparse_precision
     from workbench.models.prediction import regress as regress
     from workbench.models.regression import lasso as lasso
@@ -58,6 +59,7 @@ _HOMES = {
     "load_completion": "models.factors",
     "minimize": "models.splitting",
     "precision_network": "models.network",
+    "precision_path": "models.precision",
     "recover": "models.completion",
     "regress": "models.prediction",
     "rpca": "models.rpca",

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     "--weight",
     type=click.FloatRange(0),
     metavar="NUMBER",
-    help="On the covariance. The default is sqrt(log p / n), on the correlations.",
+    help="On the covariance. By default it is chosen on held-out rows, for the correlations.",
 )
 @click.option("--penalize-diagonal", is_flag=True, help="Put the weight on the diagonal too.")
 @reads_tables
@@ -67,4 +67,5 @@ def precision(
     write_lines(edges_path, [["source", "target", "partial_correlation", "precision"], *edges])
     nonzero = result.x[np.ix_(result.used, result.used)] != 0
     facts = {"variables": len(nonzero), "edges": len(edges), "weight": result.weight}
-    return Outcome(result, account_of_numbers(table) | facts, {"nonzero entries": nonzero})
+    pictures = {"nonzero entries": nonzero}
+    return Outcome(result, account_of_numbers(table) | facts, pictures, path=result.path)

@@ -2,7 +2,7 @@
 
 from workbench.estimators.imputer import LowRankImputer
 from workbench.estimators.linear import LassoCV
-from workbench.estimators.precision import SparsePrecision
+from workbench.estimators.precision import SparsePrecision, SparsePrecisionCV
 from workbench.estimators.rpca import RobustPCA
 
 __all__ = [
@@ -10,4 +10,5 @@ __all__ = [
     "LowRankImputer",
     "RobustPCA",
     "SparsePrecision",
+    "SparsePrecisionCV",
 ]

@@ -4,13 +4,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from workbench.checks.numbers import whole_number
 from workbench.checks.weights import falling
+from workbench.estimators.folds import check_rule, folds_of
 from workbench.kernels.arrays import Array
-from workbench.models.cross_validation import Fold, Rule, shuffled_folds
+from workbench.models.cross_validation import Rule
 from workbench.models.design import Form, choose_weight
 
 
@@ -35,15 +34,14 @@ class LinearCV(RegressorMixin, BaseEstimator):
         self.tol, self.max_iter = tol, max_iter
 
     def fit(self, X: Any, y: Any) -> Self:
-        if self.rule not in ("best", "sparsest"):
-            raise ValueError(f"rule must be 'best' or 'sparsest', not {self.rule!r}")
+        check_rule(self.rule)
         X, y = validate_data(
             self, X, y, accept_sparse="csr", dtype=float, y_numeric=True, ensure_min_samples=2
         )
         y = np.asarray(y, dtype=float)
         form = Form(self._model, bool(self.fit_intercept), bool(self.standardize))
         weights = None if self.weights is None else falling(self.weights)[0]
-        design, found = choose_weight(X, y, form, self._folds(X, y), self.rule, weights)
+        design, found = choose_weight(X, y, form, folds_of(self.cv, X, y), self.rule, weights)
         result = design.solve(found.path.chosen, tol=self.tol, max_iter=self.max_iter)
         self.coef_, self.intercept_ = design.in_own_units(result.x)
         self.weight_, self.weights_ = found.path.chosen, found.path.weights
@@ -56,17 +54,6 @@ class LinearCV(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         X = validate_data(self, X, accept_sparse="csr", dtype=float, reset=False)
         return np.asarray(X @ self.coef_ + self.intercept_)
-
-    def _folds(self, X: Any, y: Array) -> list[Fold]:
-        if isinstance(self.cv, int | np.integer):
-            if whole_number("cv", self.cv) < 2:
-                raise ValueError(f"cv must be at least 2 folds, not {self.cv}")
-            return shuffled_folds(len(y), int(self.cv))
-        rows = np.arange(len(y))
-        folds = [(rows[fitted], rows[held]) for fitted, held in check_cv(self.cv).split(X, y)]
-        if not folds or not all(len(part) for fold in folds for part in fold):
-            raise ValueError("cv must give folds that each have rows to fit and rows to predict")
-        return folds
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -7,13 +7,37 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from workbench.checks.weights import falling
+from workbench.estimators.folds import check_rule, folds_of
 from workbench.estimators.tables import TakesGaps, numbers_of, validated
+from workbench.kernels.arrays import Array
+from workbench.methods.driver import Result
 from workbench.methods.method import Request
-from workbench.models.network import precision_of_samples
-from workbench.terms.log_det import LogDetLoss
+from workbench.models.cross_validation import Rule
+from workbench.models.network_weight import row_losses
+from workbench.models.samples import Samples
 
 
-class SparsePrecision(TakesGaps, BaseEstimator):
+class FittedGaussian(TakesGaps, BaseEstimator):
+    """What the estimators keep of a precision matrix, and how they score it."""
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """The mean log-likelihood of the samples' observed values under the fitted Gaussian."""
+        check_is_fitted(self)
+        samples = validated(self, X, reset=False)
+        return -float(row_losses(np.array(self.precision_), samples - self.location_).mean())
+
+    def _keep(self, X: Any, samples: Array, result: Result[Array]) -> Self:
+        matrices = [result.x, np.linalg.inv(result.x)]
+        if isinstance(X, pd.DataFrame):
+            names = numbers_of(self, X).columns
+            matrices = [pd.DataFrame(matrix, names, names) for matrix in matrices]
+        self.precision_, self.covariance_ = matrices
+        self.location_, self.n_iter_ = np.nanmean(samples, axis=0), result.iterations
+        return self
+
+
+class SparsePrecision(FittedGaussian):
     """A sparse inverse covariance matrix: the graphical lasso.
 
     `fit` minimises ``−log det P + ⟨covariance, P⟩ + weight * ‖P‖₁``, for n samples of p variables.
@@ -50,29 +74,64 @@ class SparsePrecision(TakesGaps, BaseEstimator):
         self.tol, self.max_iter = tol, max_iter
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        samples = validated(self, X, reset=True, ensure_min_samples=2)
+        samples = validated(self, X, reset=True, ensure_min_samples=2, order="C")
         request = Request(self.method, self.tol, self.max_iter, None, {})
-        result, self.weight_ = precision_of_samples(
-            samples, self.weight, self.penalize_diagonal, request
-        )
-        matrices = [result.x, np.linalg.inv(result.x)]
-        if isinstance(X, pd.DataFrame):
-            names = numbers_of(self, X).columns
-            matrices = [pd.DataFrame(matrix, names, names) for matrix in matrices]
-        self.precision_, self.covariance_ = matrices
-        self.location_, self.n_iter_ = np.nanmean(samples, axis=0), result.iterations
-        return self
+        data = Samples(samples, self.penalize_diagonal)
+        if self.weight is None:
+            result, self.weight_ = data.on_correlations(data.plain_weight(), request)
+        else:
+            result, self.weight_ = data.on_covariance(self.weight, request), float(self.weight)
+        return self._keep(X, samples, result)
 
-    def score(self, X: Any, y: Any = None) -> float:
-        """The mean log-likelihood of the samples' observed values under the fitted Gaussian."""
-        check_is_fitted(self)
-        samples = validated(self, X, reset=False)
-        patterns, kinds = np.unique(~np.isnan(samples), axis=0, return_inverse=True)
-        total = 0.0
-        for kind, seen in enumerate(patterns):
-            if seen.any():
-                rows = (samples[kinds.ravel() == kind] - self.location_)[:, seen]
-                precision = np.linalg.inv(np.asarray(self.covariance_)[np.ix_(seen, seen)])
-                loss = LogDetLoss(rows.T @ rows / len(rows)).value(precision)
-                total -= len(rows) * (loss + seen.sum() * np.log(2 * np.pi)) / 2
-        return float(total / len(samples))
+
+class SparsePrecisionCV(FittedGaussian):
+    """The graphical lasso, with the weight under which held-out rows are most likely.
+
+    `fit` minimises ``−log det P + ⟨correlations, P⟩ + weight * ‖P‖₁``, and gives P in the samples'
+    units. Gaps, text and dates are treated as in `workbench.precision_network`.
+
+    Args:
+        weights: Those to try, on the correlations. By default they fall from the least that leaves
+            no edge, until the held-out error has stopped falling.
+        cv: A number of shuffled folds, a scikit-learn splitter, or pairs of row numbers.
+        rule: "best" takes the least held-out error, which suits prediction. "sparsest" takes the
+            largest weight within a standard error of it, which gives far fewer false edges.
+        penalize_diagonal: Whether the l1 norm counts the diagonal too.
+        tol, max_iter: Of the final fit, as in `workbench.sparse_precision`.
+
+    Attributes:
+        precision_, covariance_, location_, weight_, n_iter_: As in `SparsePrecision`.
+        weights_, held_out_errors_: For each weight that was tried, largest first, the negative
+            log-likelihood of a standardised held-out value.
+
+    Example:
+        >>> walks = np.random.default_rng(0).normal(size=(2000, 3)).cumsum(axis=1)
+        >>> print(SparsePrecisionCV().fit(walks).precision_.round() + 0)
+        [[ 2. -1.  0.]
+         [-1.  2. -1.]
+         [ 0. -1.  1.]]
+    """
+
+    def __init__(
+        self,
+        weights: Any = None,
+        *,
+        cv: Any = 5,
+        rule: Rule = "best",
+        penalize_diagonal: bool = False,
+        tol: float | None = None,
+        max_iter: int | None = None,
+    ) -> None:
+        self.weights, self.cv, self.rule = weights, cv, rule
+        self.penalize_diagonal, self.tol, self.max_iter = penalize_diagonal, tol, max_iter
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        check_rule(self.rule)
+        samples = validated(self, X, reset=True, ensure_min_samples=2, order="C")
+        weights = None if self.weights is None else falling(self.weights)[0]
+        data = Samples(samples, self.penalize_diagonal)
+        path = data.search(folds_of(self.cv, samples, y), self.rule, weights)
+        request = Request("auto", self.tol, self.max_iter, None, {})
+        result, self.weight_ = data.on_correlations(path.chosen, request)
+        self.weights_, self.held_out_errors_ = path.weights, path.held_out_errors
+        return self._keep(X, samples, result)

@@ -31,10 +31,8 @@ class Covariance:
 
     def __init__(self, covariance: Any) -> None:
         self.matrix = real_array("covariance", covariance, [2])
-        self.size, self._names = (
-            len(self.matrix),
-            covariance.columns if is_frame(covariance) else None,
-        )
+        self.size = len(self.matrix)
+        self._names = covariance.columns if is_frame(covariance) else None
         if self.matrix.shape != (self.size, self.size):
             raise ValueError(
                 f"covariance must be square, but its shape is {self.matrix.shape}; "
@@ -54,12 +52,6 @@ class Covariance:
             raise ValueError("x0 must be positive definite")
         _require_symmetry("x0", guess)
         return guess
-
-    def largest_weight(self) -> float:
-        """The least weight that leaves no edge."""
-        tops = range(0, self.size, _TILE)
-        bands = (np.triu(self.matrix[top : top + _TILE], top + 1) for top in tops)
-        return max(float(np.abs(band).max()) for band in bands)
 
     def has_optimum(self, weights: Any, on_diagonal: float) -> bool:
         bounds, deviations = self._as_rows(weights), self._deviations(on_diagonal)
@@ -136,6 +128,16 @@ class Covariance:
             f"of {least:.3g} or less, and at this `weight` the problem has no optimum; a larger one "
             "will give one"
         )
+
+
+def largest_link(matrix: Array) -> float:
+    """The largest size off the diagonal, which is the least weight that leaves no edge."""
+    largest = 0.0
+    for top in range(0, len(matrix), _TILE):
+        band = np.abs(matrix[top : top + _TILE])
+        np.fill_diagonal(band[:, top:], 0)
+        largest = max(largest, float(band.max()))
+    return largest
 
 
 def _require_symmetry(name: str, matrix: Array) -> None:

@@ -58,7 +58,7 @@ def _calls() -> dict[str, list[Callable[[Any], Any]]]:
         "regress": [
             lambda f: [f(noisy[:, 1:], noisy[:, 0], model=m) for m in ("lasso", "lad-lasso")]
         ],
-        "precision_network": [lambda f: f(noisy[:100])],
+        "precision_network": [lambda f: f(walks)],
         "tv_denoise": [lambda f: [f(picture) for picture in pictures], lambda f: f(noisy, 1.0)],
         "deblur": [
             lambda f: [f(picture, blur, tv="auto", border="free") for picture in pictures],
