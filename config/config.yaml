@@ -23,6 +23,7 @@ benchmarks:
   - precision
   - denoising
   - lad
+  - basis_pursuit
   - lasso
   - video
   - reading

@@ -2,11 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.covariance import GraphicalLasso
+from sklearn.linear_model import QuantileRegressor
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, with_gaps
 from workbench.estimators import (
+    LadLassoCV,
     LassoCV,
     LowRankImputer,
     RobustPCA,
@@ -20,7 +22,14 @@ GAPPY = TRUTH.where(~np.isnan(with_gaps(TRUTH, 0.7)))
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @parametrize_with_checks(
-    [LassoCV(), LowRankImputer(), RobustPCA(), SparsePrecision(), SparsePrecisionCV()]
+    [
+        LadLassoCV([5.0, 0.5], cv=2),
+        LassoCV(),
+        LowRankImputer(),
+        RobustPCA(),
+        SparsePrecision(),
+        SparsePrecisionCV(),
+    ]
 )
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
@@ -87,3 +96,14 @@ def test_fitted_completions_are_saved_and_loaded(tmp_path):
     loaded = wb.load_completion(path)
     np.testing.assert_array_equal(loaded.to_array(), result.to_array())
     assert (loaded.held_out_error, loaded.history) == (result.held_out_error, result.history)
+
+
+def test_the_lad_lassos_path_agrees_with_scikit_learns_median_regression():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(61, 4))
+    y = 3 + X[:, 0] + rng.standard_t(1, 61)
+    ours = LadLassoCV([8.0, 2.0, 0.5], standardize=False).fit(X, y)
+    for weight, coefficients in zip(ours.weights_, ours.coef_path_, strict=True):
+        theirs = QuantileRegressor(alpha=weight / (2 * len(y))).fit(X, y)
+        np.testing.assert_allclose(coefficients, theirs.coef_, atol=1e-4)
+    assert ours.weight_ == ours.weights_[ours.held_out_errors_.argmin()]

@@ -125,6 +125,16 @@ def linear_system(name: str, matrix: Any, b: Any) -> tuple[Any, Array]:
     return matrix, b.ravel()
 
 
+def warm_start(x0: Any, size: int) -> Array | None:
+    """A copy of a vector to start from, if there is one."""
+    if x0 is None:
+        return None
+    start = real_array("x0", x0, [1])
+    if len(start) != size:
+        raise ValueError(f"x0 must have {size} entries, as x does, but it has {len(start)}")
+    return start.copy()
+
+
 def stored_entries(matrix: Any) -> scipy.sparse.coo_array:
     """Every entry that a sparse array stores. SciPy's own conversion drops a DIA array's zeros."""
     if matrix.format != "dia":

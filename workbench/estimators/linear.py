@@ -90,3 +90,27 @@ class LassoCV(LinearCV):
     """
 
     _model = "lasso"
+
+
+class LadLassoCV(LinearCV):
+    """The LAD lasso, which resists outliers in y, with the weight that predicts held-out rows best.
+
+    `fit` minimises ``weight * ‖x‖₁ + ‖Xx + intercept − y‖₁``. For n rows, the `alpha` of
+    scikit-learn's `QuantileRegressor` is weight / 2n.
+
+    The attributes are those of `LassoCV`, but a held-out error is a mean size.
+
+    Args:
+        weights, cv, rule, fit_intercept, standardize: As in `LassoCV`.
+        tol, max_iter: Of the final fit, as in `workbench.lad_lasso`.
+
+    Example:
+        >>> X = np.random.default_rng(0).normal(size=(40, 4))
+        >>> y = 5 + 2 * X[:, 1]
+        >>> y[0] = 1000
+        >>> model = LadLassoCV().fit(X, y)
+        >>> print(model.coef_.round(2) + 0, round(model.intercept_, 2))
+        [0. 2. 0. 0.] 5.0
+    """
+
+    _model = "lad-lasso"

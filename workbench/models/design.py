@@ -20,7 +20,7 @@ from workbench.models.cross_validation import (
     cross_validate,
     falling_weights,
 )
-from workbench.models.l1_fitting import lad_lasso
+from workbench.models.l1_fitting import lad_lasso, lad_lassos_in_turn
 from workbench.models.regression import RegressionResult, lasso, lassos_in_turn
 
 # Centring does not find the constant of absolute errors, so it gets a column. This many times the
@@ -69,7 +69,7 @@ class Design:
     def path(self, weights: Array) -> Iterator[tuple[Array, float]]:
         """The coefficients and the intercept at each weight, solved only when asked for."""
         if self._is_lad:
-            fits: Iterator[RegressionResult] = (self.solve(w, tol=_TRIAL_TOL) for w in weights)
+            fits = lad_lassos_in_turn(self.matrix, self.b, weights, _TRIAL_TOL)
         else:
             fits = lassos_in_turn(*linear_system("A", self.matrix, self.b), weights, _TRIAL_TOL)
         return (self.in_own_units(fit.x) for fit in fits)

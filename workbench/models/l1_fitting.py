@@ -1,11 +1,14 @@
 """The sparse regressions without squares: basis pursuit and the LAD lasso."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from workbench.checks.arrays import linear_system
+from workbench.checks.arrays import linear_system, warm_start
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.kernels.threads import kernel_threads
@@ -14,6 +17,7 @@ from workbench.linalg.vectors import norm
 from workbench.methods.driver import Callback, Result, drive, solved
 from workbench.methods.method import Request
 from workbench.methods.regression.capping import with_capped_responses
+from workbench.methods.regression.default import support_first
 from workbench.methods.regression.problem import BasisPursuit, LadLasso
 from workbench.models.regression import RegressionResult
 
@@ -28,6 +32,7 @@ def basis_pursuit(
     b: Any,
     *,
     noise: float = 0.0,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -40,6 +45,8 @@ def basis_pursuit(
         A: A dense matrix, a sparse matrix or a SciPy linear operator.
         b: One number for each row of A.
         noise: The largest norm that the misfit may have.
+        x0: A start, such as the answer to a nearby problem. The default method begins with its
+            support, if that is sparse. "lb" and "alb" only check it.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -61,18 +68,28 @@ def basis_pursuit(
         # Scaling an equation changes no solution, and lets each count in the tolerances.
         factors = 1 / np.where(lengths > 0, lengths, lengths.max())
         matrix, b = matrix.scaled(factors, np.ones(matrix.shape[1])), factors * b
-    # What no x can fit uses up its share of the noise.
-    reachable = matrix.project_on_range(b)
-    least = norm(b - reachable)
-    if least > noise + _ROUNDING * norm(b):
-        least = norm(given_b - given.project_on_range(given_b))
-        raise ValueError(f"no x fits b to within noise={noise:g}: the least misfit is {least:.6g}")
-    problem = BasisPursuit(matrix, reachable, math.sqrt(max(0.0, noise**2 - least**2)))
-    request = Request(method, tol, max_iter, callback, options)
-    steps, control = request.start("basis_pursuit", problem, noise=noise)
-    if norm(b) <= noise or not reachable.any():
+    problem = BasisPursuit(matrix, b, noise, warm_start(x0, matrix.shape[1]))
+
+    @cache
+    def attainable() -> BasisPursuit:
+        """What no x can fit uses up its share of the noise."""
+        reachable = matrix.project_on_range(b)
+        least = norm(b - reachable)
+        if least > noise + _ROUNDING * norm(b):
+            least = norm(given_b - given.project_on_range(given_b))
+            raise ValueError(
+                f"no x fits b to within noise={noise:g}: the least misfit is {least:.6g}"
+            )
+        return replace(problem, b=reachable, noise=math.sqrt(max(0.0, noise**2 - least**2)))
+
+    request, is_default = Request(method, tol, max_iter, callback, options), method == "auto"
+    posed = problem if is_default else attainable()
+    steps, control = request.start("basis_pursuit", posed, noise=noise)
+    if norm(b) <= noise or not posed.b.any():
         steps = solved(np.zeros(matrix.shape[1]))
-    return drive(steps, control, problem.score)
+    elif is_default:
+        steps = support_first(problem, attainable, control)
+    return drive(steps, control, lambda step: attainable().score(step))
 
 
 def lad_lasso(
@@ -80,6 +97,7 @@ def lad_lasso(
     b: Any,
     weight: float,
     *,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -92,6 +110,8 @@ def lad_lasso(
         A: A dense matrix, a sparse matrix or a SciPy linear operator.
         b: One number for each row of A.
         weight: On ‖x‖₁. `regress` can choose one.
+        x0: A start, such as the answer at a nearby weight. The default method begins there if
+            A is tall or too large to factor. Otherwise, and in other methods, it is only checked.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -107,7 +127,9 @@ def lad_lasso(
         [2.]
     """
     entries, b = linear_system("A", A, b)
-    problem = LadLasso(Matrix(entries), b, number("weight", weight))
+    problem = LadLasso(
+        Matrix(entries), b, number("weight", weight), warm_start(x0, entries.shape[1])
+    )
     request = Request(method, tol, max_iter, callback, options)
     steps, control = with_capped_responses(problem, lambda own: request.start("lad_lasso", own))
     with kernel_threads():
@@ -115,3 +137,12 @@ def lad_lasso(
     if largest_weight <= problem.weight:
         steps = solved(np.zeros(entries.shape[1]), float(np.abs(b).sum()))
     return RegressionResult(**vars(drive(steps, control, problem.score)), weight=problem.weight)
+
+
+def lad_lassos_in_turn(A: Any, b: Array, weights: Array, tol: float) -> Iterator[RegressionResult]:
+    """The fit at each weight, started from the one before."""
+    start = None
+    for weight in weights:
+        fit = lad_lasso(A, b, weight, x0=start, tol=tol)
+        yield fit
+        start = fit.x

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.checks.arrays import real_array
+from workbench.checks.arrays import real_array, warm_start
 from workbench.kernels.arrays import Array
 from workbench.kernels.distances import distances
 from workbench.methods.driver import Callback, Result, drive
@@ -15,6 +15,7 @@ from workbench.methods.method import Request
 def geometric_median(
     points: Any,
     *,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -25,6 +26,7 @@ def geometric_median(
 
     Args:
         points: A matrix with one point in each row.
+        x0: A start, such as the median of nearly the same points. Every method begins there.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -35,8 +37,8 @@ def geometric_median(
         [1. 1.]
     """
     rows = real_array("points", points, [2])
-    centre = centre_of(rows)
-    problem = from_points(rows - centre)
+    centre, start = centre_of(rows), warm_start(x0, rows.shape[1])
+    problem = from_points(rows - centre, None if start is None else start - centre)
 
     def present(x: Array) -> Array:
         """An optimum on one of the points comes back as that point, to the last bit."""

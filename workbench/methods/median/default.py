@@ -20,7 +20,7 @@ def weiszfeld(problem: Median, control: Control) -> Iterator[Step]:
 
     A Newton step follows, for points that lie near a line, where Weiszfeld's steps are short.
     """
-    x = np.median(problem.points, axis=0)
+    x = problem.start if problem.is_warm else np.median(problem.points, axis=0)
     while True:
         nearest, repeats, inverses = problem.around(x)
         pull = weighted_offsets(problem.points, nearest, inverses)

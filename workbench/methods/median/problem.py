@@ -22,6 +22,7 @@ class Median(Composite):
     """Minimise Σ‖x − pointᵢ‖, for points whose `centre_of` is zero."""
 
     points: Array
+    is_warm: bool = False  # whether the start is the user's
 
     def value(self, x: Array) -> float:
         return float(distances(self.points, x).sum())
@@ -78,13 +79,14 @@ def centre_of(points: Array) -> Array:
     return np.asarray(middle if lengths.max() > _reach(lengths) else points.mean(axis=0))
 
 
-def from_points(points: Array) -> Median:
-    start = np.zeros(points.shape[1])
-    typical = float(np.median(distances(points, start))) or 1.0
+def from_points(points: Array, start: Array | None = None) -> Median:
+    centre = np.zeros(points.shape[1])
+    typical = float(np.median(distances(points, centre))) or 1.0
     return Median(
         [Distance(point) for point in points],
-        start,
+        centre if start is None else start,
         points,
+        start is not None,
         usual_smoothing=1e-3 * min(1.0, typical),
         usual_step=typical / (2 * len(points)),
     )

@@ -29,7 +29,7 @@ _SHAPING = 1e-5
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
-def _solver(matrix: Array) -> Callable[[Array], Array]:
+def semidefinite_solver(matrix: Array) -> Callable[[Array], Array]:
     """Solves with a semidefinite matrix, whose diagonal is lifted as little as Cholesky needs."""
     diagonal = matrix.diagonal().copy()
     for lift in 10.0 ** np.arange(-15, 1):
@@ -100,7 +100,7 @@ class _System:
             drift = y @ self.a - (slacks[1, :n] - slacks[0, :n]) / 2
             return tall_solver(self.a, d, drift, self._threads)
         rough = self._rough_solver(d[:n], d[n:])
-        solve = rough or _solver(self._normal_matrix(self._long, np.sqrt(d[:n]), d[n:]))
+        solve = rough or semidefinite_solver(self._normal_matrix(self._long, np.sqrt(d[:n]), d[n:]))
 
         def by_rows(direct: Array, missing: Array) -> tuple[Array, Array]:
             move = solve(missing - self.forward(direct))
@@ -173,6 +173,9 @@ def _supports(
         widened[:n] |= problem.matrix.lengths[1] * np.abs(z[:n]) > _SHAPING * terms.max()
         if (widened != used).any():
             yield widened
+        vertex = np.ones(len(z), bool)  # where no rows tie, just n coordinates are out of use
+        vertex[np.argpartition(terms / slacks, n)[:n]] = False
+        yield vertex
 
 
 def _on_support(a: Array, b: Array, x: Array, exact_rows: Array) -> Array:
@@ -181,7 +184,7 @@ def _on_support(a: Array, b: Array, x: Array, exact_rows: Array) -> Array:
     support = np.flatnonzero(x)
     if len(support) and len(rows):
         block = a[np.ix_(rows, support)]
-        solve = _solver(block.T @ block)
+        solve = semidefinite_solver(block.T @ block)
         for _ in range(2):
             x[support] += solve((b[rows] - block @ x[support]) @ block)
     return x

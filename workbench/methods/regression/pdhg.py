@@ -37,6 +37,7 @@ def _iterates(problem: BasisPursuit | LadLasso, control: Control) -> Iterator[St
         return y * max(0.0, 1 - step * problem.noise / (norm(y) or 1))
 
     x, y, done = np.zeros(matrix.shape[1]), np.zeros(len(b)), 0
+    x = x if problem.start is None else problem.start
     step, balance = 0.99 / matrix.norm, weight * math.sqrt(len(b)) / norm(b)
     while True:
         anchor_x, anchor_y, first, count = x, y, math.inf, 0

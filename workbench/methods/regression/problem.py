@@ -53,6 +53,7 @@ class LadLasso:
     matrix: Matrix
     b: Array
     weight: float
+    start: Array | None = None
 
     def score(self, step: Step) -> Score:
         """The dual maximises ⟨b, y⟩ subject to ‖y‖∞ ≤ 1 and ‖Aᵀy‖∞ ≤ weight."""
@@ -73,11 +74,12 @@ class LadLasso:
 
 @dataclass(frozen=True)
 class BasisPursuit:
-    """Minimise ‖x‖₁ subject to ‖Ax − b‖₂ ≤ noise. b is in the range of A."""
+    """Minimise ‖x‖₁ subject to ‖Ax − b‖₂ ≤ noise. `score` needs b in the range of A."""
 
     matrix: Matrix
     b: Array
     noise: float
+    start: Array | None = None
 
     def score(self, step: Step) -> Score:
         """The dual maximises ⟨b, y⟩ − noise ‖y‖₂ subject to ‖Aᵀy‖∞ ≤ 1.

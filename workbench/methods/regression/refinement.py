@@ -26,7 +26,7 @@ def refined(
     for done, step in enumerate(iterate(problem, control), 1):
         if control.batch == 1 and (share := _huge_share(problem, step, control.tol)):
             shift = np.where(np.abs(step.x) == np.abs(step.x).max(), share * step.x, 0)
-            rest = replace(problem, b=problem.b - problem.matrix.forward(shift))
+            rest = replace(problem, b=problem.b - problem.matrix.forward(shift), start=None)
             budget = range(1, min(control.max_iter - done, 10 * done) + 1)
             for count, later in zip(budget, iterate(rest, control), strict=False):
                 if later.end or (rest.score(later).gap or 0) <= control.tol:
