@@ -22,6 +22,7 @@ benchmarks:
   - rpca
   - precision
   - denoising
+  - deblurring
   - lad
   - basis_pursuit
   - lasso

@@ -15,6 +15,11 @@ def differences(picture: Array) -> Array:
     return field
 
 
+def wrapped_differences(picture: Array) -> Array:
+    """Forward differences that wrap around the edges."""
+    return np.stack([np.roll(picture, -1, axis) - picture for axis in (1, 2)], axis=1)
+
+
 def less_adjoint(picture: Array, field: Array) -> Array:
     """x − Dᵀp, for a field that is zero at the far edges."""
     result = np.empty(picture.shape)

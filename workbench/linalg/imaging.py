@@ -14,7 +14,14 @@ from workbench.linalg.operator import Blocks, Operator
 # Past this many taps in the two directions together, FFTs are quicker.
 _MOST_TAPS = 80
 
+# Under this many samples, waking a thread for an FFT costs more than it saves.
+_LEAST_FOR_THREADS = 50_000
+
 _NOTHING = np.empty((0, 0, 0))
+
+
+def fft_workers(picture: Array, threads: int) -> int:
+    return threads if picture.size >= _LEAST_FOR_THREADS else 1
 
 
 class Blur(Operator):
@@ -33,11 +40,14 @@ class Blur(Operator):
     def norm(self) -> float:
         return float(np.sqrt(self.power.max()))
 
-    def filter(self, picture: Array, gains: Array) -> Array:
+    def filter(self, picture: Array, gains: Array, threads: int = 1) -> Array:
         """Multiply each frequency by its gain."""
-        spectrum = scipy.fft.rfft2(picture)
+        workers = fft_workers(picture, threads)
+        spectrum = scipy.fft.rfft2(picture, workers=workers)
         spectrum *= gains
-        return np.asarray(scipy.fft.irfft2(spectrum, self._shape, overwrite_x=True))
+        return np.asarray(
+            scipy.fft.irfft2(spectrum, self._shape, overwrite_x=True, workers=workers)
+        )
 
     def forward(self, x: Array) -> Array:
         return _convolve(x, self._taps) if self._taps else self.filter(x, self.response)

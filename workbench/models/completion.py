@@ -18,6 +18,7 @@ from workbench.methods.method import Request
 from workbench.models.categories import without_text
 from workbench.models.factors import Factors, LowRankResult
 from workbench.models.observed import observed_entries, unlinked_lines, warn_of_cells, warn_of_lines
+from workbench.models.warm import low_rank_start
 
 _UNLIKE = 10  # measurements whose lengths differ by this factor are in different units
 
@@ -27,6 +28,7 @@ def complete(
     *,
     rank: int | None = None,
     weight: float | None = None,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -47,6 +49,7 @@ def complete(
             dates keep their positions, and come back as NaN.
         rank: The rank, if it is known.
         weight: Minimise ``weight * ‖X‖_* + ½‖X − data‖²`` over the observed entries.
+        x0: With a `weight`, an earlier result to start from, or its `x`, or a matrix.
         method: "auto", or the name of a published method.
         tol: The stopping tolerance. The default is the method's own.
         max_iter: The most iterations. The default is the method's own.
@@ -79,7 +82,7 @@ def complete(
         sampling, order = sampling.transposition
         b = b[order]
     request = Request(method, tol, max_iter, callback, options, seed)
-    problem = _problem(sampling, b, rank, weight, transposed)
+    problem = _problem(sampling, b, rank, weight, transposed, x0)
     result, last = _solve("complete", problem, request, in_rows == 0, in_columns == 0)
     if method == "auto" and not weight:
         few = [(counts > 0) & (counts < result.rank) for counts in (in_rows, in_columns)]
@@ -99,6 +102,7 @@ def recover(
     *,
     rank: int | None = None,
     weight: float | None = None,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -115,7 +119,7 @@ def recover(
         shape: The rows and columns of X.
         rank: The rank, if it is known.
         weight: Minimise ``weight * ‖X‖_* + ½‖operator @ X.ravel() − b‖²``.
-        method, tol, max_iter, callback, seed, **options: As in `complete`.
+        x0, method, tol, max_iter, callback, seed, **options: As in `complete`.
 
     Returns:
         A `Result` like that of `complete`.
@@ -142,7 +146,7 @@ def recover(
     if b.any() and not measurements.adjoint(b).any():
         raise ValueError("b is orthogonal to everything that operator can produce")
     request = Request(method, tol, max_iter, callback, options, seed)
-    problem = _problem(measurements, b, rank, weight, transposed)
+    problem = _problem(measurements, b, rank, weight, transposed, x0)
     return _solve("recover", problem, request, np.zeros(m, bool), np.zeros(n, bool))[0]
 
 
@@ -167,13 +171,21 @@ def _warn_of_fit(data: Any, fit: Fit, result: LowRankResult) -> None:
 
 
 def _problem(
-    operator: Measurements, b: Array, rank: int | None, weight: float | None, transposed: bool
+    operator: Measurements,
+    b: Array,
+    rank: int | None,
+    weight: float | None,
+    transposed: bool,
+    x0: Any,
 ) -> Completion:
     if rank is not None and whole_number("rank", rank) > min(operator.shape):
         raise ValueError(f"rank={rank} is too large: the short side is {min(operator.shape)}")
     if weight is not None:
         weight = number("weight", weight, zero_allowed=True) or None
-    return Completion(operator, b, None if rank is None else int(rank), weight, transposed)
+    if x0 is not None and (weight is None or rank is not None):
+        raise ValueError("`x0` is for the convex model, which has a `weight` and no `rank`")
+    start = None if x0 is None else low_rank_start(x0, operator.shape, transposed)
+    return Completion(operator, b, None if rank is None else int(rank), weight, transposed, start)
 
 
 def _solve(
@@ -200,7 +212,8 @@ def _solve(
         left[empty_rows], right[empty_columns] = np.nan, np.nan
         return Factors(left, values, right, offsets[0], offsets[1], error)
 
-    steps, control = request.start(model, problem, rank=problem.rank, weight=problem.weight)
+    given = {"rank": problem.rank, "weight": problem.weight, "x0": problem.start is not None}
+    steps, control = request.start(model, problem, **given)
     if not problem.b.any():
         steps = solved(LowRank.zeros(problem.shape))
     result = LowRankResult(**vars(drive(steps, control, problem.score, present)))

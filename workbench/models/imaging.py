@@ -1,8 +1,8 @@
 """Restoring pictures. A picture is (height, width) or (height, width, channels)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.colour import from_opponent, to_opponent
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarBasis, HaarFrame
-from workbench.methods.driver import Callback, Result, drive, solved, warn
+from workbench.methods.driver import Callback, drive, solved, warn
 from workbench.methods.imaging.margin import with_margin
 from workbench.methods.imaging.problem import (
     Denoising,
+    FrameDeblurring,
     chroma_scales,
     deblurring,
     deblurring_ceiling,
@@ -25,6 +26,7 @@ from workbench.methods.regression.problem import Lasso
 from workbench.models.blur import padded, plainly_does_not_wrap
 from workbench.models.denoising_weight import denoising_weights
 from workbench.models.noise import deblurring_weight, estimate_noise
+from workbench.models.warm import Remembered, Resumable, solution_and_state, start_array
 from workbench.terms.pictures import TotalVariation
 
 # The steps shrink with the square of a chroma, or of its inverse, so a run would stall beyond this.
@@ -32,14 +34,14 @@ _WIDEST_CHROMA = 100
 
 
 @dataclass(frozen=True, repr=False)
-class DeblurringResult(Result[Array]):
+class DeblurringResult(Resumable[Array]):
     """A `Result` with the weight on total variation that was given or chosen."""
 
     tv: float
 
 
 @dataclass(frozen=True, repr=False)
-class DenoisingResult(Result[Array]):
+class DenoisingResult(Resumable[Array]):
     """A `Result` with its weights, and the noise's deviation if they were chosen from it."""
 
     weight: float
@@ -55,6 +57,27 @@ def _channels_first(image: Any) -> tuple[Array, Callable[[Array], Array]]:
     return np.moveaxis(pixels, 2, 0).copy(), lambda x: np.moveaxis(x, 0, 2).copy()
 
 
+class _Deblurred(NamedTuple):
+    """What a run of `deblur` ends with: the picture with its margin, and its method's state."""
+
+    picture: Array
+    splits: Sequence[tuple[Array, float, float]] = ()
+    frame_coefficients: Array | None = None
+    frame_multiplier: Array | None = None
+
+
+def _deblurring_start(
+    x0: Any, image: Any, kernel: Array, border: str, shape: tuple[int, ...]
+) -> _Deblurred:
+    if x0 is None:
+        return _Deblurred(np.zeros(shape))
+    solution, state = solution_and_state(x0, DeblurringResult)
+    picture, _ = _channels_first(start_array(solution, np.shape(image)))
+    if isinstance(state, _Deblurred) and state.picture.shape == shape:
+        return state._replace(picture=state.picture.copy())
+    return _Deblurred(padded(picture, kernel.shape)[0] if border == "free" else picture.copy())
+
+
 def deblur(
     image: Any,
     kernel: Any,
@@ -63,6 +86,7 @@ def deblur(
     wavelet: float = 0.0,
     frame: Literal["orthonormal", "undecimated"] = "orthonormal",
     border: Literal["periodic", "free"] = "periodic",
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -86,6 +110,7 @@ def deblur(
             photograph. A margin around the picture is then estimated first, from the misfit of the
             seen pixels alone. It counts in the objective, and is cut from `x`. "periodic" warns if
             the picture's edges plainly did not wrap.
+        x0: An earlier result to start from, or a picture, which saves less.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -120,6 +145,7 @@ def deblur(
     if frame == "undecimated" and (tv or not wavelet):
         raise ValueError("the undecimated frame needs a positive wavelet weight and no tv")
     require_memory(observed.nbytes * (30 if frame == "orthonormal" else 100), "deblurring")
+    start = _deblurring_start(x0, image, kernel, border, observed.shape)
     if border == "free":
         observed = with_margin(observed, seen, blur, tv or deblurring_weight(image))
     elif plainly_does_not_wrap(observed, kernel):
@@ -134,15 +160,28 @@ def deblur(
     request = Request(method, tol, max_iter, callback, options)
     if tv or not wavelet or (frame == "orthonormal" and method == "auto"):
         problem = deblurring(blur, observed, tv, wavelet)
-        result = drive(*request.start("deblur", problem), problem.score, present)
+        problem = replace(problem, start=start.picture, earlier_splits=start.splits)
+        steps, control = request.start("deblur", problem)
+        result = drive(run := Remembered(steps), control, problem.score, present)
+        state = _Deblurred(run.last.x, run.last.dual if method == "auto" and run.last.dual else ())
     else:  # in the coefficients it is a lasso, which gives every method a gap
         wavelets = HaarBasis() if frame == "orthonormal" else HaarFrame()
         lasso = Lasso.of(AfterSynthesis(blur, wavelets), observed, wavelet)
         lasso = replace(lasso, usual_smoothing=1e-4 / wavelet, usual_step=1 / (2 * blur.norm**2))
         lasso = replace(lasso, ceiling=deblurring_ceiling(observed))
+        if frame == "undecimated" and start.frame_coefficients is not None:
+            lasso = replace(lasso, start=start.frame_coefficients.copy())
+        elif x0 is not None:
+            lasso = replace(lasso, start=wavelets.analyse(start.picture))
+        if method == "auto":
+            lasso = FrameDeblurring(**vars(lasso), blur=blur, multiplier=start.frame_multiplier)
         steps, control = request.start("deblur", lasso)
-        result = drive(steps, control, lasso.score, lambda x: present(wavelets.synthesise(x)))
-    return DeblurringResult(**vars(result), tv=tv)
+        run = Remembered(steps)
+        result = drive(run, control, lasso.score, lambda x: present(wavelets.synthesise(x)))
+        coefficients = run.last.x if frame == "undecimated" else None
+        multiplier = np.clip(run.last.dual / wavelet, -1, 1) if method == "auto" else None
+        state = _Deblurred(wavelets.synthesise(run.last.x), (), coefficients, multiplier)
+    return DeblurringResult(**vars(result), tv=tv, _state=state)
 
 
 def tv_denoise(
@@ -151,6 +190,7 @@ def tv_denoise(
     *,
     isotropic: bool = True,
     chroma: float | None = None,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -170,6 +210,7 @@ def tv_denoise(
         isotropic: Whether that length is Euclidean, or else the sum of the two sizes.
         chroma: Couples the channels, and says what differences of colour count for. Without a
             `weight`, the default method chooses it too.
+        x0: An earlier result to start from. A picture will do, but saves little without the dual.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -204,8 +245,18 @@ def tv_denoise(
     penalty = TotalVariation(number("weight", weight, zero_allowed=True), bool(isotropic))
     means, scales = noisy.mean(axis=(1, 2), keepdims=True), chroma_scales(len(noisy), chroma)
     problem = Denoising(to_opponent(noisy - means) if chroma else noisy - means, penalty, scales)
+    if x0 is not None:
+        solution, state = solution_and_state(x0, DenoisingResult)
+        start, _ = _channels_first(start_array(solution, np.shape(image)))
+        start = start - start.mean(axis=(1, 2), keepdims=True)
+        # A field for other channels than these is of no use.
+        field = state[0] if state and state[1] == bool(chroma) else None
+        problem = replace(
+            problem, start=to_opponent(start) if chroma else start, earlier_field=field
+        )
     request = Request(method, tol, max_iter, callback, options)
-    steps, control = request.start("tv_denoise", problem, chroma=chroma)
+    steps, control = request.start("tv_denoise", problem, chroma=chroma, x0=x0 is not None)
+    run = Remembered(steps)
 
     def present(iterate: tuple[Array, float]) -> Array:
         x = np.multiply(*iterate, dtype=float)
@@ -214,5 +265,11 @@ def tv_denoise(
     if penalty.weight == 0:
         result = drive(solved(noisy), control, problem.score, channels_last)
     else:
-        result = drive(steps, control, problem.score, present)
-    return DenoisingResult(**vars(result), weight=penalty.weight, noise=deviation, chroma=chroma)
+        result = drive(run, control, problem.score, present)
+    return DenoisingResult(
+        **vars(result),
+        weight=penalty.weight,
+        noise=deviation,
+        chroma=chroma,
+        _state=None if run.last.dual is None else (run.last.dual, bool(chroma)),
+    )

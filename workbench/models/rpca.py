@@ -14,12 +14,13 @@ from workbench.checks.memory import require_memory
 from workbench.checks.numbers import number
 from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
-from workbench.methods.driver import Callback, Result, Score, Step, drive, solved, warn
+from workbench.methods.driver import Callback, Score, Step, drive, solved, warn
 from workbench.methods.method import Request
-from workbench.methods.rpca.problem import Parts, Rpca
+from workbench.methods.rpca.problem import Parts, Rpca, Start
 from workbench.methods.rpca.wild import tamed, typical_size
 from workbench.models.frames import Columns
 from workbench.models.observed import warn_of_lines
+from workbench.models.warm import Remembered, Resumable, solution_and_state, start_array
 
 _COPIES, _SCREENING_COPIES = 7, 24
 # The search for outliers ends when its expectations move by this share of a deviation.
@@ -62,7 +63,7 @@ class Split:
 
 
 @dataclass(frozen=True, repr=False)
-class RpcaResult(Result[Split]):
+class RpcaResult(Resumable[Split]):
     """A `Result` whose solution is a low-rank part and a sparse part."""
 
     @property
@@ -97,6 +98,7 @@ def rpca(
     *,
     weight: float | None = None,
     noise: float | Literal["auto"] = 0.0,
+    x0: Any = None,
     method: str = "auto",
     tol: float | None = None,
     max_iter: int | None = None,
@@ -112,7 +114,8 @@ def rpca(
         noise: A bound on the Frobenius norm of the noise: about σ√(mn) for a deviation of σ.
             "auto" chooses another model, for tables: it estimates each column's noise, and S holds
             only the cells that are far from what the rest of their row predicts. The columns'
-            units do not matter. It takes no weight or method.
+            units do not matter. It takes no weight, method or `x0`.
+        x0: An earlier result to start from. Its `x` or its L will do, but saves less.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -134,22 +137,31 @@ def rpca(
         7 0 2
     """
     request = Request(method, tol, max_iter, callback, options)
+    solution, state = solution_and_state(x0, RpcaResult)
+    low: Any = solution.low_rank if isinstance(solution, Split) else solution
+    if is_frame(low) and low.size:
+        low = low.iloc[:, Columns.of("x0", low).numbers]
+    start = None if x0 is None else Start(low, state)
     columns = Columns.of("data", data) if is_frame(data) and data.size else None
     if columns is None or len(columns.numbers) == data.shape[1]:
-        return _split(data, weight, noise, request)
-    result = _split(data.iloc[:, columns.numbers], weight, noise, request)
+        return _split(data, weight, noise, request, start)
+    result = _split(data.iloc[:, columns.numbers], weight, noise, request, start)
     low_rank, sparse = (columns.restored(data, part) for part in (result.low_rank, result.sparse))
     return replace(result, x=replace(result.x, low_rank=low_rank, sparse=sparse))
 
 
-def _split(data: Any, weight: float | None, noise: float | str, request: Request) -> RpcaResult:
+def _split(
+    data: Any, weight: float | None, noise: float | str, request: Request, start: Start | None
+) -> RpcaResult:
     if isinstance(noise, str):
         if noise != "auto":
             raise ValueError(f'noise must be a number or "auto", not {noise!r}')
         if weight is not None or request.method != "auto" or request.options:
             raise ValueError('`noise` "auto" takes no `weight`, `method` or option')
+        if start is not None:
+            raise ValueError('`noise` "auto" is not convex, and takes no `x0`')
         return _find_outliers(data, request)
-    return _pursue(data, weight, noise, request)
+    return _pursue(data, weight, noise, request, start)
 
 
 def _matrix(data: Any, copies: int) -> tuple[Array, Array, Array]:
@@ -198,13 +210,19 @@ def _find_outliers(data: Any, request: Request) -> RpcaResult:
     return RpcaResult(**vars(drive(screen.steps(), control, lambda _: Score(0.0), present)))
 
 
-def _pursue(data: Any, weight: float | None, noise: float, request: Request) -> RpcaResult:
+def _pursue(
+    data: Any, weight: float | None, noise: float, request: Request, start: Start | None
+) -> RpcaResult:
     matrix, empty_rows, empty_columns = _matrix(data, _COPIES)
     wide = matrix.shape[0] < matrix.shape[1]
+    if start is not None:
+        low = np.nan_to_num(start_array(start.low_rank, matrix.shape, gaps=True))
+        start = start._replace(low_rank=np.ascontiguousarray(low.T) if wide else low)
     problem = Rpca(
         np.ascontiguousarray(matrix.T) if wide else matrix,
         1 / math.sqrt(max(matrix.shape)) if weight is None else number("weight", weight),
         number("noise", noise, zero_allowed=True),
+        start=start,
     )
     del matrix
 
@@ -222,7 +240,7 @@ def _pursue(data: Any, weight: float | None, noise: float, request: Request) -> 
         own.threads, own.tol = control.threads, control.tol
         return steps
 
-    steps, control = request.start("rpca", problem, noise=problem.noise)
+    steps, control = request.start("rpca", problem, noise=problem.noise, x0=start is not None)
     if problem.size <= problem.noise:
         nothing = Parts(
             LowRank.zeros(problem.data.shape), np.empty(0), np.zeros(problem.data.shape)
@@ -230,10 +248,24 @@ def _pursue(data: Any, weight: float | None, noise: float, request: Request) -> 
         steps = solved(nothing)
     else:
         steps = tamed(problem, steps, control, restart, problem.data if wide else problem.data.T)
-    result = RpcaResult(**vars(drive(steps, control, problem.score, present)))
+    outcome = drive(run := Remembered(steps), control, problem.score, present)
+    state = None
+    if request.method == "auto" and run.last.dual is not None:
+        low = outcome.x.low_rank
+        state = _multiplier(run.last, low.T if wide else low, problem)
+    result = RpcaResult(**vars(outcome), _state=state)
     if result.converged and not _dense_expected.get():
         _warn_if_dense(result.sparse, problem)
     return result
+
+
+def _multiplier(last: Step, low_rank: Array, problem: Rpca) -> Array:
+    """Y = (Z − L)/t over the weight. It takes the place of Z, which the run is done with."""
+    z, t = last.dual
+    z -= low_rank
+    z /= t * problem.weight
+    z[problem.missing] = 0
+    return np.asarray(z)
 
 
 def _warn_if_dense(sparse: Array, problem: Rpca) -> None:

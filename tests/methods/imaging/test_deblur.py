@@ -1,12 +1,17 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import ndimage
 
 import workbench as wb
 from tests.problems import relative_error
 from workbench.datasets.stand_ins import small_image
+from workbench.linalg.differences import differences
 from workbench.linalg.imaging import HaarBasis, HaarFrame
+from workbench.methods.driver import quietly
+from workbench.models.blur import gaussian_kernel
 
 KERNEL = np.array([[0.1, 0.5, 0.1], [0.2, 0.0, 0.1]])
 
@@ -59,3 +64,34 @@ def test_sharpens_a_colour_picture_of_odd_size_channel_by_channel():
 def test_bad_input_is_named(image, kernel, message):
     with pytest.raises(ValueError, match=message):
         wb.deblur(image, kernel, wavelet=1)
+
+
+@pytest.mark.parametrize(
+    ("options", "most"),
+    [
+        ({"tv": 0.3}, 110),
+        ({"tv": 0.3, "border": "free"}, 110),
+        ({"tv": 0.1, "wavelet": 0.1}, 110),
+        ({"wavelet": 0.2, "frame": "undecimated", "border": "free"}, 1100),
+    ],
+)
+def test_the_gap_closes_soon_under_a_blur_that_kills_high_frequencies(options, most):
+    rng, kernel = np.random.default_rng(0), gaussian_kernel(2)
+    truth = small_image(rng)["image"][::5, ::5][:48, :48].astype(float)
+    blurred = ndimage.convolve(truth, kernel, mode="wrap") + rng.normal(0, 2, truth.shape)
+    assert wb.deblur(blurred, kernel, max_iter=most, **options).converged
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(1, 6), st.integers(2, 6), st.floats(-2, 1), st.integers(1, 40))
+def test_the_bound_is_true_wherever_a_run_is_cut_short(height, width, power, count):
+    image, tv = 10 * np.random.default_rng(count).random((height, width)), 10**power
+    x = cp.Variable(image.size)
+    slopes = as_matrix(differences, (1, height, width)).reshape(2, image.size, -1)
+    variation = cp.sum(cp.norm(cp.vstack([slopes[0] @ x, slopes[1] @ x]), axis=0))
+    misfit = cp.sum_squares(blur_matrix(image.shape) @ x - image.ravel())
+    best = cp.Problem(cp.Minimize(tv * variation + misfit / 2)).solve(solver="CLARABEL")
+    with quietly():
+        result = wb.deblur(image, KERNEL, tv=tv, max_iter=count)
+    assert (1 - result.gap) * result.objective <= best * (1 + 1e-6)
+    assert best <= result.objective * (1 + 1e-6)

@@ -103,11 +103,11 @@ class Als:
         self.strengths = np.append(self.strengths[:width], np.zeros(extra))
         self._last_right = self.columns.factor
 
-    def start_from(self, right: Array) -> None:
+    def start_from(self, right: Array, ridge: float | None = None) -> None:
         """Take this right factor, and the left one that fits it."""
         self.resize(right.shape[1])
         self.columns.factor, self.strengths = right, np.sum(right**2, axis=0)
-        self.solve(0.0)
+        self.solve(0.0, ridge)
 
     def use_precision(self, dtype: type) -> None:
         if self.rows.factor.dtype == dtype:

@@ -175,7 +175,7 @@ def _searches(
             yield start(slow_search, min(largest, 2 * rank + 1), _DECAY)
 
 
-@method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight",))
+@method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight", "x0"))
 def weighted_factors(problem: Completion, control: Control) -> Iterator[Step]:
     """The weighted model on factors, whose ridge is the nuclear norm when they are wide enough."""
     sampling, weight = problem.operator, problem.weight
@@ -184,6 +184,11 @@ def weighted_factors(problem: Completion, control: Control) -> Iterator[Step]:
     unit = norm(problem.b) / math.sqrt(len(problem.b))
     state = Als(sampling, problem.b / unit, control.rng, control.threads)
     schedule = RidgeSchedule(problem.largest_weight / unit, weight / unit, problem.shape[1])
+    if problem.start is not None and len(problem.start.singular_values):
+        _, values, right = problem.start.svd()
+        state.noise = _NO_NOISE * weight / unit
+        state.start_from(right * np.sqrt(values / unit), weight / unit)
+        schedule.resume(len(values))
     while True:
         if schedule.width != state.width:
             state.resize(schedule.width)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.kernels.arrays import EPSILON
-from workbench.linalg.svd import shrink
+from workbench.linalg.svd import shrink, spectral_norm
 from workbench.methods.completion.problem import Completion
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
@@ -15,7 +15,7 @@ from workbench.methods.splitting.anderson import Anderson
 _DEPTH = 10
 
 
-@method(tol=1e-8, max_iter=10_000, stops_on_gap=True, takes=("weight",))
+@method(tol=1e-8, max_iter=10_000, stops_on_gap=True, takes=("weight", "x0"))
 def douglas_rachford(problem: Completion, control: Control) -> Iterator[Step]:
     """Douglas–Rachford splitting of the nuclear norm from the data term, with Anderson steps."""
     problem.require_dense(copies=2 * _DEPTH + 8)
@@ -27,6 +27,10 @@ def douglas_rachford(problem: Completion, control: Control) -> Iterator[Step]:
     # The threshold balances the solution's size against the dual matrix's, which is √n at most.
     size = float(np.linalg.norm(z)) * math.sqrt(max(1, z.size / operator.count))
     threshold = size / (2 * math.sqrt(problem.shape[1]))
+    if problem.start is not None:
+        # At a solution, z = X + threshold A*y, where y is the misfit scaled to ‖A*y‖₂ = 1.
+        pull = operator.adjoint(b - operator.forward(problem.start))
+        z = problem.start.to_array() + pull * (threshold / max(spectral_norm(pull), weight / 2))
     anderson = Anderson(z.size, _DEPTH)
     while True:
         x = shrink(z, threshold, max(control.tol / 1e4, EPSILON), control.threads)

@@ -32,6 +32,7 @@ class Completion:
     rank: int | None = None
     weight: float | None = None
     transposed: bool = False  # whether X's rows are the user's columns
+    start: LowRank | None = None  # a warm start, for the weighted model
 
     @property
     def shape(self) -> tuple[int, int]:

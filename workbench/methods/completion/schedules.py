@@ -134,6 +134,11 @@ class RidgeSchedule:
     def momentum(self) -> float:
         return self._MOMENTUM if self._age > self._CALM else 0.0
 
+    def resume(self, rank: int) -> None:
+        """After a warm start: the final ridge, and whole registers with a component to spare."""
+        registers = rank // self._FIRST_WIDTH + 1
+        self.ridge, self.width = self._final, min(self._widest, registers * self._FIRST_WIDTH)
+
     def observe(self, weakest: float) -> None:
         crowded = weakest > self._IN_USE * self.ridge and self.width < self._widest
         if crowded and self._age >= self._SETTLING:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.imaging.admm import admm
+from workbench.methods.imaging.frame import in_a_frame
 from workbench.methods.imaging.problem import Deblurring
 from workbench.methods.method import Method, method
-from workbench.methods.regression.problem import Lasso
-from workbench.methods.splitting.ista import fista
 from workbench.methods.splitting.problem import Composite
 
 
@@ -15,11 +14,6 @@ def choose(problem: Composite) -> Method:
     if not isinstance(problem, Deblurring):
         return in_a_frame
     return admm if problem.tv or problem.wavelet else inverse_filter
-
-
-@method(tol=1e-3, max_iter=20_000, stops_on_gap=True)
-def in_a_frame(problem: Lasso, control: Control) -> Iterator[Step]:
-    return fista.algorithm(problem, control, restart=True)
 
 
 @method(tol=0.0, max_iter=1, stops_on_gap=True)

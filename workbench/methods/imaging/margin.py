@@ -8,9 +8,10 @@ import numpy as np
 import scipy.fft
 
 from workbench.kernels.arrays import Array
-from workbench.linalg.differences import laplacian_spectrum
-from workbench.linalg.imaging import Blur
-from workbench.methods.imaging.admm import wrapped_adjoint, wrapped_differences
+from workbench.kernels.deblurring import advance_edges, pull_of_edges
+from workbench.kernels.pool import thread_count
+from workbench.linalg.differences import laplacian_spectrum, wrapped_differences
+from workbench.linalg.imaging import Blur, fft_workers
 
 # The margin settles long before the picture does.
 _ITERATIONS, _RELAXATION = 60, 1.7
@@ -39,23 +40,22 @@ def with_margin(padded: Array, seen: tuple[slice, ...], blur: Blur, tv: float) -
     from_data = (penalty * inverse * response.conj()).astype(np.complex64)
     from_edges = (edge_penalty * inverse).astype(np.float32)
 
-    # Each split keeps its variable, and the point that its prox was taken at.
-    data = ((padded - mean) / contrast).astype(np.float32)
+    # Each split keeps the point that its prox is taken at, and its variable or its multiplier.
+    data, threads = ((padded - mean) / contrast).astype(np.float32), thread_count()
     blurred, blurred_point = data.copy(), data.copy()
-    edges = wrapped_differences(data)
-    edges_point = edges.copy()
-    for _ in range(_ITERATIONS):
-        spectrum = from_data * scipy.fft.rfft2(2 * blurred - blurred_point)
-        spectrum += from_edges * scipy.fft.rfft2(wrapped_adjoint(2 * edges - edges_point))
-        predicted = scipy.fft.irfft2(spectrum * response, shape)
-        blurred_point += _RELAXATION * (predicted - blurred)
-        blurred = blurred_point.copy()
-        blurred[seen] = (data[seen] + penalty * blurred_point[seen]) / (1 + penalty)
-        slopes = wrapped_differences(scipy.fft.irfft2(spectrum, shape))
-        edges_point += _RELAXATION * (slopes - edges)
-        sizes = np.sqrt(edges_point[:, :1] ** 2 + edges_point[:, 1:] ** 2)
-        edges = edges_point * (1 - _SHRINKAGE / np.maximum(sizes, _SHRINKAGE))
-        edges[:, 0, -1], edges[:, 1, :, -1] = edges_point[:, 0, -1], edges_point[:, 1, :, -1]
+    edges_point, pull, nothing = wrapped_differences(data), np.empty_like(data), np.zeros_like(data)
+    edges = edges_point, np.zeros_like(edges_point)
+    scalars = np.array([1, _SHRINKAGE, _RELAXATION], np.float32)
+    with scipy.fft.set_workers(fft_workers(data, threads)):
+        for _ in range(_ITERATIONS):
+            pull_of_edges((pull, nothing, *edges), threads)
+            spectrum = from_data * scipy.fft.rfft2(2 * blurred - blurred_point)
+            spectrum += from_edges * scipy.fft.rfft2(pull)
+            predicted = scipy.fft.irfft2(spectrum * response, shape)
+            blurred_point += _RELAXATION * (predicted - blurred)
+            blurred = blurred_point.copy()
+            blurred[seen] = (data[seen] + penalty * blurred_point[seen]) / (1 + penalty)
+            advance_edges((scipy.fft.irfft2(spectrum, shape), *edges), scalars, threads)
     result: Array = mean + contrast * predicted.astype(float)
     result[seen] = padded[seen]
     return result

@@ -1,7 +1,8 @@
 """Denoising (the poster) and deblurring (thesis, 5.4.6): the problems, and their gaps."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +15,7 @@ from workbench.linalg.imaging import Blur, HaarBasis
 from workbench.linalg.vectors import dot
 from workbench.methods.driver import Score, Step
 from workbench.methods.imaging.hot_pixels import without_hot_pixels
-from workbench.methods.regression.problem import gap_within
+from workbench.methods.regression.problem import Lasso, gap_within
 from workbench.methods.splitting.problem import Composite
 from workbench.terms.pictures import TotalVariation, WaveletL1
 from workbench.terms.smooth import LeastSquares
@@ -36,6 +37,9 @@ class Denoising:
     noisy: Array
     penalty: TotalVariation
     scales: Array | None = None
+    # A warm start: a picture, and an earlier dual field in any unit.
+    start: Array | None = None
+    earlier_field: Array | None = None
 
     @cached_property
     def ceiling(self) -> float:
@@ -69,37 +73,55 @@ class Deblurring(Composite):
     observed: Array
     tv: float
     wavelet: float
+    # From an earlier run, for the differences and the coefficients: multiplier, penalty, weight.
+    earlier_splits: Sequence[tuple[Array, float, float]] = ()
 
     @cached_property
     def ceiling(self) -> float:
         return deblurring_ceiling(self.observed)
 
-    def score(self, step: Step) -> Score:
+    def lower_bound(self, y: Array, p: Array, q: Array) -> float:
         """The dual asks for Kᵀy + Dᵀp + Φᵀq = 0, with |p| ≤ tv and |q| ≤ wavelet.
 
-        The method's p and q nearly meet that. What is missing is put into one of them, and the
-        triple is scaled until it is feasible.
+        The given triple nearly meets that. What is missing is put into p or q, and the triple is
+        scaled until it is feasible. A multiplier with no weight is not read.
         """
-        objective = self.value(step.x)
-        if step.dual is None:
-            return Score(objective)
-        (p, q), y, basis = step.dual, self.blur.forward(step.x) - self.observed, HaarBasis()
-        missing = less_adjoint(-self.blur.adjoint(y) - basis.synthesise(q), p)
+        basis, missing = HaarBasis(), -self.blur.adjoint(y)
+        if self.wavelet:
+            missing -= basis.synthesise(q)
+        if self.tv:
+            missing = less_adjoint(missing, p)
         lower = 0.0
         if self.wavelet:
-            lower = self._dual_value(y, np.abs(q + basis.analyse(missing)).max() / self.wavelet)
+            lower = dual_value(
+                self.observed, y, np.abs(q + basis.analyse(missing)).max() / self.wavelet
+            )
         means, gain = missing.mean(axis=(1, 2), keepdims=True), self.blur.response[0, 0].real
         # No field gives a mean. A constant added to y does, unless the kernel sums to zero.
         passes_mean = abs(gain) > 1e-12 * self.blur.norm
         if self.tv and (passes_mean or not self.wavelet):
             field = p + least_field(missing)
             excess = math.sqrt((field[:, 0] ** 2 + field[:, 1] ** 2).max()) / self.tv
-            lower = max(lower, self._dual_value(y + means / gain if passes_mean else y, excess))
-        return Score(objective, gap_within(self.ceiling, objective, lower))
+            lower = max(
+                lower, dual_value(self.observed, y + means / gain if passes_mean else y, excess)
+            )
+        return lower
 
-    def _dual_value(self, y: Array, excess: float) -> float:
-        scale = 1 / max(1.0, float(excess))
-        return -scale * dot(self.observed, y) - scale**2 * dot(y, y) / 2
+
+@dataclass(frozen=True)
+class FrameDeblurring(Lasso):
+    """The lasso in the undecimated frame's coefficients."""
+
+    blur: Blur = field(kw_only=True)
+    multiplier: Array | None = field(
+        default=None, kw_only=True
+    )  # an earlier run's, over its weight
+
+
+def dual_value(observed: Array, y: Array, excess: float) -> float:
+    """The bound from a misfit y whose multipliers are `excess` times as large as they may be."""
+    scale = 1 / max(1.0, float(excess))
+    return -scale * dot(observed, y) - scale**2 * dot(y, y) / 2
 
 
 def deblurring_ceiling(observed: Array) -> float:

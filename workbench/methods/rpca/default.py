@@ -24,6 +24,8 @@ from workbench.methods.rpca.schedule import Errors, StepSchedule
 _FEASIBLE = 1e-7
 # The gap closes far more slowly than the objective settles, so large problems certify less.
 _LARGE, _LARGE_TOL = 100_000, 1e-3
+# As a share of the data's norm. A start that fits exactly would otherwise get no step.
+_LEAST_WARM_STEP = 1e-3
 
 
 def choose(problem: Rpca) -> Method:
@@ -33,11 +35,9 @@ def choose(problem: Rpca) -> Method:
 class _Exact:
     """The iteration without noise, on the fused kernel."""
 
-    def __init__(self, problem: Rpca, control: Control) -> None:
+    def __init__(self, problem: Rpca, control: Control, z: Array) -> None:
         self._weight = problem.weight
-        self._fused = FusedIteration(
-            problem, replace(control, tol=min(control.tol, _FEASIBLE)), problem.filled()
-        )
+        self._fused = FusedIteration(problem, replace(control, tol=min(control.tol, _FEASIBLE)), z)
         self.z, self.first_step = self._fused.z, self._fused.spectral_norm / FIRST_STEP_DIVISOR
 
     def advance(self, t: float, next_t: float, overshoot: float) -> tuple[Step, float]:
@@ -49,8 +49,8 @@ class _Exact:
 class _Noisy:
     """The same iteration, with NSA's search for the level at which the noise is used up."""
 
-    def __init__(self, problem: Rpca, control: Control) -> None:
-        self._problem, self._control, self.z = problem, control, problem.filled()
+    def __init__(self, problem: Rpca, control: Control, z: Array) -> None:
+        self._problem, self._control, self.z = problem, control, z
         self.first_step = spectral_norm(self.z, control.threads) / FIRST_STEP_DIVISOR
         self._work, self._level, self._rest_level = np.empty(self.z.size), math.inf, math.inf
 
@@ -103,11 +103,34 @@ class _Bounds:
         return relative_gap(max(upper, objective), min(self._lower, objective))
 
 
-@method(tol=1e-5, max_iter=20_000, takes=("noise",))
+def _first_point(problem: Rpca) -> tuple[Array, float | None]:
+    """The matrix Z = L + tY to shrink first, and t if the start is warm.
+
+    That t is where a cold run's descent ends. An earlier run's last one is far too short to move L.
+    """
+    start, cold = problem.start, problem.filled()
+    if start is None:
+        return cold, None
+    rest = np.where(problem.missing, 0.0, problem.data - start.low_rank)
+    misfit = absolute_sum(rest.ravel())
+    if not misfit < absolute_sum(cold.ravel()):  # the start is no better than zero
+        return cold, None
+    typical = misfit / (np.count_nonzero(~problem.missing) * problem.weight)
+    t = max(typical, _LEAST_WARM_STEP * problem.bulk * problem.size)
+    if start.multiplier is not None:
+        rest += (t * problem.weight) * start.multiplier
+    np.clip(rest, -t * problem.weight, t * problem.weight, out=rest)
+    rest[problem.missing] = 0
+    rest += start.low_rank
+    return rest, t
+
+
+@method(tol=1e-5, max_iter=20_000, takes=("noise", "x0"))
 def admm(problem: Rpca, control: Control) -> Iterator[Step]:
     """It ends when the gap is closed and the parts add up to the data."""
-    iteration = (_Noisy if problem.noise else _Exact)(problem, control)
-    schedule = StepSchedule(iteration.first_step, control.tol)
+    z, warm_step = _first_point(problem)
+    iteration = (_Noisy if problem.noise else _Exact)(problem, control, z)
+    schedule = StepSchedule(iteration.first_step, control.tol, warm_step)
     bounds, seen = _Bounds(problem, control.threads), np.count_nonzero(~problem.missing)
     while True:
         t = schedule.next_step
@@ -123,6 +146,7 @@ def admm(problem: Rpca, control: Control) -> Iterator[Step]:
         schedule.observe(rest / (seen * problem.weight), errors, gap, feasible)
         yield Step(
             step.x,
+            dual=(z, t),
             score=Score(objective, gap),
             details={"step": t, "infeasibility": step.residual},
             end="converged" if feasible and gap <= control.tol else None,

@@ -23,6 +23,13 @@ class Parts(NamedTuple):
     sparse: Array
 
 
+class Start(NamedTuple):
+    """A warm start: L, and an earlier run's multiplier over its weight."""
+
+    low_rank: Array
+    multiplier: Array | None = None
+
+
 @dataclass(frozen=True)
 class Rpca:
     """Minimise ‖L‖_* + weight ‖S‖₁ subject to ‖L + S − data‖_F ≤ noise on the seen entries.
@@ -35,6 +42,7 @@ class Rpca:
     weight: float
     noise: float
     bulk: float = 1.0
+    start: Start | None = None
 
     def filled(self) -> Array:
         """A copy of the data with zeros in its gaps."""

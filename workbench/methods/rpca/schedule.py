@@ -37,10 +37,11 @@ class StepSchedule:
     which makes the parts add up to the data, and it goes back if that opened the gap.
     """
 
-    def __init__(self, first: float, tol: float) -> None:
-        self.step = self.next_step = self._first = first
+    def __init__(self, first: float, tol: float, warm: float | None = None) -> None:
+        self._first = first
+        self.step = self.next_step = warm or first
         self._tol, self._count, self._last_change = tol, 1, 0
-        self._descending = True
+        self._descending = warm is None
         self._resume_at: float | None = None
 
     @property

@@ -1,0 +1,71 @@
+"""The default method for deblurring in the undecimated frame W, for which WWᵀ = I."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from workbench.kernels.arrays import Array
+from workbench.kernels.deblurring import advance_coefficients
+from workbench.kernels.entrywise import soft_threshold
+from workbench.linalg.imaging import HaarFrame
+from workbench.methods.driver import Control, Step
+from workbench.methods.imaging import gaps
+from workbench.methods.imaging.iteration import RELAXATION, contrast
+from workbench.methods.imaging.problem import FrameDeblurring, dual_value
+from workbench.methods.method import method
+
+# The penalty, in weights over the contrast. It is small because few coefficients carry the picture.
+_PENALTY = 0.04
+
+
+class _Iteration:
+    """ADMM on the coefficients. Its `point` is the multiplier plus the penalty times them."""
+
+    def __init__(
+        self, problem: FrameDeblurring, observed: Array, point: Array, penalty: float, threads: int
+    ) -> None:
+        self._problem, self._threads, self.point, self.penalty = problem, threads, point, penalty
+        self._pull, self._gains = problem.blur.adjoint(observed), 1 / (problem.blur.power + penalty)
+        self._target = point - 2 * point.clip(-problem.weight, problem.weight)
+
+    def advance(self) -> Array:
+        """Returns the picture of the least-squares step, which WWᵀ = I makes two FFTs."""
+        problem, frame = self._problem, HaarFrame()
+        target = frame.synthesise(self._target)
+        x = problem.blur.filter(self._pull + target, self._gains, self._threads)
+        for place, block in frame.analyse_in_blocks(self.penalty * x - target):
+            fields = self.point.ravel()[place], self._target.ravel()[place], block
+            advance_coefficients(fields, problem.weight, RELAXATION)
+        return x
+
+
+def _projected_bound(problem: FrameDeblurring, x: Array, run: _Iteration, threads: int) -> float:
+    """As for total variation: the misfit left by deblurring the misfit is nearly feasible."""
+    blur, weight = problem.blur, problem.weight
+    rest, penalty = problem.b - blur.forward(x), gaps.PROJECTION_PENALTY * run.penalty
+    projection = _Iteration(problem, rest, run.point.clip(-weight, weight), penalty, threads)
+    for _ in range(2 * gaps.PROJECTION_STEPS):  # the frame's redundancy slows it
+        correction = projection.advance()
+    y = blur.forward(correction) - rest
+    slopes = HaarFrame().analyse_in_blocks(blur.adjoint(y))
+    return dual_value(problem.b, y, max(np.abs(block).max() for _, block in slopes) / weight)
+
+
+@method(tol=1e-3, max_iter=20_000, stops_on_gap=True, stride=gaps.CHECK_EVERY)
+def in_a_frame(problem: FrameDeblurring, control: Control) -> Iterator[Step]:
+    """Split the l1 norm from the misfit, and bound the gap once the objective has settled."""
+    weight, penalty = problem.weight, _PENALTY * problem.weight / contrast(problem.b, problem.blur)
+    point = penalty * problem.start
+    if problem.multiplier is not None:
+        point += weight * problem.multiplier
+    run = _Iteration(problem, problem.b, point, penalty, control.threads)
+    schedule = gaps.GapSchedule(control, problem.ceiling)
+    while True:
+        for _ in range(count := schedule.count):
+            x = run.advance()
+        coefficients = soft_threshold(point.ravel(), weight).reshape(point.shape)
+        coefficients /= penalty
+        bound = partial(_projected_bound, problem, x, run, control.threads)
+        score = schedule.score(problem.value(coefficients), bound)
+        yield Step(coefficients, count=count, dual=point, score=score)
