@@ -110,8 +110,9 @@ def lad_lasso(
         A: A dense matrix, a sparse matrix or a SciPy linear operator.
         b: One number for each row of A.
         weight: On ‖x‖₁. `regress` can choose one.
-        x0: A start, such as the answer at a nearby weight. The default method begins there if
-            A is tall or too large to factor. Otherwise, and in other methods, it is only checked.
+        x0: A start, such as the answer at a nearby weight. The default method ends at once if
+            it is optimal, and else begins there if A is tall or too large to factor. Other
+            methods only check it.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:

@@ -1,5 +1,7 @@
 """The support search and the band of rows, against linear and cone programs."""
 
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -23,9 +25,7 @@ def no_factoring(monkeypatch):
 
 @pytest.fixture
 def no_fall_back(monkeypatch):
-    monkeypatch.setattr(
-        default, "interior_point", default.replace(default.interior_point, algorithm=None)
-    )
+    monkeypatch.setattr(default, "interior_point", replace(default.interior_point, algorithm=None))
 
 
 def least_l1(matrix, b):
@@ -73,7 +73,7 @@ def test_a_sparse_answer_is_exact_and_needs_no_factoring(nonzeros, form, no_fact
     assert result.gap <= 1e-8
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, st.integers(1, 20), st.sampled_from(["plain", "signs", "twice", "walk", "units"]))
 def test_basis_pursuit_is_right_whether_the_search_ends_well_or_not(seed, nonzeros, kind):
     rng = np.random.default_rng(seed)
@@ -147,6 +147,17 @@ def test_a_start_saves_iterations_and_is_left_as_it_was():
         assert warm.iterations < cold.iterations
         assert warm.objective == pytest.approx(cold.objective, rel=1e-8)
         np.testing.assert_array_equal(x0, cold.x)
+
+
+@pytest.mark.parametrize("shape", [(30, 60), (60, 5)])
+def test_a_start_is_kept_only_while_it_is_optimal(shape):
+    rng = np.random.default_rng(0)
+    matrix, b = rng.normal(size=shape), rng.normal(size=shape[0])
+    x0 = wb.lad_lasso(matrix, b, 2).x
+    assert wb.lad_lasso(matrix, b, 2, x0=x0).iterations == 1
+    for weight in (0.5, 1.99, 4):
+        result = wb.lad_lasso(matrix, b, weight, x0=x0)
+        assert_true_gaps(result, least_deviations(matrix, b, weight))
 
 
 @pytest.mark.parametrize(

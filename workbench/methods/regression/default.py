@@ -15,6 +15,7 @@ from workbench.methods.regression.pdhg import restarted_pdhg
 from workbench.methods.regression.problem import BasisPursuit, LadLasso
 from workbench.methods.regression.row_band import band_size, solve_on_band
 from workbench.methods.regression.support_search import search_support
+from workbench.methods.regression.vertex import confirm_start
 
 # Past these sizes the dense factorizations cost more than a matrix-free method.
 _LONGEST_SHORT_SIDE, _MOST_ENTRIES = 4000, 10**8
@@ -27,8 +28,8 @@ def choose(problem: BasisPursuit | LadLasso) -> Method:
     fits = min(shape) <= _LONGEST_SHORT_SIDE and math.prod(shape) <= _MOST_ENTRIES
     if isinstance(problem, BasisPursuit):
         fits = fits and not problem.noise and shape[0] <= _LONGEST_SHORT_SIDE
-    elif fits and band_size(shape):
-        return replace(interior_point, algorithm=_band_first)
+    elif fits:
+        return replace(interior_point, algorithm=_shortcuts_first)
     return interior_point if fits else restarted_pdhg
 
 
@@ -44,8 +45,11 @@ def support_first(
     yield from choose(problem).algorithm(problem, control)
 
 
-def _band_first(problem: LadLasso, control: Control) -> Iterator[Step]:
-    yield from _shortcut(solve_on_band(problem, control), problem, control)
+def _shortcuts_first(problem: LadLasso, control: Control) -> Iterator[Step]:
+    if problem.start is not None:
+        yield from confirm_start(problem, problem.start, control)
+    if band_size(problem.matrix.shape):
+        yield from _shortcut(solve_on_band(problem, control), problem, control)
     yield from interior_point.algorithm(problem, control)
 
 
