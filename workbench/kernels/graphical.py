@@ -13,7 +13,7 @@ _BAND = 16
 # A variable joins a lasso if W was within this share of its bound: then one attempt mostly does.
 _NEAR = 0.02
 # A lasso that plain passes have not solved by then is ill-conditioned, and gets Newton steps.
-_PLAIN_PASSES = 30
+_PLAIN_PASSES = 12
 
 
 @kernel

@@ -19,7 +19,7 @@ _MOST_SWEEPS = 10
 # The gap is expected to be this share of a sweep's squared changes, until one has been measured.
 _GAP_PER_SQUARE = 0.1
 # Each lasso is solved this much more accurately than W last changed, within these bounds.
-_MARGIN, _ROUGHEST, _FINEST = 30, 1e-2, 1e-12
+_MARGIN, _ROUGHEST, _FINEST = 30, 5e-2, 1e-12
 # With fewer variables in blocks, starting a thread costs more than it saves.
 _FEWEST_FOR_THREADS = 300
 
