@@ -74,3 +74,15 @@ def test_a_column_that_a_fold_lacks_or_finds_constant_is_still_fitted():
 def test_the_plain_weight_serves_few_rows_and_the_plain_estimator():
     assert wb.precision_network(chain(6, 9)).weight == pytest.approx(np.sqrt(np.log(9) / 6))
     assert SparsePrecision().fit(chain(60, 9)).weight_ == pytest.approx(np.sqrt(np.log(9) / 60))
+
+
+def test_a_common_cause_in_a_wide_table_does_not_draw_the_weight_below_chance():
+    rng = np.random.default_rng(0)
+    samples = rng.normal(size=(30, 3)) @ rng.normal(size=(3, 40)) + 0.2 * rng.normal(size=(30, 40))
+    chance = np.sqrt(np.log(40) / 30)
+    assert SparsePrecisionCV().fit(samples).weight_ < chance / 4
+    assert wb.precision_network(samples).weight == pytest.approx(chance)
+
+
+def test_the_sparsest_of_given_weights_is_one_of_them():
+    assert SparsePrecisionCV([0.9, 0.1, 0.05], rule="sparsest").fit(chain(200, 9)).weight_ == 0.1

@@ -95,7 +95,8 @@ class SparsePrecisionCV(FittedGaussian):
             no edge, until the held-out error has stopped falling.
         cv: A number of shuffled folds, a scikit-learn splitter, or pairs of row numbers.
         rule: "best" takes the least held-out error, which suits prediction. "sparsest" takes the
-            largest weight within a standard error of it, which gives far fewer false edges.
+            largest weight within a standard error of it, as `workbench.precision_network` does,
+            which gives far fewer false edges.
         penalize_diagonal: Whether the l1 norm counts the diagonal too.
         tol, max_iter: Of the final fit, as in `workbench.sparse_precision`.
 

@@ -62,9 +62,10 @@ def precision_network(
             with other gaps each pair's correlation comes from the rows that hold both.
         weight: Applies to the samples' covariance. A chosen one applies to their correlations, so
             that units do not matter, as do the objective and a callback's iterates then. It is the
-            largest whose likelihood on held-out rows is within a standard error of the best, or
-            √(log p / n) under 10 rows. With gaps, pairs with fewer rows get more weight, and all
-            grow if the problem has no optimum; the result holds the median pair's.
+            largest whose likelihood on held-out rows is within a standard error of the best, and
+            at least √(log p / n) min(1, p / n). Under 10 rows it is √(log p / n). With gaps, pairs
+            with fewer rows get more weight, and all grow if the problem has no optimum; the result
+            holds the median pair's.
         penalize_diagonal: Whether the l1 norm counts the diagonal too.
         method, tol, max_iter, callback, **options: As in `complete`.
 

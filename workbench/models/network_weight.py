@@ -33,12 +33,13 @@ def choose_weight(
     *,
     penalize_diagonal: bool,
     rule: Rule,
-    ends_early: bool,
+    are_given: bool,
 ) -> WeightPath:
     """The weight with the least held-out loss, or the largest within a standard error of it.
 
     `scores` are standardised samples. The loss is the negative log-likelihood of an observed value.
-    It is infinite from the first weight at which some fold has no optimum.
+    It is infinite from the first weight at which some fold has no optimum. Given weights are all
+    tried, and one of them is chosen.
     """
     rng, losses, means = np.random.default_rng(0), [], []
     parts = [_fold_tables(scores, fold, rng) for fold in folds]
@@ -49,13 +50,14 @@ def choose_weight(
             losses.append(np.concatenate(found))
             means.append(losses[-1].sum() / max(counts.sum(), 1))
             best = int(np.argmin(means))
-            if ends_early and len(means) > best + _PATIENCE:
+            if not are_given and len(means) > best + _PATIENCE:
                 break
     chosen = float(weights[best])
     if rule == "sparsest" and math.isfinite(means[best]):
         spread = _spread(losses[best] - means[best] * counts) / max(counts.mean(), 1)
         error = spread / math.sqrt(sum(len(held) for _, held in folds))
         chosen = _first_crossing(weights, np.array(means), means[best] + error)
+        chosen = float(weights[weights <= chosen][0]) if are_given else chosen
     return WeightPath(weights[: len(means)], np.array(means), chosen)
 
 
@@ -79,7 +81,7 @@ def _first_crossing(weights: Array, losses: Array, level: float) -> float:
     """The largest weight at which the loss is down to `level`, between those that were tried."""
     after = int(np.argmax(losses <= level))
     pair = [after, max(after - 1, 0)]
-    return float(np.interp(level, losses[pair], weights[pair]))
+    return max(float(np.interp(level, losses[pair], weights[pair])), float(weights[after]))
 
 
 def _spread(losses: Array) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,13 +61,21 @@ class Samples:
     def search(self, folds: Sequence[Fold], rule: Rule, weights: Array | None = None) -> WeightPath:
         """Without `weights`, they fall from the least that leaves no edge, while that helps."""
         links = self._correlations / self._relative if self._gaps else self._correlations
-        return choose_weight(
+        path = choose_weight(
             standardised(self._table)[0],
             folds,
             falling_from(largest_link(links)) if weights is None else weights,
             penalize_diagonal=self._penalize_diagonal,
             rule=rule,
-            ends_early=weights is None,
+            are_given=weights is not None,
+        )
+        if rule == "best" or weights is not None:
+            return path
+        # With no more rows than variables, edges weaker than chance help to predict, by standing in
+        # for common causes. They are no finding, and they are what makes a large problem slow.
+        rows, variables = self._table.shape
+        return replace(
+            path, chosen=max(path.chosen, self.plain_weight() * min(1, variables / rows))
         )
 
     def on_covariance(self, weight: float, request: Request) -> Result[Array]:
