@@ -86,3 +86,9 @@ def test_a_common_cause_in_a_wide_table_does_not_draw_the_weight_below_chance():
 
 def test_the_sparsest_of_given_weights_is_one_of_them():
     assert SparsePrecisionCV([0.9, 0.1, 0.05], rule="sparsest").fit(chain(200, 9)).weight_ == 0.1
+
+
+def test_a_constant_column_has_no_say_in_the_weight():
+    model, samples = SparsePrecisionCV(penalize_diagonal=True), chain(60, 5)
+    alone = model.fit(samples).weight_
+    assert model.fit(np.column_stack([samples, np.ones(60)])).weight_ == pytest.approx(alone)

@@ -65,7 +65,9 @@ class Covariance:
         """Only the default method is screened: a published one meets the problem as stated."""
         bounds, deviations = self._as_rows(weights), self._deviations(on_diagonal)
         is_screened = request.method == "auto"
-        groups = linked_groups(self.matrix, bounds) if is_screened else [np.arange(self.size)]
+        groups: list[Indices] = (
+            linked_groups(self.matrix, bounds) if is_screened else [np.arange(self.size)]
+        )
         require_memory(
             _COPIES * self.matrix.nbytes + 8 * _BLOCK_COPIES * sum(len(g) ** 2 for g in groups),
             f"a precision matrix of {self.size} variables, at this weight,",

@@ -61,8 +61,10 @@ class Samples:
     def search(self, folds: Sequence[Fold], rule: Rule, weights: Array | None = None) -> WeightPath:
         """Without `weights`, they fall from the least that leaves no edge, while that helps."""
         links = self._correlations / self._relative if self._gaps else self._correlations
+        # A constant's likelihood would grow without end as the weight on the diagonal fell.
+        varies = self._deviations > 0
         path = choose_weight(
-            standardised(self._table)[0],
+            standardised(self._table[:, varies] if varies.any() else self._table)[0],
             folds,
             falling_from(largest_link(links)) if weights is None else weights,
             penalize_diagonal=self._penalize_diagonal,

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from workbench.kernels.arrays import Array
 from workbench.kernels.graphical import graphical_sweep
 from workbench.kernels.precision import dual_bound, primal_bound
 from workbench.methods.driver import Control, Step
@@ -50,8 +51,10 @@ class Ascent:
 
     def __init__(self, block: Precision) -> None:
         self.block, self.pace, self.size = block, Pace(), len(block.weights)
-        self.w, self.betas = block.start.copy(), np.zeros(block.start.shape)
-        self.best, self.upper, self.lower = np.eye(self.size), float(self.size), -math.inf
+        self.w = block.start.copy()
+        self.betas: Array = np.zeros(self.w.shape)
+        self.best: Array = np.eye(self.size)
+        self.upper, self.lower = float(self.size), -math.inf
         self.is_exact = not block.weights.any()
         if self.is_exact and (inverse := definite_inverse(block.covariance)) is not None:
             self.best, self.upper, self.lower = inverse, block.primal(inverse), block.dual(self.w)
