@@ -19,11 +19,10 @@ from workbench.methods.regression.working_set import MOST_COLUMNS, WorkingSet
 # A batch's weights fall to no less than this share of the last: the slopes can be foreseen so far.
 _REACH = 0.7
 # A weight out of reach is approached by strides of this ratio, at which a column may be missed.
-_STRIDE, _LONGEST_STRIDE = 0.6, 1e-3
+# They are longer while few columns are in use, and longer still while none joins.
+_STRIDE, _EARLY_STRIDE, _LONGEST_STRIDE = 0.6, 0.3, 1e-3
 # A trend in the slopes is extended by at most this many times the span that showed it.
 _FARTHEST = 4
-# A column joins the set when its foreseen slope is this near the weight.
-_NEAR = 0.9
 # So many columns may join at once, or as many as are in use.
 _FEWEST_COLUMNS = 64
 # The set is solved this much more accurately than the gap, which adds up its coordinates' errors.
@@ -46,10 +45,10 @@ class Point(NamedTuple):
 
 
 class BatchSchedule:
-    """Which weights to solve for next, and which columns will be wanted there."""
+    """Which weights to solve for next."""
 
     def __init__(self, weights: Array) -> None:
-        self.remaining, self._stride = weights, _STRIDE
+        self.remaining, self._stride = weights, _EARLY_STRIDE
 
     def batch(self, level: float) -> Array:
         """The first few weights, or one on the way if the first is out of reach of `level`."""
@@ -60,13 +59,9 @@ class BatchSchedule:
         strides = math.ceil(fall / math.log(self._stride))
         return first[:1] if strides <= 1 else np.array([level * math.exp(fall / strides)])
 
-    def floor(self, batch: Array) -> float:
-        """The size of foreseen slope from which a column is worth having."""
-        return float(batch[-1]) * (_NEAR if batch[0] == self.remaining[0] else 1.0)
-
-    def observe(self, newcomers: int) -> None:
-        """Strides lengthen while no column joins."""
-        self._stride = _STRIDE if newcomers else max(self._stride**2, _LONGEST_STRIDE)
+    def observe(self, newcomers: int, used: int) -> None:
+        usual = _EARLY_STRIDE if used < _FEWEST_COLUMNS else _STRIDE
+        self._stride = usual if newcomers else max(self._stride**2, _LONGEST_STRIDE)
 
     def settle(self) -> None:
         self.remaining = self.remaining[1:]
@@ -88,13 +83,17 @@ def follow(
     It ends early if the set grows too large, or if rounding has ruined the Gram matrix. The caller
     must certify the answers.
     """
-    before = last = start
+    before, last, count = start, start, len(start.x)
     schedule, missed = BatchSchedule(weights), np.empty(0, np.intp)
     while len(schedule.remaining):
-        batch = schedule.batch(last.weight)
-        sizes = foreseen_sizes(before, last, batch[-1])
-        sizes[missed] = np.maximum(sizes[missed], 2 * batch[-1] + np.abs(last.slopes[missed]))
-        if (new := _newcomers(columns, last.x != 0, sizes, schedule.floor(batch))) is None:
+        if count <= min(len(b), MOST_COLUMNS, max(_FEWEST_COLUMNS, 2 * len(columns.chosen))):
+            # A tall matrix is taken whole once half of it is in, and then nothing need be foreseen.
+            batch, sizes = schedule.remaining[:WIDTH], np.full(count, np.inf)
+        else:
+            batch = schedule.batch(last.weight)
+            sizes = foreseen_sizes(before, last, batch[-1])
+            sizes[missed] = np.maximum(sizes[missed], 2 * batch[-1] + np.abs(last.slopes[missed]))
+        if (new := _newcomers(columns, last.x != 0, sizes, batch[-1])) is None:
             return
         with kernel_threads() as threads, np.errstate(over="ignore", invalid="ignore"):
             columns.add(new, threads)
@@ -107,9 +106,9 @@ def follow(
         wanted = np.abs(slopes) > batch[:, None] * (1 + tol / _MARGIN)
         wanted[:, columns.chosen] = False
         before, missed = last, np.flatnonzero(wanted.any(axis=0))
-        schedule.observe(len(new) + len(missed))
+        schedule.observe(len(new) + len(missed), np.count_nonzero(solutions[-1]))
         for k, weight in enumerate(batch.tolist()):
-            x = np.zeros(len(sizes))
+            x = np.zeros(count)
             x[columns.chosen] = solutions[k]
             is_answer = weight == schedule.remaining[0] and not wanted[k].any()
             yield (last := Point(weight, x, misfits[k], slopes[k], is_answer))
@@ -125,17 +124,20 @@ def starting_point(columns: WorkingSet, x: Array, misfit: Array) -> Point:
     return Point(float(np.abs(slopes).max()), x, misfit, slopes)
 
 
-def _newcomers(columns: WorkingSet, used: Array, sizes: Array, floor: float) -> Indices | None:
-    """The columns to add to the set, which is emptied if they need its room. None if none is left."""
+def _newcomers(columns: WorkingSet, used: Array, sizes: Array, weight: float) -> Indices | None:
+    """The columns to add to the set, which is emptied if they need its room. None if none is left.
+
+    Those in use and those of infinite size all join.
+    """
     outside = np.ones(len(sizes), bool)
     outside[columns.chosen] = False
-    new = np.flatnonzero(outside & ~used & (sizes > floor))
-    if len(new) > (most := max(_FEWEST_COLUMNS, int(used.sum()))):
+    new = np.flatnonzero(outside & ~used & (sizes > weight))
+    if len(new) > (most := max(_FEWEST_COLUMNS, int(used.sum()), int(np.isinf(sizes).sum()))):
         new = new[np.argpartition(-sizes[new], most)[:most]]
     new = np.union1d(new, np.flatnonzero(outside & used))
     if len(columns.chosen) + len(new) <= MOST_COLUMNS:
         return new
-    new = np.union1d(new, np.flatnonzero(~outside & (used | (sizes > floor))))
+    new = np.union1d(new, np.flatnonzero(~outside & (used | (sizes > weight))))
     if len(new) > _CROWDED * MOST_COLUMNS:
         columns.has_overflowed = True
         return None

@@ -33,9 +33,10 @@ def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
         if np.count_nonzero(x) > len(b) or start.objective(problem.weight) > b @ b / 2:
             start = starting_point(columns, np.zeros(len(x)), b)
         x = start.x
-        for point in follow(columns, b, np.full(_SOLVES, problem.weight), control.tol, start):
-            x = point.x
-            yield Step(x, score=_score(problem, point))
+        for _ in range(_SOLVES):
+            for point in follow(columns, b, np.array([problem.weight]), control.tol, start):
+                yield Step(point.x, score=_score(problem, point))
+                x, start = point.x, point
         is_small = len(b) * np.count_nonzero(x) <= _MOST_EXACT_ENTRIES
         if control.tol and is_small and not columns.has_overflowed:
             yield from active_set(problem, matrix, x)

@@ -136,6 +136,8 @@ class _SparseSet(WorkingSet):
         return np.ascontiguousarray(lanes.T[: len(solutions)])
 
     def slopes(self, misfits: Array, threads: int) -> Array:
+        if len(misfits) == 1:
+            return np.asarray(self._entries.T @ misfits[0])[None]
         return times_sparse(misfits, *self._arrays, threads)
 
     def _fill_rows(self, first: int, threads: int) -> None:
