@@ -26,6 +26,7 @@ benchmarks:
   - lad
   - basis_pursuit
   - lasso
+  - lasso_path
   - video
   - reading
   - recovery

@@ -223,6 +223,32 @@ datasets:
             urls:
               - https://raw.githubusercontent.com/xinychen/transdim/99a31275f12504f59b0c3d3debd50fea92b2e973/datasets/Birmingham-data-set/tensor.mat
 
+  leukemia:
+    title: leukemia expression levels
+    synthetic: wide_regression
+    optional: true
+    sources:
+      - title: Golub's leukemia samples
+        kind: original
+        credit: Golub et al., Science 286, 1999
+        reader: leukemia
+        files:
+          - name: leukemia.csv
+            sha256: 71d115ac7fe2691fd9c9cdd4299447e84a5d213ea9d612f74962285f00badcf4
+
+  newsgroups:
+    title: 20 Newsgroups
+    synthetic: word_counts
+    optional: true
+    sources:
+      - title: 20 Newsgroups, as tf-idf
+        kind: original
+        credit: Ken Lang, 1995
+        reader: sparse_regression
+        files:
+          - name: 20news-tfidf.npz
+            sha256: 93b32754c5b02b7cc482a78fe0168275148c5f0fe0e7f54d1c24789f717598b9
+
   # Each clip with masks is found as an archive, or as the folder that its makers publish.
   highway:
     title: CDnet's highway

@@ -50,7 +50,7 @@ def _race(matrix: Array, b: Array, share: float) -> Race:
     best = lasso(matrix, b, weight, tol=_GAP)
     curves = {"ours": [(line["time"], line["gap"]) for line in best.history]}
     title = f"Lasso, {len(b)} x {matrix.shape[1]}, weight {share:g} of the largest"
-    return Race(title, name, "relative gap", 1, ours, peer, remark, curves)
+    return Race(title, name, "relative gap", 1.5 if share < 0.1 else 1, ours, peer, remark, curves)
 
 
 def run(quick: bool) -> Iterator[Race]:

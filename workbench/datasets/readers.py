@@ -4,6 +4,7 @@ Ratings: `ratings` (users x items, NaN where unrated) and `bounds`. Expression: 
 samples), `genes` and `samples`. A picture: `image`. A video: `frames`, time first, and where the
 foreground is known, `masks` and the `mask_frames` that they belong to, with `scored` if
 some of their pixels do not count. Tables: each under its own name, with NaN in its gaps.
+A regression: `b`, and `matrix` or a CSC matrix's `data`, `indices`, `indptr` and `shape`.
 """
 
 import io
@@ -64,6 +65,16 @@ def published_tables(paths: list[Path]) -> Arrays:
         numbers = pd.read_csv(path, **layout).drop(columns=codes).select_dtypes("number")
         tables[path.stem] = numbers.dropna(how="all").dropna(axis=1, how="all").to_numpy(float)
     return tables
+
+
+def leukemia(paths: list[Path]) -> Arrays:
+    table = np.loadtxt(paths[0], delimiter=",")
+    return {"matrix": table[:, :-1], "b": table[:, -1]}
+
+
+def sparse_regression(paths: list[Path]) -> Arrays:
+    with np.load(paths[0]) as stored:
+        return {name: stored[name] for name in ("data", "indices", "indptr", "shape", "b")}
 
 
 def traffic(paths: list[Path]) -> Arrays:

@@ -37,6 +37,27 @@ def tables(rng: Generator, rows: int = 500, columns: int = 10) -> Arrays:
     return {"synthetic": values * 10.0 ** rng.integers(-2, 5, columns)}
 
 
+def wide_regression(rng: Generator, rows: int = 72, columns: int = 7000) -> Arrays:
+    """Columns that share five factors, and a label that follows the first."""
+    factors = rng.normal(size=(rows, 5))
+    matrix = factors @ rng.normal(0, 0.3, (5, columns)) + rng.normal(size=(rows, columns))
+    return {"matrix": matrix, "b": (factors[:, 0] > 0).astype(float)}
+
+
+def word_counts(
+    rng: Generator, texts: int = 5000, words: int = 20_000, length: int = 100
+) -> Arrays:
+    """Words drawn by Zipf's law, and a label that follows the commonest."""
+    import scipy.sparse
+
+    drawn = (words ** rng.random(texts * length)).astype(np.int32) - 1
+    places = np.repeat(np.arange(texts, dtype=np.int32), length), drawn
+    counts = scipy.sparse.csc_array((np.ones(len(drawn)), places), (texts, words)).log1p()
+    scores = counts[:, :200] @ rng.normal(size=200)
+    arrays = {name: getattr(counts, name) for name in ("data", "indices", "indptr")}
+    return arrays | {"shape": np.array(counts.shape), "b": np.sign(scores - np.median(scores))}
+
+
 def _scene(rng: Generator, height: int, width: int) -> NDArray[Any]:
     """Blocks and discs under a shaded sky, in colour, from 0 to 255."""
     y, x = np.meshgrid(np.linspace(0, 1, height), np.linspace(0, 1, width), indexing="ij")

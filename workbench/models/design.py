@@ -11,6 +11,7 @@ import scipy.sparse
 from workbench.checks.arrays import linear_system
 from workbench.checks.memory import require_memory
 from workbench.kernels.arrays import Array
+from workbench.linalg.centred import Centred
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import quietly
 from workbench.models.cross_validation import (
@@ -30,6 +31,9 @@ _LIFT = 1e4
 _TRIAL_TOL = 1e-6
 # A column that varies by no more than this share of its size is a constant and its rounding.
 _CONSTANT = 1e-15
+# A sparse matrix of more entries than this is centred only in its products. That loses the digits
+# of a column whose variance is under this share of its mean square, so such a matrix is formed.
+_FORMED_ENTRIES, _LEAST_VARIANCE = 10**6, 1e-4
 
 
 @dataclass(frozen=True)
@@ -45,14 +49,24 @@ class Design:
     def __init__(self, matrix: Any, b: Array, form: Form) -> None:
         self._is_lad, count = form.model == "lad-lasso", matrix.shape[1]
         self._means, self._factors, self._centre = np.zeros(count), np.ones(count), 0.0
-        if form.intercept:
+        if (
+            form.intercept
+            and form.model == "lasso"
+            and (spreads := _sparse_spreads(matrix)) is not None
+        ):
+            self._means, self._centre = np.ravel(matrix.mean(axis=0)), float(b.mean())
+            units = spreads if form.standardize else 1.0
+            self._factors = np.divide(1, units, np.zeros(count), where=spreads > 0)
+            matrix = Centred(Matrix(matrix).scaled(np.ones(len(b)), self._factors).entries)
+            b = b - self._centre
+        elif form.intercept:
             require_memory(32 * math.prod(matrix.shape), f"centring a {matrix.shape} matrix")
             matrix = matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
             self._means = matrix.mean(axis=0, dtype=float)
             self._centre = float(np.median(b) if self._is_lad else b.mean())
             varies = np.ptp(matrix, axis=0) > _CONSTANT * np.abs(self._means)
             matrix, b = (matrix - self._means) * varies, b - self._centre
-        if form.standardize:
+        if form.standardize and not isinstance(matrix, Centred):
             lengths = Matrix(matrix).lengths[1]
             self._factors = math.sqrt(len(b)) / np.where(lengths > 0, lengths, np.inf)
             matrix = Matrix(matrix).scaled(np.ones(len(b)), self._factors).entries
@@ -80,6 +94,19 @@ class Design:
         return x, float(self._centre + self._lift * solution[-1] - self._means @ x)
 
 
+def _sparse_spreads(matrix: Any) -> Array | None:
+    """The deviations of a large sparse matrix's columns, if it can be centred without being formed."""
+    if not scipy.sparse.issparse(matrix) or math.prod(matrix.shape) <= _FORMED_ENTRIES:
+        return None
+    matrix = scipy.sparse.csc_array(matrix)
+    means, squares = matrix.mean(axis=0), matrix.multiply(matrix).mean(axis=0)
+    varies = np.ravel((matrix.max(axis=0) - matrix.min(axis=0)).toarray()) > _CONSTANT * np.abs(
+        means
+    )
+    variances = (squares - means**2) * varies
+    return np.sqrt(variances) if (variances >= _LEAST_VARIANCE * squares * varies).all() else None
+
+
 def choose_weight(
     matrix: Any,
     b: Array,
@@ -90,7 +117,8 @@ def choose_weight(
 ) -> tuple[Design, Validation]:
     """Each fold is centred and scaled on its own, so that it knows nothing of the held rows."""
     design = Design(matrix, b, form)
-    stored = design.matrix.data if scipy.sparse.issparse(design.matrix) else design.matrix
+    stored = getattr(design.matrix, "sparse", design.matrix)
+    stored = stored.data if scipy.sparse.issparse(stored) else stored
     require_memory(2 * len(folds) * stored.nbytes, f"fitting {len(folds)} folds")
     tried = falling_weights(design.largest_weight) if weights is None else weights
 

@@ -57,7 +57,8 @@ def regress(
             exactly or within `noise`.
         weight: On ‖x‖₁, in the two lassos. The default is chosen by five-fold cross-validation.
         noise: In basis pursuit, the largest norm that the misfit may have.
-        intercept: Whether to fit a constant too, without a penalty. It makes a sparse A dense.
+        intercept: Whether to fit a constant too, without a penalty. It makes a sparse A dense,
+            except in a large lasso.
         standardize: Whether ‖x‖₁ counts each coefficient times its column's deviation (without an
             intercept, its root mean square), so that the columns' units do not matter. The default
             is to do so when the weight is chosen. `x` is in the columns' own units either way.

@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.kernels.arrays import Array
+from workbench.linalg.centred import Centred
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Control, Result, Score, Step
 from workbench.methods.method import method
 from workbench.methods.regression.active_set import active_set
 from workbench.methods.regression.continuation import Point, follow, starting_point
+from workbench.methods.regression.coordinate_descent import coordinate_descent
 from workbench.methods.regression.problem import Lasso
 from workbench.methods.regression.working_set import working_set
 from workbench.methods.splitting.ista import fista
@@ -37,9 +39,14 @@ def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
             for point in follow(columns, b, np.array([problem.weight]), control.tol, start):
                 yield Step(point.x, score=_score(problem, point))
                 x, start = point.x, point
+            if columns.has_overflowed:
+                break
         is_small = len(b) * np.count_nonzero(x) <= _MOST_EXACT_ENTRIES
-        if control.tol and is_small and not columns.has_overflowed:
+        is_formed = not isinstance(matrix.entries, Centred)
+        if control.tol and is_small and is_formed and not columns.has_overflowed:
             yield from active_set(problem, matrix, x)
+        if not matrix.is_dense:
+            yield from coordinate_descent(problem, matrix, x)
     yield from fista.algorithm(replace(problem, start=x), control, restart=True)
 
 

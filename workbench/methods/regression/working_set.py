@@ -17,6 +17,7 @@ from workbench.kernels.batches import (
 )
 from workbench.kernels.pivoting import pivot_along
 from workbench.kernels.simd import aligned_empty, padded
+from workbench.linalg.centred import Centred
 from workbench.linalg.matrices import Matrix
 
 # The Gram matrix of more columns than this is too dear.
@@ -145,8 +146,29 @@ class _SparseSet(WorkingSet):
         extend_sparse_gram(self._gram, self.chosen, first, self._arrays, by_rows)
 
 
+class _CentredSet(_SparseSet):
+    def __init__(self, entries: Centred) -> None:
+        super().__init__(entries.sparse)
+        self._means = entries.means
+
+    def fits(self, solutions: Array, threads: int) -> Array:
+        shifts = solutions @ self._means[self.chosen]
+        return np.asarray(super().fits(solutions, threads) - shifts[:, None])
+
+    def slopes(self, misfits: Array, threads: int) -> Array:
+        return super().slopes(misfits - misfits.mean(axis=1, keepdims=True), threads)
+
+    def _fill_rows(self, first: int, threads: int) -> None:
+        super()._fill_rows(first, threads)
+        means, count = self._means[self.chosen], len(self.chosen)
+        self._gram[first:count, :count] -= self._entries.shape[0] * np.outer(means[first:], means)
+        self._gram[:first, first:count] = self._gram[first:count, :first].T
+
+
 def working_set(matrix: Matrix) -> WorkingSet | None:
     """An empty one, or None for an operator, which has no columns to take."""
+    if isinstance(matrix.entries, Centred):
+        return _CentredSet(matrix.entries)
     if matrix.is_dense:
         return _DenseSet(np.require(matrix.entries, requirements=["C", "A", "W"]))
     return _SparseSet(matrix.entries) if scipy.sparse.issparse(matrix.entries) else None
