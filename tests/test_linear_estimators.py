@@ -7,13 +7,16 @@ from sklearn.model_selection import KFold
 
 import workbench as wb
 from workbench.estimators import LassoCV
+from workbench.models.cross_validation import cross_validate, falling_weights, shuffled_folds
 
 X, Y = load_diabetes(return_X_y=True, scaled=False)
 
 
 def test_it_chooses_as_scikit_learn_does():
     alphas, folds = np.geomspace(300, 0.03, 15), KFold(2, shuffle=True, random_state=0)
-    theirs = sklearn.linear_model.LassoCV(alphas=alphas, cv=folds, tol=1e-12, max_iter=10**5).fit(X, Y)
+    theirs = sklearn.linear_model.LassoCV(alphas=alphas, cv=folds, tol=1e-12, max_iter=10**5).fit(
+        X, Y
+    )
     ours = LassoCV(alphas[::-1] * len(Y), cv=folds, standardize=False).fit(X, Y)
     np.testing.assert_allclose(ours.held_out_errors_**2, theirs.mse_path_.mean(axis=1), rtol=1e-6)
     assert ours.weight_ == pytest.approx(theirs.alpha_ * len(Y))
@@ -37,7 +40,9 @@ def test_a_large_sparse_matrix_is_centred_as_a_dense_one_is(standardize, monkeyp
     table[:, 8], table[:, 9] = 0.1, 0
     y = 7 + table[:, :4].sum(axis=1) + rng.normal(0, 0.1, 100)
     dense = LassoCV(standardize=standardize).fit(table, y)
-    monkeypatch.setattr("workbench.models.design.require_memory", lambda size, what: whats.append(what))
+    monkeypatch.setattr(
+        "workbench.models.design.require_memory", lambda size, what: whats.append(what)
+    )
     whats = []
     sparse = LassoCV(standardize=standardize).fit(scipy.sparse.csr_matrix(table), y)
     assert whats == ["fitting 5 folds"]
@@ -49,3 +54,19 @@ def test_a_large_sparse_matrix_is_centred_as_a_dense_one_is(standardize, monkeyp
 def test_a_bad_setting_is_named(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         LassoCV(**setting).fit(X, Y)
+
+
+def test_the_search_ends_sooner_after_a_plain_rise_than_after_a_doubtful_one():
+    def tried(noise):
+        rng, b = np.random.default_rng(0), np.zeros(2000)
+        errors = [3 + abs(k - 2) / 10 + rng.normal(0, noise, len(b)) for k in range(12)]
+        errors = [e * (30 + abs(k - 2)) / np.sqrt(np.mean(e**2)) for k, e in enumerate(errors)]
+        settings = {"power": 2, "rule": "best", "ends_early": True}
+        folds, weights = shuffled_folds(len(b)), falling_weights(1.0)
+        found = cross_validate(
+            lambda fold: (e[fold[1]] for e in errors), b, folds, weights, **settings
+        )
+        assert found.path.chosen == weights[2]
+        return len(found.path.weights)
+
+    assert (tried(0.01), tried(100)) == (5, 7)

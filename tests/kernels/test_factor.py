@@ -28,6 +28,10 @@ def test_products_with_rows(count, length, first, threads):
     extend_gram(gram, rows, first, threads)
     np.testing.assert_allclose(gram[:-1, :-1], rows @ rows.T, atol=1e-10)
     assert np.isnan([gram[-1], gram[:, -1]]).all()
-    rows, order, scales = rows[:, : length - 1].copy(), rng.permutation(count), rng.random((3, count))
+    rows, order, scales = (
+        rows[:, : length - 1].copy(),
+        rng.permutation(count),
+        rng.random((3, count)),
+    )
     combined = combine_rows(scales, rows, order, threads).sum(axis=0)
     np.testing.assert_allclose(combined, scales @ rows[order], atol=1e-10)

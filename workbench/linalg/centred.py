@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from workbench.kernels.arrays import Array
+from workbench.kernels.arrays import Array, Indices
 
 
 class Centred(LinearOperator):
     def __init__(self, sparse: Any) -> None:
         super().__init__(float, sparse.shape)
         self.sparse, self.means = sparse, np.ravel(sparse.mean(axis=0))
+
+    def columns(self, chosen: Indices) -> Array:
+        return np.asarray(self.sparse[:, chosen].toarray() - self.means[chosen])
 
     def _matvec(self, x: Array) -> Array:
         return np.asarray(self.sparse @ x.ravel() - self.means @ x.ravel())

@@ -49,11 +49,8 @@ class Design:
     def __init__(self, matrix: Any, b: Array, form: Form) -> None:
         self._is_lad, count = form.model == "lad-lasso", matrix.shape[1]
         self._means, self._factors, self._centre = np.zeros(count), np.ones(count), 0.0
-        if (
-            form.intercept
-            and form.model == "lasso"
-            and (spreads := _sparse_spreads(matrix)) is not None
-        ):
+        spreads = _sparse_spreads(matrix) if form.intercept and form.model == "lasso" else None
+        if spreads is not None:
             self._means, self._centre = np.ravel(matrix.mean(axis=0)), float(b.mean())
             units = spreads if form.standardize else 1.0
             self._factors = np.divide(1, units, np.zeros(count), where=spreads > 0)
@@ -66,7 +63,7 @@ class Design:
             self._centre = float(np.median(b) if self._is_lad else b.mean())
             varies = np.ptp(matrix, axis=0) > _CONSTANT * np.abs(self._means)
             matrix, b = (matrix - self._means) * varies, b - self._centre
-        if form.standardize and not isinstance(matrix, Centred):
+        if form.standardize and spreads is None:
             lengths = Matrix(matrix).lengths[1]
             self._factors = math.sqrt(len(b)) / np.where(lengths > 0, lengths, np.inf)
             matrix = Matrix(matrix).scaled(np.ones(len(b)), self._factors).entries
@@ -100,9 +97,8 @@ def _sparse_spreads(matrix: Any) -> Array | None:
         return None
     matrix = scipy.sparse.csc_array(matrix)
     means, squares = matrix.mean(axis=0), matrix.multiply(matrix).mean(axis=0)
-    varies = np.ravel((matrix.max(axis=0) - matrix.min(axis=0)).toarray()) > _CONSTANT * np.abs(
-        means
-    )
+    ranges = np.ravel((matrix.max(axis=0) - matrix.min(axis=0)).toarray())
+    varies = ranges > _CONSTANT * np.abs(means)
     variances = (squares - means**2) * varies
     return np.sqrt(variances) if (variances >= _LEAST_VARIANCE * squares * varies).all() else None
 

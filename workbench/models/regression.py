@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.checks.arrays import linear_system, real_array
+from workbench.checks.arrays import linear_system, warm_start
 from workbench.checks.numbers import number
 from workbench.checks.weights import falling
 from workbench.kernels.arrays import Array
@@ -48,7 +48,7 @@ def lasso(
         A: A dense matrix, a sparse matrix or a SciPy linear operator.
         b: One number for each row of A.
         weight: On ‖x‖₁. `regress` can choose one.
-        x0: Coefficients to start from, such as those at a weight nearby.
+        x0: Coefficients or an earlier result to start from, as at a weight nearby.
         method, tol, max_iter, callback, **options: As in `complete`.
 
     Returns:
@@ -63,12 +63,8 @@ def lasso(
     """
     matrix, b = linear_system("A", A, b)
     problem = Lasso.of(Matrix(matrix), b, number("weight", weight))
-    if x0 is not None:
-        problem = replace(problem, start=real_array("x0", x0, [1]).copy())
-        if len(problem.start) != matrix.shape[1]:
-            raise ValueError(
-                f"A has {matrix.shape[1]} columns, but x0 has {len(problem.start)} entries"
-            )
+    start = warm_start(x0.x if isinstance(x0, Result) else x0, matrix.shape[1])
+    problem = problem if start is None else replace(problem, start=start)
     result = _solve(problem, Request(method, tol, max_iter, callback, options))
     return RegressionResult(**vars(result), weight=problem.weight)
 

@@ -114,6 +114,7 @@ def test_a_warm_start_saves_iterations_and_is_left_unchanged(method):
     assert warm.iterations < cold.iterations
     assert warm.objective == pytest.approx(cold.objective, rel=1e-7)
     np.testing.assert_array_equal(start, kept)
+    assert wb.lasso(matrix, b, 2, x0=warm, method=method).iterations == 1
 
 
 @pytest.mark.parametrize("size", [1e-3, 1.0, 1e30])

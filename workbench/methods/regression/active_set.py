@@ -11,6 +11,7 @@ import scipy.sparse
 from scipy.linalg import qr, qr_delete, solve_triangular
 
 from workbench.kernels.arrays import Array
+from workbench.linalg.centred import Centred
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Step
 from workbench.methods.regression.problem import Lasso
@@ -45,7 +46,8 @@ def _solve_for_signs(problem: Lasso, matrix: Matrix, x: Array, signs: Array) -> 
     Returns x and the dual point, which is the misfit without the rounding of b − Ax.
     """
     support = np.flatnonzero(signs)
-    block = matrix.entries[:, support]
+    entries = matrix.entries
+    block = entries.columns(support) if isinstance(entries, Centred) else entries[:, support]
     block = np.asarray(block.toarray() if scipy.sparse.issparse(block) else block, dtype=float)
     # With the large rows first, Householder's reflections keep the small ones accurate.
     order = np.argsort(-np.abs(block).max(axis=1, initial=0))

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.kernels.arrays import Array
-from workbench.linalg.centred import Centred
 from workbench.linalg.matrices import Matrix
 from workbench.methods.driver import Control, Result, Score, Step
 from workbench.methods.method import method
@@ -42,8 +41,7 @@ def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
             if columns.has_overflowed:
                 break
         is_small = len(b) * np.count_nonzero(x) <= _MOST_EXACT_ENTRIES
-        is_formed = not isinstance(matrix.entries, Centred)
-        if control.tol and is_small and is_formed and not columns.has_overflowed:
+        if control.tol and is_small and not columns.has_overflowed:
             yield from active_set(problem, matrix, x)
         if not matrix.is_dense:
             yield from coordinate_descent(problem, matrix, x)
