@@ -9,38 +9,11 @@ from numba import intp
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.borrowing import borrowed
+from workbench.kernels.gathered import RUN, add_gram
 from workbench.kernels.jit import kernel
 from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import WIDTH, aligned_empty, load, splat, store, where_less
 from workbench.kernels.threads import part_count
-
-# A long row's entries are taken this many at a time, so that their factors stay in the cache.
-_RUN = 64
-
-
-@kernel
-def _add_gram(gram: Array, design: Array, columns: Indices, first: int, last: int) -> None:
-    """Add the lower tiles of Σ vvᵀ, over the design's rows v that the entries name."""
-    width = design.shape[1]
-    flat = design.reshape(design.size)
-    for a in range(0, width, WIDTH):
-        for b in range(0, a + 1, WIDTH):
-            s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
-            for e in range(np.uintp(first), np.uintp(last)):
-                start = columns[e] * width
-                row, at = load(design, start + b), start + a
-                s0 += splat(flat[np.uintp(at)]) * row
-                s1 += splat(flat[np.uintp(at + 1)]) * row
-                s2 += splat(flat[np.uintp(at + 2)]) * row
-                s3 += splat(flat[np.uintp(at + 3)]) * row
-                s4 += splat(flat[np.uintp(at + 4)]) * row
-                s5 += splat(flat[np.uintp(at + 5)]) * row
-                s6 += splat(flat[np.uintp(at + 6)]) * row
-                s7 += splat(flat[np.uintp(at + 7)]) * row
-            at = a * width + b
-            for sums in (s0, s1, s2, s3, s4, s5, s6, s7):
-                store(gram, at, load(gram, at) + sums)
-                at += width
 
 
 @kernel
@@ -51,8 +24,8 @@ def _normal_equations(
     (starts, columns, values), (design, variances, shifts, gains) = entries, other
     width = design.shape[1]
     work.fill(0.0)
-    for first in range(starts[i], starts[i + 1], _RUN):
-        last = min(first + _RUN, starts[i + 1])
+    for first in range(starts[i], starts[i + 1], RUN):
+        last = min(first + RUN, starts[i + 1])
         for k in range(0, width, WIDTH):
             right, spread = load(work, width * width + k), load(work, (width + 1) * width + k)
             for e in range(np.uintp(first), np.uintp(last)):
@@ -62,7 +35,7 @@ def _normal_equations(
                 spread += load(variances, intp(j) * width + k)
             store(work, width * width + k, right)
             store(work, (width + 1) * width + k, spread)
-        _add_gram(work, design, columns, first, last)
+        add_gram(work, design, width, columns, first, last)
 
 
 @kernel

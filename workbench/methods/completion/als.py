@@ -46,6 +46,13 @@ class Side:
         return cls(entries, empty, empty, np.zeros(count), ones, ones)
 
 
+def both_sides(sampling: Sampling, b: Array) -> tuple[Side, Side]:
+    """The rows and the columns, with nothing fitted yet."""
+    flipped = sampling.sparse_adjoint(b).T.tocsr()
+    by_columns = Sampling(flipped.indptr, flipped.indices, flipped.shape)
+    return Side.of(sampling, b), Side.of(by_columns, flipped.data)
+
+
 class Als:
     """The state of a fit to entries whose root mean square is about 1."""
 
@@ -53,10 +60,7 @@ class Als:
         self, sampling: Sampling, b: Array, rng: np.random.Generator, threads: int
     ) -> None:
         self._sampling, self._b, self._rng, self._threads = sampling, b, rng, threads
-        flipped = sampling.sparse_adjoint(b).T.tocsr()
-        self.rows = Side.of(sampling, b)
-        by_columns = Sampling(flipped.indptr, flipped.indices, flipped.shape)
-        self.columns = Side.of(by_columns, flipped.data)
+        self.rows, self.columns = both_sides(sampling, b)
         self._values = {np.dtype(float): [b, self.columns.entries[2]]}
         self.strengths, self._last_right = np.empty(0), self.columns.factor
         self.noise = 1.0

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from workbench.kernels.arrays import Array
 from workbench.linalg.balanced import Fit
+from workbench.methods.completion.gibbs import Gibbs
 from workbench.methods.completion.schedules import NoiseLadder, wider
 from workbench.methods.completion.units import Table, moments, subset
 from workbench.methods.completion.variational import Variational
@@ -26,6 +28,15 @@ _MOST_LAST_SWEEPS = 8  # more would only lead away from the fit that was validat
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
 # A given rank loses to the column means when its held-out error is this many times theirs.
 _CLEAR_LOSS = 1.02
+# Sampling is tried on a table with so many entries, and so many rows and columns. In a smaller one
+# the held-out entries could not show its gain, and a narrower one has no weak components to spare.
+_SAMPLED_ENTRIES, _SAMPLED_LINES = 50_000, 48
+# With the offsets, these widths fill whole tiles. The first that is a third over the rank is used.
+_SAMPLED_WIDTHS = 23, 31, 47
+# Blocks of sweeps that are averaged: on trial, after one to forget the start, and on all entries.
+_TRIAL_BLOCKS, _LAST_BLOCKS = 2, 5
+# The average must win by so many standard errors. Cutting it may add this share of squared error.
+_SIGNIFICANT, _CUTTING_LOSS = 2, 1e-3
 
 
 class _Fold:
@@ -43,14 +54,21 @@ class _Fold:
         self._given = table.given[held] - table.centres[self._columns]
         self._means = moments(training, b[kept])[1][self._columns] / table.row_scales[self._rows]
 
-    def predictions(self) -> Iterator[Array]:
-        """Of the held-out entries at each rank, from 0 up."""
-        rows, columns, i, j = self.state.rows, self.state.columns, self._rows, self._columns
-        total = rows.offsets[i] * columns.reaches[j]
-        total += (self.state.mean + columns.offsets[j]) * rows.reaches[i]
+    def predictions(self, fit: Fit | None = None) -> Iterator[Array]:
+        """Of the held-out entries at each rank, from 0 up; by default, from the state's own fit."""
+        fit, i, j = fit or self.state.fit(), self._rows, self._columns
+        assert fit.row_offsets is not None
+        assert fit.column_offsets is not None
+        total = fit.row_offsets[i] * self.state.columns.reaches[j]
+        total += fit.column_offsets[j] * self.state.rows.reaches[i]
         yield total
-        for left, right in zip(rows.factor.T, columns.factor.T, strict=True):
+        for left, right in zip(fit.left.T, fit.right.T, strict=True):
             yield (total := total + left[i] * right[j])
+
+    def is_clear_gain(self, old: Array, new: Array) -> bool:
+        """Whether the new predictions are better by more than chance."""
+        gains = (old - self._truth) ** 2 - (new - self._truth) ** 2
+        return bool(gains.mean() > _SIGNIFICANT * gains.std() / math.sqrt(self.size))
 
     def squared_errors(self, predictions: Array | None = None) -> tuple[float, float]:
         """The mean squared error in standard units and in the user's; by default, of the means."""
@@ -61,12 +79,11 @@ class _Fold:
         ) / self.size
 
 
-def _fit(table: Table, state: Variational, rank: int) -> Fit:
-    offsets = table.centres + table.scales * (state.columns.offsets + state.mean)
+def _in_users_units(table: Table, fit: Fit) -> Fit:
     return replace(
-        state.fit(rank),
-        row_offsets=state.rows.offsets * table.row_scales * table.offset_unit,
-        column_offsets=offsets,
+        fit,
+        row_offsets=table.row_scales * table.offset_unit * fit.row_offsets,
+        column_offsets=table.centres + table.scales * fit.column_offsets,
         scales=(table.row_scales, table.scales),
         wild=table.wild,
     )
@@ -111,6 +128,7 @@ def validated_fits(
     """Lower σ until the held-out error rises, then fit all the entries at the best σ.
 
     If the column means do better on the held-out entries, they are the fit, unless a rank is given.
+    So is the average of a Gibbs sampler, if that does better.
     Yields each sweep's fit, its root mean square misfit in standard units, and whether it is the last.
     """
     if len(table.values) == 1:  # nothing can be held out, and the mean is exact
@@ -122,18 +140,52 @@ def validated_fits(
         _widen(folds, rank, min(table.sampling.shape))
         for sweep in range(_SWEEPS_A_LEVEL):
             misfits = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
-            yield _fit(table, folds[0].state, rank or folds[0].state.awake), misfits[0], False
+            fit = folds[0].state.fit(rank or folds[0].state.awake)
+            yield _in_users_units(table, fit), misfits[0], False
         found, error, users_error = _judge(folds, rank)
         if error < ladder.least_error:
             best_rank, best, held_out_error = found, folds[0].state.snapshot(), users_error
         ladder.observe(error)
     of_means, users_error = np.sqrt(np.mean([fold.squared_errors() for fold in folds], axis=0))
-    del folds
     if not rank and of_means < ladder.least_error:
         yield *_column_means(table, float(users_error)), True
+    if not rank and (width := _sampled_width(table, best, best_rank)):
+        folds[0].state = best
+        yield from _sampled_fits(table, folds[0], best_rank, width, control)
+    del folds
     loses = bool(ladder.least_error > _CLEAR_LOSS * of_means)
     for fit, misfit, last in _refit(table, best, best_rank, control):
         yield replace(fit, held_out_error=held_out_error, loses_to_means=loses), misfit, last
+
+
+def _sampled_width(table: Table, best: Variational, rank: int) -> int | None:
+    """None where sampling is not worth a try: if all that was found stands clear of the noise."""
+    if len(table.values) < _SAMPLED_ENTRIES or min(table.sampling.shape) < _SAMPLED_LINES:
+        return None
+    if rank and best.strengths[rank - 1] > best.edge(best.noise):
+        return None
+    return next((width for width in _SAMPLED_WIDTHS if 3 * width >= 4 * rank), None)
+
+
+def _sampled_fits(
+    table: Table, fold: _Fold, rival_rank: int, width: int, control: Control
+) -> Iterator[tuple[Fit, float, bool]]:
+    """Sample on the fold. If the average beats the fold's own fit, go on with all the entries."""
+    chain = Gibbs(fold.state, width, control)
+    chain.advance()
+    for average, misfit in chain.averages(_TRIAL_BLOCKS):
+        yield _in_users_units(table, average), misfit, False
+    errors = np.array([fold.squared_errors(each) for each in fold.predictions(average)])
+    rank = int(np.argmax(errors[:, 0] <= errors[:, 0].min() * (1 + _CUTTING_LOSS)))
+    old = next(islice(fold.predictions(), rival_rank, None))
+    if not fold.is_clear_gain(old, next(islice(fold.predictions(average), rank, None))):
+        return
+    chain.take_entries(table.sampling, table.values)
+    error = math.sqrt(errors[rank, 1])
+    for block, (average, misfit) in enumerate(chain.averages(_LAST_BLOCKS), 1):
+        left, right = average.left[:, :rank], average.right[:, :rank]
+        fit = replace(average, left=left, right=right, held_out_error=error)
+        yield _in_users_units(table, fit), misfit, block == _LAST_BLOCKS
 
 
 def _refit(
@@ -147,4 +199,4 @@ def _refit(
     for sweep in range(1, _MOST_LAST_SWEEPS + 1):
         misfit, last = state.sweep(), misfit
         settled = abs(last**2 - misfit**2) < (_SETTLED * state.noise) ** 2
-        yield _fit(table, state, rank), misfit, settled or sweep == _MOST_LAST_SWEEPS
+        yield _in_users_units(table, state.fit(rank)), misfit, settled or sweep == _MOST_LAST_SWEEPS

@@ -14,6 +14,7 @@ from workbench.kernels.arrays import Array
 from workbench.kernels.lines import line_squares
 from workbench.kernels.ridge import solve_weighted_rows
 from workbench.kernels.simd import WIDTH, aligned_zeros
+from workbench.linalg.balanced import Fit
 from workbench.linalg.lowrank import LowRank, pad
 from workbench.linalg.measurements import Sampling
 from workbench.methods.completion.als import Als, Side
@@ -46,6 +47,10 @@ class Variational(Als):
 
     def edge(self, noise: float) -> float:
         return super().edge(noise) * self._quietness
+
+    def fit(self, rank: int | None = None) -> Fit:
+        offsets = self.rows.offsets, self.columns.offsets + self.mean
+        return Fit(self.rows.factor[:, :rank], self.columns.factor[:, :rank], *offsets)
 
     def sweep(self, learns_noise: bool = False) -> float:
         """An exact sweep. Returns the root mean square misfit."""
