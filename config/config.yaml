@@ -18,6 +18,7 @@ benchmarks:
   - fpca
   - fista
   - completion
+  - ratings
   - imputation
   - rpca
   - precision

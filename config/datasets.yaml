@@ -249,6 +249,21 @@ datasets:
           - name: 20news-tfidf.npz
             sha256: 93b32754c5b02b7cc482a78fe0168275148c5f0fe0e7f54d1c24789f717598b9
 
+  movielens:
+    title: MovieLens-1M
+    synthetic: film_ratings
+    optional: true
+    sources:
+      - title: MovieLens-1M, split into training and probe sets
+        kind: original
+        credit: GroupLens, University of Minnesota
+        reader: film_ratings
+        files:
+          - name: ml-1m-moviedata.mat
+            sha256: 5ca12bb5fc2c08a1a564c5bfe9a1582ee13905139f5ea71eb0a590b1942b80ca
+            urls:
+              - https://raw.githubusercontent.com/sampoorna/probabilistic-matrix-factorization/067054f9f2380b22434da1c8d52812a4e7bd0ec7/moviedata.mat
+
   # Each clip with masks is found as an archive, or as the folder that its makers publish.
   highway:
     title: CDnet's highway

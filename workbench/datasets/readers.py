@@ -48,6 +48,12 @@ def movielens(paths: list[Path]) -> Arrays:
     return {"ratings": table[films].to_numpy(float), "bounds": np.array([1.0, 5.0])}
 
 
+def film_ratings(paths: list[Path]) -> Arrays:
+    """Rows of (user, film, stars), with users and films counted from 0."""
+    parts = {name: _matlab(paths[0], f"{name}_vec") for name in ("train", "probe")}
+    return {name: rows.astype(int) - [1, 1, 0] for name, rows in parts.items()}
+
+
 def yeast(paths: list[Path]) -> Arrays:
     import pandas as pd
 

@@ -18,6 +18,17 @@ def ratings(rng: Generator, users: int = 5000, items: int = 100) -> Arrays:
     return {"ratings": np.where(rated, values, np.nan), "bounds": np.array([-10.0, 10.0])}
 
 
+def film_ratings(rng: Generator, users: int = 1500, films: int = 600) -> Arrays:
+    """Rows of (user, film, stars). Tastes fade one after another, and users rate what they like."""
+    sizes = 0.45 / np.arange(1, 21) ** 0.7
+    liking = (rng.normal(size=(users, 20)) * sizes) @ rng.normal(size=(20, films))
+    liking += rng.normal(0, 0.4, films)
+    user, film = np.nonzero(rng.random(liking.shape) < 0.06 * np.exp(liking))
+    stars = rng.normal(rng.normal(3, 0.4, users)[user] + liking[user, film], 0.8)
+    rows = rng.permutation(np.column_stack([user, film, stars.round().clip(1, 5).astype(int)]))
+    return {"train": rows[len(rows) // 10 :], "probe": rows[: len(rows) // 10]}
+
+
 def expression(rng: Generator, genes: int = 5000) -> Arrays:
     """Genes that follow three harmonics of a cell cycle, with noise and a few gaps."""
     samples = [f"cdc15_{10 * k}" for k in range(24)] + [f"elu{30 * k}" for k in range(14)]

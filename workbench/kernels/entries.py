@@ -110,13 +110,17 @@ def _multiply_part(
 
 
 @kernel
+def _sample_parts(arguments: tuple[Array, ...], parts: int) -> None:
+    in_parts(_sample_part, arguments, parts)
+
+
 def sample_product(
     starts: Indices, columns: Indices, left: Array, right: Array, threads: int
 ) -> Array:
     """The entries of ``left @ right.T`` at the stored places."""
     out = np.empty(len(columns))
     parts = part_count(len(columns) * left.shape[1], threads)
-    in_parts(_sample_part, (out, starts, columns, left, right), parts)
+    _sample_parts((out, starts, columns, left, right), parts)
     return out
 
 

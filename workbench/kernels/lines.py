@@ -1,4 +1,7 @@
-"""Single passes over entries that are stored by rows, for what is told of each row and column."""
+"""Single passes over entries that are stored by rows, for what is told of each row and column.
+
+NumPy allocates the results, since each kind of allocation in a kernel lengthens the first call.
+"""
 
 import numpy as np
 from numba import intp
@@ -8,28 +11,30 @@ from workbench.kernels.jit import kernel
 
 
 @kernel
+def _add_squares(
+    by_row: Array, by_column: Array, starts: Indices, columns: Indices, values: Array
+) -> None:
+    for i in range(len(by_row)):
+        total = 0.0
+        for e in range(np.uintp(starts[i]), np.uintp(starts[i + 1])):
+            total += values[e] * values[e]
+            by_column[np.uintp(columns[e])] += values[e] * values[e]
+        by_row[i] = total
+
+
 def line_squares(
     starts: Indices, columns: Indices, values: Array, width: int
 ) -> tuple[Array, Array]:
     """The sum of the squared values in each row, and in each of `width` columns."""
     by_row, by_column = np.zeros(len(starts) - 1), np.zeros(width)
-    for i in range(len(by_row)):
-        total = 0.0
-        for e in range(np.uintp(starts[i]), np.uintp(starts[i + 1])):
-            total += values[e] ** 2
-            by_column[np.uintp(columns[e])] += values[e] ** 2
-        by_row[i] = total
+    _add_squares(by_row, by_column, starts, columns, values)
     return by_row, by_column
 
 
 @kernel
-def line_moments(
-    starts: Indices, columns: Indices, values: Array, width: int, of_rows: bool
-) -> Array:
-    """For each column, or row: its count, its first value, and the sums of the differences from
-    that and of their squares. Unlike plain sums, these keep a small spread about a huge mean.
-    """
-    out = np.zeros((len(starts) - 1 if of_rows else width, 4))
+def _add_moments(
+    out: Array, starts: Indices, columns: Indices, values: Array, of_rows: bool
+) -> None:
     for i in range(len(starts) - 1):
         for e in range(np.uintp(starts[i]), np.uintp(starts[i + 1])):
             line = np.uintp(i if of_rows else columns[e])
@@ -38,7 +43,17 @@ def line_moments(
             difference = values[e] - out[line, 1]
             out[line, 0] += 1
             out[line, 2] += difference
-            out[line, 3] += difference**2
+            out[line, 3] += difference * difference
+
+
+def line_moments(
+    starts: Indices, columns: Indices, values: Array, width: int, of_rows: bool
+) -> Array:
+    """For each column, or row: its count, its first value, and the sums of the differences from
+    that and of their squares. Unlike plain sums, these keep a small spread about a huge mean.
+    """
+    out = np.zeros((len(starts) - 1 if of_rows else width, 4))
+    _add_moments(out, starts, columns, values, of_rows)
     return out
 
 
@@ -51,14 +66,7 @@ def _root(parents: Indices, j: int) -> int:
 
 
 @kernel
-def linked_columns(starts: Indices, columns: Indices, width: int, in_use: int) -> Indices:
-    """A label for each column, shared by those that a chain of rows links.
-
-    It ends as soon as the `in_use` columns that have entries are all linked.
-    """
-    parents, blocks = np.empty(width, np.int64), in_use
-    for j in range(width):
-        parents[j] = j
+def _link(parents: Indices, starts: Indices, columns: Indices, blocks: int) -> None:
     for i in range(len(starts) - 1):
         if blocks == 1:
             break
@@ -66,6 +74,15 @@ def linked_columns(starts: Indices, columns: Indices, width: int, in_use: int) -
             a, b = _root(parents, intp(columns[e - 1])), _root(parents, intp(columns[e]))
             if a != b:
                 parents[max(a, b)], blocks = min(a, b), blocks - 1
-    for j in range(width):
+    for j in range(len(parents)):
         parents[j] = parents[parents[j]]  # a parent comes before its children
+
+
+def linked_columns(starts: Indices, columns: Indices, width: int, in_use: int) -> Indices:
+    """A label for each column, shared by those that a chain of rows links.
+
+    It ends as soon as the `in_use` columns that have entries are all linked.
+    """
+    parents = np.arange(width)
+    _link(parents, starts, columns, in_use)
     return parents

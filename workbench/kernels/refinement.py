@@ -4,22 +4,20 @@ A step costs rank operations for each entry, where an exact solve costs rank squ
 float64 or float32.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import intp, types
-from numba.extending import intrinsic
 
 from workbench.kernels.arrays import Array, Indices
 from workbench.kernels.borrowing import borrowed
+from workbench.kernels.gathered import prefetch
 from workbench.kernels.jit import kernel
+from workbench.kernels.narrow_refinement import GROUP, refine_narrow
 from workbench.kernels.parts import in_parts
 from workbench.kernels.simd import (
     aligned_zeros,
     lane_count,
     load,
-    shuffle,
     splat,
     store,
     total,
@@ -27,8 +25,8 @@ from workbench.kernels.simd import (
 )
 from workbench.kernels.threads import part_count
 
-# Rows are dealt out to the threads this many at a time.
-_GROUP = 16
+_AHEAD = 16  # entries, whose work takes about as long as a fetch from the last cache
+_SCRATCH_ROWS = 9  # the diagonals of a narrow Gram matrix; the wide steps need only four
 
 
 @kernel
@@ -39,88 +37,78 @@ def _misfit(
 
     With `pull`, Vᵀ(targets − Vu) is written to `out`.
     """
-    width, lanes, end = design.shape[1], lane_count(design), len(columns) - 1
+    width, lanes, count = design.shape[1], lane_count(design), len(columns)
     zero, aimed = design.dtype.type(0), len(targets) > 0
     squares = zero
     for k in range(0, width, lanes):
         store(out, k, splat(zero))
-    for e in range(0, end + 1, 4):
-        e0, e1 = np.uintp(e), np.uintp(min(e + 1, end))
-        e2, e3 = np.uintp(min(e + 2, end)), np.uintp(min(e + 3, end))
-        at0, at1 = columns[e0] * width, columns[e1] * width
-        at2, at3 = columns[e2] * width, columns[e3] * width
-        sum0 = sum1 = sum2 = sum3 = splat(zero)
+    whole = count - count % 8  # eight entries at a time hide the wait for their sums
+    for e in range(0, whole, 8):
+        at0 = columns[np.uintp(e + 0)] * width
+        at1 = columns[np.uintp(e + 1)] * width
+        at2 = columns[np.uintp(e + 2)] * width
+        at3 = columns[np.uintp(e + 3)] * width
+        at4 = columns[np.uintp(e + 4)] * width
+        at5 = columns[np.uintp(e + 5)] * width
+        at6 = columns[np.uintp(e + 6)] * width
+        at7 = columns[np.uintp(e + 7)] * width
+        if aimed and e + _AHEAD < whole:  # later passes find the rows in the cache
+            for later in range(e + _AHEAD, e + _AHEAD + 8):
+                for k in range(0, width, lanes):
+                    prefetch(design, columns[np.uintp(later)] * width + k)
+        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(zero)
         for k in range(0, width, lanes):
             part = load(u, k)
-            sum0 -= part * load(design, at0 + k)
-            sum1 -= part * load(design, at1 + k)
-            sum2 -= part * load(design, at2 + k)
-            sum3 -= part * load(design, at3 + k)
-        r0, r1, r2, r3 = totals(sum0, sum1, sum2, sum3)
+            s0 -= part * load(design, at0 + k)
+            s1 -= part * load(design, at1 + k)
+            s2 -= part * load(design, at2 + k)
+            s3 -= part * load(design, at3 + k)
+            s4 -= part * load(design, at4 + k)
+            s5 -= part * load(design, at5 + k)
+            s6 -= part * load(design, at6 + k)
+            s7 -= part * load(design, at7 + k)
+        r0, r1, r2, r3 = totals(s0, s1, s2, s3)
+        r4, r5, r6, r7 = totals(s4, s5, s6, s7)
         if aimed:
-            r0, r1, r2, r3 = r0 + targets[e0], r1 + targets[e1], r2 + targets[e2], r3 + targets[e3]
-        if e + 3 > end:
-            r1, r2, r3 = r1 if e + 1 <= end else zero, r2 if e + 2 <= end else zero, zero
-        squares += (r0 * r0 + r1 * r1) + (r2 * r2 + r3 * r3)
+            r0 += targets[np.uintp(e + 0)]
+            r1 += targets[np.uintp(e + 1)]
+            r2 += targets[np.uintp(e + 2)]
+            r3 += targets[np.uintp(e + 3)]
+            r4 += targets[np.uintp(e + 4)]
+            r5 += targets[np.uintp(e + 5)]
+            r6 += targets[np.uintp(e + 6)]
+            r7 += targets[np.uintp(e + 7)]
+        squares += r0 * r0 + r1 * r1 + r2 * r2 + r3 * r3 + r4 * r4 + r5 * r5 + r6 * r6 + r7 * r7
         if pull:
             for k in range(0, width, lanes):
-                low = splat(r0) * load(design, at0 + k) + splat(r1) * load(design, at1 + k)
-                high = splat(r2) * load(design, at2 + k) + splat(r3) * load(design, at3 + k)
+                low = (
+                    splat(r0) * load(design, at0 + k)
+                    + splat(r1) * load(design, at1 + k)
+                    + splat(r2) * load(design, at2 + k)
+                    + splat(r3) * load(design, at3 + k)
+                )
+                high = (
+                    splat(r4) * load(design, at4 + k)
+                    + splat(r5) * load(design, at5 + k)
+                    + splat(r6) * load(design, at6 + k)
+                    + splat(r7) * load(design, at7 + k)
+                )
                 store(out, k, load(out, k) + (low + high))
+    for e in range(whole, count):
+        at0, s0 = columns[e] * width, splat(zero)
+        for k in range(0, width, lanes):
+            s0 -= load(u, k) * load(design, at0 + k)
+        r0 = total(s0) + (targets[e] if aimed else zero)
+        squares += r0 * r0
+        for k in range(0, width, lanes):
+            store(out, k, load(out, k) + splat(r0) * load(design, at0 + k))
     return squares
-
-
-@intrinsic
-def _turned(typing: Any, lanes: Any, forwards: Any) -> tuple[Any, Callable[..., Any]]:
-    """The register with each lane taking its next lane's number, or its previous one's."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        orders = ([(k + shift) % lanes.count for k in range(lanes.count)] for shift in (1, -1))
-        return builder.select(values[1], *(shuffle(builder, values[0], order) for order in orders))
-
-    return lanes(lanes, types.boolean), lower
-
-
-@kernel
-def _small_gram(gram: Array, design: Array, columns: Indices, targets: Array) -> Any:
-    """VᵀV, as its nine cyclic diagonals, then Vᵀtargets and ‖targets‖², for 16 columns.
-
-    Turning a register costs less than broadcasting each of its numbers.
-    """
-    d0 = d1 = d2 = d3 = d4 = d5 = d6 = d7 = d8 = pull = splat(design.dtype.type(0))
-    size = design.dtype.type(0)
-    for e in range(len(columns)):
-        row = load(design, columns[e] * 16)
-        t1 = _turned(row, True)
-        t2 = _turned(t1, True)
-        t3 = _turned(t2, True)
-        t4 = _turned(t3, True)
-        t5 = _turned(t4, True)
-        t6 = _turned(t5, True)
-        t7 = _turned(t6, True)
-        d0, d1, d2 = d0 + row * row, d1 + row * t1, d2 + row * t2
-        d3, d4, d5 = d3 + row * t3, d4 + row * t4, d5 + row * t5
-        d6, d7, d8 = d6 + row * t6, d7 + row * t7, d8 + row * _turned(t7, True)
-        pull, size = pull + splat(targets[e]) * row, size + targets[e] ** 2
-    for index, diagonal in enumerate((d0, d1, d2, d3, d4, d5, d6, d7, d8)):
-        store(gram, 16 * index, diagonal)
-    return pull, size
-
-
-@kernel
-def _small_product(gram: Array, u: Any) -> Any:
-    """The diagonals above the main one act on u turned forwards, and by symmetry backwards too."""
-    above, below, turned = load(gram, 0) * u, u - u, u
-    for index in range(1, 8):
-        turned = _turned(turned, True)
-        above += load(gram, 16 * index) * turned
-        below = _turned(below + load(gram, 16 * (8 - index)) * u, False)
-    return above + below + load(gram, 16 * 8) * _turned(turned, True)
 
 
 @kernel
 def _refine_part(
     sums: Array,
+    scratch: Array,
     factor: Array,
     entries: tuple[Array, ...],
     other: tuple[Array, ...],
@@ -128,27 +116,14 @@ def _refine_part(
     part: int,
 ) -> None:
     (starts, columns, values), (design, energies, ridge) = borrowed(entries), borrowed(other)
-    factor, (steps, measures) = borrowed(factor), plan
+    factor, work, steps = borrowed(factor), borrowed(scratch)[part], plan[0]
     width, lanes, real = design.shape[1], lane_count(design), design.dtype.type
-    memory = aligned_zeros(13, width * design.itemsize // 8).view(design.dtype)
-    work = borrowed(memory)
-    descent, direction, image, scales, gram = work[0], work[1], work[2], work[3], work[4:]
-    # Where a row is one register, its Gram matrix costs less than a single step on the entries.
-    small = width == lanes == 16
-    for first in range(part * _GROUP, len(factor), len(sums) * _GROUP):
-        for i in range(first, min(first + _GROUP, len(factor))):
+    descent, direction, image, scales = work[0], work[1], work[2], work[3]
+    for first in range(part * GROUP, len(factor), len(sums) * GROUP):
+        for i in range(first, min(first + GROUP, len(factor))):
             u, named = factor[i], columns[starts[i] : starts[i + 1]]
             targets = values[starts[i] : starts[i + 1]]
-            if small:
-                pull, size = _small_gram(gram, design, named, targets)
-                downhill = pull - _small_product(gram, load(u, 0))
-                squares = size - total(load(u, 0) * (pull + downhill))
-                if measures and squares < 1e-5 * size:  # it has cancelled
-                    squares = _misfit(descent, u, design, named, targets, not small)
-                store(descent, 0, downhill)
-            else:
-                squares = _misfit(descent, u, design, named, targets, not small)
-            sums[part, 0] += squares
+            sums[part, 0] += _misfit(descent, u, design, named, targets, steps > 0)
             for k in range(0, width, lanes):
                 diagonal = splat(real(len(named))) * load(energies, k) + load(ridge, k)
                 store(scales, k, splat(real(1)) / diagonal)
@@ -166,21 +141,20 @@ def _refine_part(
                     new = load(descent, k) * load(scales, k) + carried
                     store(direction, k, new)
                     bends += load(ridge, k) * new * new
-                if small:
-                    store(image, 0, splat(real(0)) - _small_product(gram, load(direction, 0)))
-                    bend = max(real(0), -total(load(image, 0) * load(direction, 0)))
-                else:
-                    bend = _misfit(image, direction, design, named, targets[:0], step + 1 < steps)
+                bend = _misfit(image, direction, design, named, targets[:0], step + 1 < steps)
                 length, previous = real(size / (bend + total(bends))), size
                 for k in range(0, width, lanes):
                     along = splat(length) * load(direction, k)
                     store(u, k, load(u, k) + along)
                     turned = splat(length) * load(image, k) - load(ridge, k) * along
                     store(descent, k, load(descent, k) + turned)
-    memory[0, 0] = 0  # the last mention, which keeps it alive
 
 
 @kernel
+def _refine_wide(arguments: tuple[Any, ...], parts: int) -> None:
+    in_parts(_refine_part, arguments, parts)
+
+
 def refine_rows(
     factor: Array,
     entries: tuple[Array, ...],
@@ -194,7 +168,12 @@ def refine_rows(
     `entries` is (starts, columns, y) by rows. `other` is (v by column, the mean of v², ridge); the
     last two precondition the steps. If it `measures`, it returns the squared misfit before the move.
     """
+    width = factor.shape[1]
+    parts = part_count(len(entries[1]) * width, threads)
     # A cache line for each thread's sum, so that the threads do not fight over one.
-    sums = np.zeros((part_count(len(entries[1]) * factor.shape[1], threads), 16))
-    in_parts(_refine_part, (sums, factor, entries, other, (steps, intp(measures))), len(sums))
+    sums = np.zeros((parts, 16))
+    scratch = aligned_zeros(parts * _SCRATCH_ROWS, width * factor.itemsize // 8).view(factor.dtype)
+    refine = refine_narrow if width == 16 and factor.dtype == np.float32 else _refine_wide
+    plan = steps, int(measures)
+    refine((sums, scratch.reshape(parts, -1, width), factor, entries, other, plan), parts)
     return float(sums.sum())

@@ -4,15 +4,16 @@ Eight rows are solved at once, one in each vector lane, so that the Cholesky fac
 vectorise fully at any rank.
 """
 
-import numpy as np
-from numba import intp
+from typing import Any
 
-from workbench.kernels.arrays import Array, Indices
+import numpy as np
+
+from workbench.kernels.arrays import Array
 from workbench.kernels.borrowing import borrowed
 from workbench.kernels.gathered import RUN, add_gram
 from workbench.kernels.jit import kernel
 from workbench.kernels.parts import in_parts
-from workbench.kernels.simd import WIDTH, aligned_empty, load, splat, store, where_less
+from workbench.kernels.simd import WIDTH, aligned_zeros, load, splat, store, where_less
 from workbench.kernels.threads import part_count
 
 
@@ -22,27 +23,29 @@ def _normal_equations(
 ) -> None:
     """Row i's Gram matrix, then a row for its right side and one for the summed variances."""
     (starts, columns, values), (design, variances, shifts, gains) = entries, other
-    width = design.shape[1]
-    work.fill(0.0)
+    width, zero = design.shape[1], splat(0.0)
+    for at in range(0, (width + 2) * width, WIDTH):
+        store(work, at, zero)
     for first in range(starts[i], starts[i + 1], RUN):
         last = min(first + RUN, starts[i + 1])
         for k in range(0, width, WIDTH):
             right, spread = load(work, width * width + k), load(work, (width + 1) * width + k)
             for e in range(np.uintp(first), np.uintp(last)):
-                j = np.uintp(columns[e])
-                target = gains[j] * (values[e] - reach * shifts[j])
-                right += splat(target) * load(design, intp(j) * width + k)
-                spread += load(variances, intp(j) * width + k)
+                j, at = np.uintp(columns[e]), columns[e] * width + k
+                right += splat(gains[j] * (values[e] - reach * shifts[j])) * load(design, at)
+                if len(variances):
+                    spread += load(variances, at)
             store(work, width * width + k, right)
             store(work, (width + 1) * width + k, spread)
         add_gram(work, design, width, columns, first, last)
 
 
 @kernel
-def _solve_lanes(system: Array, count: int) -> None:
+def _solve_lanes(system: Array, count: int, inverts: bool) -> None:
     """Solve by LDLᵀ. Row `count` holds the right side and gets the solution.
 
-    The next row gets the diagonal of the inverse. Entry (a, b) is register ``a * count + b``.
+    If it `inverts`, the next row gets the diagonal of the inverse. Entry (a, b) is register
+    ``a * count + b``.
     """
     stride, zero, one = count * WIDTH, splat(0.0), splat(1.0)
     solution, inverse, scratch = count * stride, (count + 1) * stride, (count + 2) * stride
@@ -69,7 +72,7 @@ def _solve_lanes(system: Array, count: int) -> None:
         for b in range(0, a * WIDTH, WIDTH):
             rest = load(system, solution + b) - load(system, a * stride + b) * known
             store(system, solution + b, rest)
-    for b in range(count):
+    for b in range(count * inverts):
         total = load(system, b * stride + b * WIDTH)
         store(system, scratch + b * WIDTH, one)
         for a in range(b + 1, count):
@@ -87,14 +90,14 @@ def _solve_part(
     entries: tuple[Array, ...],
     other: tuple[Array, ...],
     own: tuple[Array, ...],
+    scratch: tuple[Array, Array],
     part: int,
     parts: int,
 ) -> None:
     ridge, noises, reaches = own
     count, width, rows = len(ridge), other[0].shape[1], out.shape[1]
-    work, system = aligned_empty(width + 2, width), aligned_empty((count + 3) * count, WIDTH)
-    system.fill(1.0)
-    entries, other = borrowed(entries), borrowed(other)
+    entries, other, scratch = borrowed(entries), borrowed(other), borrowed(scratch)
+    work, system = scratch[0][part], scratch[1][part]
     # Groups are dealt out in turn, which balances the threads when the rows come sorted by length.
     for first in range(part * WIDTH, rows, parts * WIDTH):
         lanes = min(WIDTH, rows - first)
@@ -106,7 +109,7 @@ def _solve_part(
                 penalty = work[width + 1, a] + noises[first + lane] * ridge[a]
                 system[a * count + a, lane] = work[a, a] + penalty
                 system[count * count + a, lane] = work[width, a]
-        _solve_lanes(system, count)
+        _solve_lanes(system, count, len(other[1]) > 0)
         for lane in range(lanes):
             for a in range(count):
                 out[0, first + lane, a] = system[count * count + a, lane]
@@ -114,6 +117,10 @@ def _solve_part(
 
 
 @kernel
+def _solve_parts(arguments: tuple[Any, ...], parts: int) -> None:
+    in_parts(_solve_part, arguments, parts)
+
+
 def solve_weighted_rows(
     entries: tuple[Array, ...], other: tuple[Array, ...], own: tuple[Array, ...], threads: int
 ) -> Array:
@@ -122,10 +129,13 @@ def solve_weighted_rows(
     `other` is (v, variance, shift, gain), by column. `own` is the ridge, then (noise, reach) by row.
     """
     rows, width = len(entries[0]) - 1, other[0].shape[1]
-    out = aligned_empty(2 * rows, width).reshape(2, rows, width)
-    out.fill(0.0)
-    parts = part_count(len(entries[1]) * width * width // 4, threads)
-    in_parts(_solve_part, (out, entries, other, own), parts)
+    count, parts = len(own[0]), part_count(len(entries[1]) * width * width // 4, threads)
+    out = aligned_zeros(2 * rows, width).reshape(2, rows, width)
+    scratch = (
+        aligned_zeros(parts * (width + 2), width).reshape(parts, -1, width),
+        aligned_zeros(parts * (count + 3) * count, WIDTH).reshape(parts, -1, WIDTH),
+    )
+    _solve_parts((out, entries, other, own, scratch), parts)
     return out
 
 
@@ -136,6 +146,7 @@ def solve_rows(
 
     `entries` is (starts, columns, y) by rows. `other` is (v, variance, shift), by column. Returns
     the solutions, and the diagonals of the inverses of their normal matrices, padded as v is.
+    A `variance` with no rows counts as zero, and spares the inverses, which are left zero.
     """
     ones = np.ones(len(entries[0]) - 1)
     return solve_weighted_rows(

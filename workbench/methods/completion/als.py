@@ -153,7 +153,7 @@ class Als:
             if not heeds_all:
                 design[self._swollen(other)] = 0
             ridges = self._ridge(side) if ridge is None else np.full(self.width, ridge)
-            known = design, np.zeros(design.shape), other.offsets
+            known = design, design[:0], other.offsets
             side.factor = solve_rows(side.entries, known, ridges, self._threads)[0, :, : self.width]
         self._balance(before)
 

@@ -26,6 +26,8 @@ _MOST_LAST_SWEEPS = 8  # more would only lead away from the fit that was validat
 # A further component must cut the squared error by this share, and by more than it could by
 # chance: about this number over the count of held-out entries.
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
+# With this many components that only fit noise, a weak one has room to come in.
+_ENOUGH_SPARE = 12
 # A given rank loses to the column means when its held-out error is this many times theirs.
 _CLEAR_LOSS = 1.02
 # Sampling is tried on a table with so many entries, and so many rows and columns. In a smaller one
@@ -96,9 +98,11 @@ def _column_means(table: Table, error: float | None) -> tuple[Fit, float]:
     return fit, math.sqrt(counts @ spreads**2 / counts.sum())
 
 
-def _widen(folds: list[_Fold], rank: int | None, largest: int) -> None:
-    """Add components while all that there are stay awake."""
+def _widen(folds: list[_Fold], rank: int | None, largest: int, useful: int) -> None:
+    """Add components while all that there are stay awake, and few of them are of no use."""
     width = folds[0].state.width
+    if not rank and width - useful >= max(useful, _ENOUGH_SPARE):
+        return
     if width < (rank or largest) and any(fold.state.awake == width for fold in folds):
         for fold in folds:
             fold.state.resize(rank or min(largest, wider(width)))
@@ -134,10 +138,11 @@ def validated_fits(
     if len(table.values) == 1:  # nothing can be held out, and the mean is exact
         yield *_column_means(table, None), True
     folds, ladder = _make_folds(table, control), NoiseLadder(float(table.values.std()) or 1.0)
+    found = 0
     while ladder.makes_progress:
         for fold in folds:
             fold.state.noise = ladder.noise
-        _widen(folds, rank, min(table.sampling.shape))
+        _widen(folds, rank, min(table.sampling.shape), found)
         for sweep in range(_SWEEPS_A_LEVEL):
             misfits = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
             fit = folds[0].state.fit(rank or folds[0].state.awake)
