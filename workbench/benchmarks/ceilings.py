@@ -65,9 +65,9 @@ def run(quick: bool) -> Iterator[Measurement]:
         matrix = random_problem(n, n * n // 5, 1)[0].tocsr()
         design = pad(rng.normal(size=(n, 48)))
         entries = matrix.indptr, matrix.indices, matrix.data
-        known, ridge = (design, 0 * design, np.zeros(n)), np.ones(48)
+        known, ridge = (design, design[:0], np.zeros(n)), np.ones(48)
         rate = _rate(
-            matrix.nnz * 48**2 + n * 48**3 * 2 / 3,
+            matrix.nnz * 48**2 + n * 48**3 / 3,
             lambda: solve_rows(entries, known, ridge, threads),
         )
         yield Measurement("Completion's exact half-sweep, rank 48", rate, gemm, flops)

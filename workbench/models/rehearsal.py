@@ -38,8 +38,16 @@ def _calls() -> dict[str, list[Callable[[Any], Any]]]:
     b, blur = wide[:, :3].sum(axis=1), np.ones((3, 3)) / 9
     colour = rng.integers(100, 140, (6, 48, 48, 3), np.uint8)
     pictures = colour[0], colour[0, ..., 0]
+    tastes = rng.normal(size=(400, 20)) / np.arange(1, 21) @ rng.normal(size=(20, 300))
+    ratings = np.where(rng.random(tastes.shape) < 0.5, rng.normal(tastes, 2), np.nan)
     return {
-        "complete": [lambda f: f(exact), lambda f: f(gappy), lambda f: f(gappy, weight=10.0)],
+        "complete": [
+            lambda f: f(exact),
+            lambda f: f(gappy),
+            lambda f: f(gappy, weight=10.0),
+            lambda f: f(exact, rank=20, max_iter=2),
+            lambda f: f(ratings),
+        ],
         "impute": [lambda f: f(walks)],
         "recover": [lambda f: f(wide, b, (10, 20), max_iter=20)],
         "rpca": [

@@ -46,7 +46,7 @@ def test_rough_half_sweep_converges_to_the_same(seed, rank, dtype):
     sparse, design, ridge, _ = regressions(seed, rank)
     exact = solve_rows(
         (sparse.indptr, sparse.indices, sparse.data),
-        (pad(design), 0 * pad(design), np.zeros(150)),
+        (pad(design), pad(design)[:0], np.zeros(150)),
         ridge,
         1,
     )

@@ -146,5 +146,5 @@ def blended(average: Fit, fit: Fit, share: float, rank: int) -> Fit:
     right = np.hstack([average.right, fit.right])
     _, to_left, to_right = balancing(left, right)
     pairs = (average.row_offsets, fit.row_offsets), (average.column_offsets, fit.column_offsets)
-    offsets = [np.average(np.array(pair), 0, [1 - share, share]) for pair in pairs]
-    return Fit(left @ to_left[:, :rank], right @ to_right[:, :rank], *offsets)
+    rows, columns = (np.average(np.array(pair), 0, [1 - share, share]) for pair in pairs)
+    return Fit(left @ to_left[:, :rank], right @ to_right[:, :rank], rows, columns)

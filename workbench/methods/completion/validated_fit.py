@@ -33,6 +33,7 @@ _CLEAR_LOSS = 1.02
 # Sampling is tried on a table with so many entries, and so many rows and columns. In a smaller one
 # the held-out entries could not show its gain, and a narrower one has no weak components to spare.
 _SAMPLED_ENTRIES, _SAMPLED_LINES = 50_000, 48
+_SAMPLED_NOISE = 0.05  # the least, in standard units: float32 would lose the prior beside the entries
 # With the offsets, these widths fill whole tiles. The first that is a third over the rank is used.
 _SAMPLED_WIDTHS = 23, 31, 47
 # Blocks of sweeps that are averaged: on trial, after one to forget the start, and on all entries.
@@ -82,6 +83,8 @@ class _Fold:
 
 
 def _in_users_units(table: Table, fit: Fit) -> Fit:
+    assert fit.row_offsets is not None
+    assert fit.column_offsets is not None
     return replace(
         fit,
         row_offsets=table.row_scales * table.offset_unit * fit.row_offsets,
@@ -167,7 +170,7 @@ def _sampled_width(table: Table, best: Variational, rank: int) -> int | None:
     """None where sampling is not worth a try: if all that was found stands clear of the noise."""
     if len(table.values) < _SAMPLED_ENTRIES or min(table.sampling.shape) < _SAMPLED_LINES:
         return None
-    if rank and best.strengths[rank - 1] > best.edge(best.noise):
+    if best.noise < _SAMPLED_NOISE or (rank and best.strengths[rank - 1] > best.edge(best.noise)):
         return None
     return next((width for width in _SAMPLED_WIDTHS if 3 * width >= 4 * rank), None)
 
