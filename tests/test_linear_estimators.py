@@ -30,6 +30,7 @@ def test_the_sparsest_rule_is_that_of_regress_whose_path_holds_its_answer():
     at = list(fit.path.weights).index(fit.weight)
     assert fit.path.held_out_errors[at] == fit.held_out_error
     np.testing.assert_allclose(fit.path.coefficients[at], fit.x, atol=1e-6)
+    np.testing.assert_allclose(fit.path.scales, X.std(axis=0))
 
 
 @pytest.mark.parametrize("standardize", [True, False])

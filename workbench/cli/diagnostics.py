@@ -42,15 +42,18 @@ def _weight_axis(axes: Axes, path: WeightPath, title: str) -> None:
 def _draw_coefficients(axes: Axes, path: WeightPath, names: list[Any]) -> None:
     """Those that come in first are coloured and named, and the rest are grey."""
     assert path.coefficients is not None
-    used = np.flatnonzero(path.coefficients.any(axis=0))
-    used = used[np.argsort((path.coefficients[:, used] != 0).argmax(axis=0), kind="stable")]
+    values = path.coefficients
+    if path.scales is not None:  # in their own units, the large columns' would look like zero
+        values = values * path.scales
+        axes.set_ylabel("standardised")
+    used = np.flatnonzero(values.any(axis=0))
+    used = used[np.argsort((values[:, used] != 0).argmax(axis=0), kind="stable")]
     named = used[: _MOST_NAMED if names else 0]
-    rest = path.coefficients[:, used[len(named) : _MOST_LINES]]
+    rest = values[:, used[len(named) : _MOST_LINES]]
     if rest.size:
         axes.plot(path.weights, rest, color="0.7", linewidth=0.5)
     lines = [
-        axes.plot(path.weights, path.coefficients[:, j], color=COLOURS[k])[0]
-        for k, j in enumerate(named)
+        axes.plot(path.weights, values[:, j], color=COLOURS[k])[0] for k, j in enumerate(named)
     ]
     if lines:
         labels = [str(names[j])[:_LONGEST_NAME] for j in named]

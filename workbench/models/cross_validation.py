@@ -34,6 +34,7 @@ class WeightPath:
     held_out_errors: Array
     chosen: float
     coefficients: Array | None = None  # of the fit to all rows, a row for each weight
+    scales: Array | None = None  # the sizes that standardising divided the columns by
 
 
 class Validation(NamedTuple):

@@ -74,6 +74,11 @@ class Design:
             matrix = np.column_stack([matrix, np.full(len(b), self._lift)])
         self.matrix, self.b = matrix, b
 
+    @property
+    def scales(self) -> Array:
+        """What each column was divided by, or zero for one that is left out."""
+        return np.asarray(1 / np.where(self._factors > 0, self._factors, np.inf))
+
     def solve(self, weight: float, **options: Any) -> RegressionResult:
         return (lad_lasso if self._is_lad else lasso)(self.matrix, self.b, weight, **options)
 
@@ -130,4 +135,7 @@ def choose_weight(
     )
     with quietly():
         coefficients = np.array([x for x, _ in design.path(found.path.weights)])
-    return design, found._replace(path=replace(found.path, coefficients=coefficients))
+    scales = design.scales if form.standardize else None
+    return design, found._replace(
+        path=replace(found.path, coefficients=coefficients, scales=scales)
+    )
