@@ -8,7 +8,7 @@ import numpy as np
 from workbench.benchmarks.completion import random_problem
 from workbench.benchmarks.race import Measurement, in_turns
 from workbench.kernels.arrays import Array
-from workbench.kernels.descent import transposed_product
+from workbench.kernels.batches import combine_rows
 from workbench.kernels.jit import kernel
 from workbench.kernels.parts import in_parts
 from workbench.kernels.pool import thread_count
@@ -91,8 +91,8 @@ def run(quick: bool) -> Iterator[Measurement]:
             "Isotropic TV's pass, float32", rate, _bandwidth(5 * image.nbytes), traffic
         )
 
-        y = rng.random(len(square))
-        rate = _rate(square.nbytes, lambda: transposed_product(square, y, threads))
+        y, rows = rng.random((1, len(square))), np.arange(len(square))
+        rate = _rate(square.nbytes, lambda: combine_rows(y, square, rows, threads))
         yield Measurement(
             "The lasso's product with the transpose",
             rate,

@@ -14,7 +14,7 @@ _FOLDS = 5
 _RATIO, _WEIGHTS = 0.6, 28
 # The held-out error is noisy, so the search ends only when so many weights in a row are no better.
 _PATIENCE = 4
-# Half as many will do if each is worse than the one before by so many standard errors,
+# Half as many will do if the last is worse than the one before by so many standard errors,
 # over enough rows to trust that.
 _PLAINLY, _MANY_ROWS = 4, 1000
 # In the standard error, no row's error counts for more than this many medians (three deviations).
@@ -63,7 +63,7 @@ def _is_past_the_best(losses: list[Array], best: int) -> bool:
     rises = np.diff(losses[best:], axis=0)
     is_plain = rises.mean(axis=1) > _PLAINLY * rises.std(axis=1) / np.sqrt(rises.shape[1])
     can_tell = rises.shape[1] >= _MANY_ROWS and len(rises) >= _PATIENCE // 2
-    return len(rises) >= _PATIENCE or bool(can_tell and is_plain.all())
+    return len(rises) >= _PATIENCE or bool(can_tell and is_plain[-1])
 
 
 def cross_validate(

@@ -5,6 +5,7 @@ It works on a QR factorization, since the Gram matrix squares the condition numb
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -47,7 +48,7 @@ def _solve_for_signs(problem: Lasso, matrix: Matrix, x: Array, signs: Array) -> 
     """
     support = np.flatnonzero(signs)
     entries = matrix.entries
-    block = entries.columns(support) if isinstance(entries, Centred) else entries[:, support]
+    block: Any = entries.columns(support) if isinstance(entries, Centred) else entries[:, support]
     block = np.asarray(block.toarray() if scipy.sparse.issparse(block) else block, dtype=float)
     # With the large rows first, Householder's reflections keep the small ones accurate.
     order = np.argsort(-np.abs(block).max(axis=1, initial=0))

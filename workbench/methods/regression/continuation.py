@@ -106,7 +106,7 @@ def follow(
         wanted = np.abs(slopes) > batch[:, None] * (1 + tol / _MARGIN)
         wanted[:, columns.chosen] = False
         before, missed = last, np.flatnonzero(wanted.any(axis=0))
-        schedule.observe(len(new) + len(missed), np.count_nonzero(solutions[-1]))
+        schedule.observe(len(new) + len(missed), int(np.count_nonzero(solutions[-1])))
         for k, weight in enumerate(batch.tolist()):
             x = np.zeros(count)
             x[columns.chosen] = solutions[k]
