@@ -7,7 +7,6 @@ from sklearn.model_selection import KFold
 
 import workbench as wb
 from workbench.estimators import LassoCV
-from workbench.models.cross_validation import cross_validate, falling_weights, shuffled_folds
 
 X, Y = load_diabetes(return_X_y=True, scaled=False)
 
@@ -55,19 +54,3 @@ def test_a_large_sparse_matrix_is_centred_as_a_dense_one_is(standardize, monkeyp
 def test_a_bad_setting_is_named(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         LassoCV(**setting).fit(X, Y)
-
-
-def test_the_search_ends_sooner_after_a_plain_rise_than_after_a_doubtful_one():
-    def tried(noise):
-        rng, b = np.random.default_rng(0), np.zeros(2000)
-        errors = [3 + abs(k - 2) / 10 + rng.normal(0, noise, len(b)) for k in range(12)]
-        errors = [e * (30 + abs(k - 2)) / np.sqrt(np.mean(e**2)) for k, e in enumerate(errors)]
-        settings = {"power": 2, "rule": "best", "ends_early": True}
-        folds, weights = shuffled_folds(len(b)), falling_weights(1.0)
-        found = cross_validate(
-            lambda fold: (e[fold[1]] for e in errors), b, folds, weights, **settings
-        )
-        assert found.path.chosen == weights[2]
-        return len(found.path.weights)
-
-    assert (tried(0.01), tried(100)) == (5, 7)

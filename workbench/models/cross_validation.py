@@ -14,9 +14,6 @@ _FOLDS = 5
 _RATIO, _WEIGHTS = 0.6, 28
 # The held-out error is noisy, so the search ends only when so many weights in a row are no better.
 _PATIENCE = 4
-# Half as many will do if the last is worse than the one before by so many standard errors,
-# over enough rows to trust that.
-_PLAINLY, _MANY_ROWS = 4, 1000
 # In the standard error, no row's error counts for more than this many medians (three deviations).
 # One outlier would otherwise make every weight look as good as the best.
 _OUTLYING = 4.5
@@ -58,14 +55,6 @@ def falling_weights(largest: float) -> Array:
     return np.asarray((largest or 1.0) * _RATIO ** np.arange(_WEIGHTS))
 
 
-def _is_past_the_best(losses: list[Array], best: int) -> bool:
-    """The smallest weights are the dearest to solve, so a plain rise is not followed far."""
-    rises = np.diff(losses[best:], axis=0)
-    is_plain = rises.mean(axis=1) > _PLAINLY * rises.std(axis=1) / np.sqrt(rises.shape[1])
-    can_tell = rises.shape[1] >= _MANY_ROWS and len(rises) >= _PATIENCE // 2
-    return len(rises) >= _PATIENCE or bool(can_tell and is_plain[-1])
-
-
 def cross_validate(
     predictions: Callable[[Fold], Iterator[Array]],
     b: Array,
@@ -88,7 +77,7 @@ def cross_validate(
             losses.append(np.abs(np.concatenate(guesses) - truth) ** power)
             means.append(losses[-1].mean())
             chosen = best = int(np.argmin(means))
-            if ends_early and _is_past_the_best(losses, best):
+            if ends_early and len(losses) > best + _PATIENCE:
                 break
     if rule == "sparsest":
         ordinary = np.minimum(losses[best], _OUTLYING**power * np.median(losses[best]))
