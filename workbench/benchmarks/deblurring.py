@@ -50,7 +50,8 @@ def run(quick: bool, boat: Arrays) -> Iterator[Race]:
     call = f"wb.deblur(image, kernel, tv={_TV}).x"
     if release := in_release("", call, excess, 1, image=image, kernel=kernel):
         remark = f"Both prove a gap of {_ACCURACY:g}."
-        yield Race(name, "the release", _MEASURE, 5, *in_turns(2, excess, ours), release, remark)
+        (mine,) = in_turns(2, excess, ours)
+        yield Race(name, "the release", _MEASURE, 5, mine, release, remark)
     peer = partial(_sporco, image, kernel)
     if find_spec("sporco") and (count := least_effort(peer, excess, _ACCURACY, 16, 256)):
         mine, theirs = in_turns(2, excess, ours, partial(peer, count))

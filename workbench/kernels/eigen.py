@@ -27,6 +27,7 @@ from workbench.kernels.simd import (
     total,
     where_less,
 )
+from workbench.kernels.steering import steering
 from workbench.kernels.threads import part_count
 
 # Past this order the matrix leaves the last-level cache, and LAPACK's blocking wins.
@@ -36,23 +37,33 @@ _REPEATED = 1e-12
 _TINY = 1e-30
 
 
-@kernel
+@steering
 def leading_eigenpairs(matrix: Array, most: int, floor: float, threads: int) -> tuple[Array, Array]:
     """Up to `most` eigenvalues above `floor`, largest first, and their eigenvectors.
 
     The eigenvectors are columns, followed by zero columns up to a whole number of registers.
     """
-    order = len(matrix)
-    norm = 0.0
+    values, vectors, found = _by_bisection(matrix, most, floor, threads)
+    return (values, vectors) if found else _by_lapack(matrix, most, floor)
+
+
+@kernel
+def _by_bisection(
+    matrix: Array, most: int, floor: float, threads: int
+) -> tuple[Array, Array, bool]:
+    """The pairs, and whether this route could find them."""
+    order, norm = len(matrix), 0.0
     for i in range(order):
         row_sum = 0.0
         for j in range(order):
             row_sum += abs(matrix[i, j])
         if not row_sum < np.inf:
-            return np.full(1, np.nan), np.zeros((order, WIDTH))
+            unknown = np.empty(1)
+            unknown[0] = np.nan
+            return unknown, aligned_zeros(order, intp(WIDTH)), True
         norm = max(norm, row_sum)
     if order > _LARGEST_ORDER or norm < 1e-290:
-        return _by_lapack(matrix, most, floor)
+        return np.empty(0), aligned_zeros(order, intp(WIDTH)), False
 
     work = aligned_zeros(order, padded(order))
     for i in range(order):
@@ -69,10 +80,10 @@ def leading_eigenpairs(matrix: Array, most: int, floor: float, threads: int) -> 
     )
     for k in range(1, count):
         if values[k - 1] - values[k] < _REPEATED:
-            return _by_lapack(matrix, most, floor)
+            return values, vectors, False
     for k in range(count):
         values[k] *= norm
-    return values[:count], _orthonormalise(vectors, count, threads)
+    return values[:count], _orthonormalise(vectors, count, threads), True
 
 
 @kernel

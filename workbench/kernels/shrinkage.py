@@ -8,9 +8,10 @@ from workbench.kernels.eigen import leading_eigenpairs
 from workbench.kernels.gemm import FLIPPED, PLAIN
 from workbench.kernels.jit import kernel
 from workbench.kernels.simd import WIDTH, aligned_zeros, padded
+from workbench.kernels.steering import steering
 
 
-@kernel
+@steering
 def singular_pairs(
     tall: Array, product: Array, threshold: float, accuracy: float, threads: int
 ) -> tuple[Array, Array]:

@@ -144,7 +144,8 @@ def deblur(
     tv = number("tv", tv, zero_allowed=True)
     if frame == "undecimated" and (tv or not wavelet):
         raise ValueError("the undecimated frame needs a positive wavelet weight and no tv")
-    require_memory(observed.nbytes * (30 if frame == "orthonormal" else 100), "deblurring")
+    copies = 100 if frame == "undecimated" else 40 if tv and wavelet else 30
+    require_memory(observed.nbytes * copies, "deblurring")
     start = _deblurring_start(x0, image, kernel, border, observed.shape)
     if border == "free":
         observed = with_margin(observed, seen, blur, tv or deblurring_weight(image))

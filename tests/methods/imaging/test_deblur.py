@@ -95,3 +95,10 @@ def test_the_bound_is_true_wherever_a_run_is_cut_short(height, width, power, cou
         result = wb.deblur(image, KERNEL, tv=tv, max_iter=count)
     assert (1 - result.gap) * result.objective <= best * (1 + 1e-6)
     assert best <= result.objective * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("border", ["periodic", "free"])
+def test_a_flat_picture_is_its_own_solution(border):
+    result = wb.deblur(np.full((21, 20), 7.3), KERNEL, tv=1, border=border)
+    assert result.converged
+    assert result.x == pytest.approx(7.3)

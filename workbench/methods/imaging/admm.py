@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from workbench.kernels.arrays import Array
-from workbench.linalg.vectors import norm, ratio
+from workbench.linalg.vectors import ratio
 from workbench.methods.driver import Control, Step
 from workbench.methods.imaging import gaps
 from workbench.methods.imaging.iteration import Iteration, Split, contrast, splits_at
@@ -18,6 +18,9 @@ from workbench.methods.method import method
 _FIRST_PENALTY = 3
 # Later ones aim at this share of the ratio of the two sides' sizes, and grow by a bounded factor.
 _BALANCE, _MOST_GROWTH = 0.3, 100
+# float32 serves for so many iterations, down to this tolerance, for a weight within this range of
+# the largest pull of the data, and for a weight and a blur whose squares it can hold.
+_SINGLE_ITERATIONS, _SINGLE_TOL, _SINGLE_WEIGHTS, _SINGLE_RANGE = 200, 1e-4, (1e-5, 1), 1e8
 
 
 def _first_splits(problem: Deblurring) -> list[Split]:
@@ -27,15 +30,26 @@ def _first_splits(problem: Deblurring) -> list[Split]:
     for k, earlier in enumerate(problem.earlier_splits):
         multiplier, penalty, weight = earlier
         if weight and weights[k]:
-            multipliers[k] = multiplier * (weights[k] / weight)
+            multipliers[k] = multiplier.astype(float) * (weights[k] / weight)
             penalties[k] = min(penalty * weights[k] / weight, _MOST_GROWTH * penalties[k])
     return splits_at(x, multipliers, penalties)
 
 
+def _suits_single(problem: Deblurring, tol: float) -> bool:
+    tv, gain, (least, most) = problem.tv, problem.blur.norm, _SINGLE_WEIGHTS
+    pull = gain * float(np.abs(problem.observed).max())
+    in_range = all(1 / _SINGLE_RANGE < size < _SINGLE_RANGE for size in (tv, gain))
+    return (
+        not problem.wavelet and tol >= _SINGLE_TOL and in_range and least * pull < tv < most * pull
+    )
+
+
 def _rebalance(split: Split) -> None:
     """Move the penalty halfway, on a log scale, to the one that balances the two sides."""
-    sizes = np.abs(split.point - split.multiplier).sum()
-    factor = _BALANCE * ratio(norm(split.multiplier) * math.sqrt(split.point.size), sizes)
+    sizes = float(np.abs(split.point - split.multiplier).sum())
+    factor = _BALANCE * ratio(
+        float(np.linalg.norm(split.multiplier)) * math.sqrt(split.point.size), sizes
+    )
     if factor > 0:
         split.set_penalty(split.penalty * math.sqrt(min(factor, _MOST_GROWTH)))
 
@@ -61,6 +75,8 @@ def _projected_bound(problem: Deblurring, x: Array, splits: list[Split], threads
 def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
     """Split off the differences and the coefficients, and bound the gap once x has settled."""
     splits, weights = _first_splits(problem), (problem.tv, problem.wavelet)
+    if single := _suits_single(problem, control.tol):
+        splits[0].use_precision(np.float32)
     iteration = Iteration(problem, problem.observed, splits, control.threads)
     schedule, done, balance_at = gaps.GapSchedule(control, problem.ceiling), 0, 5
     while True:
@@ -71,6 +87,10 @@ def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
                     _rebalance(split)
                 iteration.factor()
                 balance_at += 5 + done // 2  # ever more rarely: ADMM needs the penalty to settle
+            if single and done == _SINGLE_ITERATIONS:
+                splits[0].use_precision(np.float64)
+                iteration = Iteration(problem, problem.observed, splits, control.threads)
+        x = x.astype(float, copy=False)
         bound = partial(_projected_bound, problem, x, splits, control.threads)
         dual = [(s.multiplier, s.penalty, w) for s, w in zip(splits, weights, strict=True)]
         yield Step(x, count=count, dual=dual, score=schedule.score(problem.value(x), bound))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.imaging.admm import admm
 from workbench.methods.imaging.frame import in_a_frame
@@ -13,11 +15,15 @@ from workbench.methods.splitting.problem import Composite
 def choose(problem: Composite) -> Method:
     if not isinstance(problem, Deblurring):
         return in_a_frame
-    return admm if problem.tv or problem.wavelet else inverse_filter
+    is_flat = not np.ptp(problem.observed, axis=(1, 2)).any()
+    is_settled = is_flat and problem.passes_mean
+    return admm if (problem.tv and not is_settled) or problem.wavelet else inverse_filter
 
 
 @method(tol=0.0, max_iter=1, stops_on_gap=True)
 def inverse_filter(problem: Deblurring, control: Control) -> Iterator[Step]:
-    """With no regulariser, the least-squares picture of least norm."""
+    """With no regulariser, or nothing for one to act on, the least-squares picture of least norm."""
     x = problem.blur.damped_inverse(problem.observed, 1e-26 * problem.blur.norm**2)
+    if problem.tv:  # the picture is flat, so all else is rounding
+        x[:] = x.mean(axis=(1, 2), keepdims=True)
     yield Step(x, score=Score(problem.value(x), 0.0))

@@ -52,6 +52,18 @@ def _projected_bound(problem: FrameDeblurring, x: Array, run: _Iteration, thread
     return dual_value(problem.b, y, max(np.abs(block).max() for _, block in slopes) / weight)
 
 
+def _best_coefficients(problem: FrameDeblurring, x: Array, run: _Iteration) -> tuple[Array, float]:
+    """The sparse ones, or else the nearest that give x, which a small weight prefers."""
+    frame = HaarFrame()
+    sparse = soft_threshold(run.point.ravel(), problem.weight).reshape(run.point.shape)
+    sparse /= run.penalty
+    fitting = frame.analyse(x - frame.synthesise(sparse))
+    fitting += sparse
+    return min(
+        ((each, problem.value(each)) for each in (sparse, fitting)), key=lambda pair: pair[1]
+    )
+
+
 @method(tol=1e-3, max_iter=20_000, stops_on_gap=True, stride=gaps.CHECK_EVERY)
 def in_a_frame(problem: FrameDeblurring, control: Control) -> Iterator[Step]:
     """Split the l1 norm from the misfit, and bound the gap once the objective has settled."""
@@ -64,8 +76,7 @@ def in_a_frame(problem: FrameDeblurring, control: Control) -> Iterator[Step]:
     while True:
         for _ in range(count := schedule.count):
             x = run.advance()
-        coefficients = soft_threshold(point.ravel(), weight).reshape(point.shape)
-        coefficients /= penalty
+        coefficients, objective = _best_coefficients(problem, x, run)
         bound = partial(_projected_bound, problem, x, run, control.threads)
-        score = schedule.score(problem.value(coefficients), bound)
+        score = schedule.score(objective, bound)
         yield Step(coefficients, count=count, dual=point, score=score)

@@ -8,6 +8,8 @@ from workbench.methods.regression.problem import gap_within
 
 # The objective is checked after so many iterations, or after this share of all so far.
 CHECK_EVERY, _CHECK_SPACING = 10, 0.2
+# It has settled when it fell by less than this share of the tolerance since the last check.
+_SETTLED = 0.5
 # The search for a feasible dual point: its iterations, and its penalties over the run's own.
 PROJECTION_STEPS, PROJECTION_PENALTY = 10, 0.1
 
@@ -29,7 +31,8 @@ class GapSchedule:
         self._done += self.count
         is_last = self._done == self._control.max_iter
         if self._done == self._due or is_last:
-            if is_last or gap_within(self._ceiling, self._checked, objective) <= self._control.tol:
+            progress = gap_within(self._ceiling, self._checked, objective)
+            if is_last or progress <= _SETTLED * self._control.tol:
                 self._lower = max(self._lower, bound())
             self._due = self._done + max(CHECK_EVERY, int(_CHECK_SPACING * self._done))
             self._checked = objective

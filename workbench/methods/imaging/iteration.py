@@ -13,7 +13,8 @@ RELAXATION = 1.7  # the usual choice for ADMM
 
 def contrast(observed: Array, blur: Blur) -> float:
     """The size of the sharp picture's variations, by which the first penalties are set."""
-    return float(observed.std() or abs(observed).max() or 1) / blur.norm
+    size = observed.std() if np.ptp(observed) else abs(observed).max()
+    return float(size or 1) / blur.norm
 
 
 class Split:
@@ -22,6 +23,9 @@ class Split:
     def __init__(self, multiplier: Array, penalty: float, variable: Array | float = 0.0) -> None:
         self.multiplier, self.penalty = multiplier.copy(), penalty
         self.point = multiplier + penalty * variable
+
+    def use_precision(self, dtype: type) -> None:
+        self.point, self.multiplier = self.point.astype(dtype), self.multiplier.astype(dtype)
 
     def set_penalty(self, penalty: float) -> None:
         self.point -= self.multiplier
@@ -40,7 +44,7 @@ def splits_at(x: Array, multipliers: list[Array], penalties: list[float]) -> lis
 
 
 class Iteration:
-    """For a problem's blur and weights, and any `observed` picture.
+    """For a problem's blur and weights, and any `observed` picture, in the splits' precision.
 
     The differences wrap around, to share the blur's eigenvectors, but those that do cost nothing.
     """
@@ -49,7 +53,8 @@ class Iteration:
         self, problem: Deblurring, observed: Array, splits: list[Split], threads: int
     ) -> None:
         self._problem, self._threads, self.splits = problem, threads, splits
-        self._pull, self._right_side = problem.blur.adjoint(observed), np.empty(observed.shape)
+        self._pull = problem.blur.adjoint(observed).astype(splits[0].point.dtype, copy=False)
+        self._right_side = np.empty_like(self._pull)
         self.factor()
 
     def factor(self) -> None:
@@ -57,7 +62,8 @@ class Iteration:
         blur, (edges, coefficients), (_, *shape) = self._problem.blur, self.splits, self._pull.shape
         laplacian = laplacian_spectrum(shape[0], shape[1], 2 * np.pi)[:, : blur.power.shape[1]]
         diagonal = blur.power + edges.penalty * laplacian + coefficients.penalty
-        self._gains = 1 / np.where(diagonal > 1e-24 * blur.norm**2, diagonal, np.inf)
+        gains = 1 / np.where(diagonal > 1e-24 * blur.norm**2, diagonal, np.inf)
+        self._gains = gains.astype(self._pull.dtype, copy=False)
 
     def solve(self) -> Array:
         """The step in x."""
@@ -74,7 +80,7 @@ class Iteration:
         """The step in x, which it returns, and then the over-relaxed steps of the splits."""
         (edges, coefficients), problem, x = self.splits, self._problem, self.solve()
         if edges.penalty:
-            scalars = np.array([edges.penalty, problem.tv, RELAXATION])
+            scalars = np.array([edges.penalty, problem.tv, RELAXATION], x.dtype)
             advance_edges((x, edges.point, edges.multiplier), scalars, self._threads)
         if coefficients.penalty:
             point, multiplier = coefficients.point, coefficients.multiplier
@@ -85,7 +91,7 @@ class Iteration:
 
     def exact_dual(self) -> tuple[Array, list[Array]]:
         """The next x, and multipliers that balance its misfit but may lie outside their bounds."""
-        x = self.solve()
+        x = self.solve().astype(float, copy=False)
         penalties = [split.penalty for split in self.splits]
         moved = splits_at(x, [2 * s.multiplier - s.point for s in self.splits], penalties)
         field, coefficients = (split.point for split in moved)

@@ -28,7 +28,7 @@ def with_margin(padded: Array, seen: tuple[slice, ...], blur: Blur, tv: float) -
     result has that same minimiser, so any of its methods can finish the work.
     """
     mean, contrast = padded.mean(axis=(1, 2), keepdims=True), float(padded.std())
-    if contrast == 0 or tv == 0:
+    if contrast == 0 or not np.ptp(padded, axis=(1, 2)).any() or tv == 0:
         return padded
     shape = padded.shape[1], padded.shape[2]
     edge_penalty = tv / (_SHRINKAGE * contrast * blur.norm)

@@ -80,6 +80,10 @@ class Deblurring(Composite):
     def ceiling(self) -> float:
         return deblurring_ceiling(self.observed)
 
+    @property
+    def passes_mean(self) -> bool:
+        return bool(abs(self.blur.response[0, 0]) > 1e-12 * self.blur.norm)
+
     def lower_bound(self, y: Array, p: Array, q: Array) -> float:
         """The dual asks for Kᵀy + Dᵀp + Φᵀq = 0, with |p| ≤ tv and |q| ≤ wavelet.
 
@@ -98,7 +102,7 @@ class Deblurring(Composite):
             )
         means, gain = missing.mean(axis=(1, 2), keepdims=True), self.blur.response[0, 0].real
         # No field gives a mean. A constant added to y does, unless the kernel sums to zero.
-        passes_mean = abs(gain) > 1e-12 * self.blur.norm
+        passes_mean = self.passes_mean
         if self.tv and (passes_mean or not self.wavelet):
             field = p + least_field(missing)
             excess = math.sqrt((field[:, 0] ** 2 + field[:, 1] ** 2).max()) / self.tv

@@ -1,6 +1,5 @@
 """The state that robust PCA's fused iterations share."""
 
-import inspect
 import math
 
 import numpy as np
@@ -13,10 +12,6 @@ from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import root_of_largest
 from workbench.methods.driver import Control, Score, Step
 from workbench.methods.rpca.problem import Parts, Rpca
-
-# Run as Python, it calls the kernels that the bounds need anyway, and a first call compiles neither
-# a second copy of them nor the branch for tiny singular values.
-_singular_pairs = inspect.unwrap(singular_pairs)
 
 
 class FusedIteration:
@@ -40,7 +35,7 @@ class FusedIteration:
         values, right = np.empty(0), np.zeros((n, 0))
         cut = update.threshold + update.smoothing
         if shrink:
-            values, right = _singular_pairs(self.z, self._gram, cut, self._accuracy, self._threads)
+            values, right = singular_pairs(self.z, self._gram, cut, self._accuracy, self._threads)
         width = right.shape[1]
         if self._left_memory.size < m * width:
             self._left_memory = np.empty(m * min(2 * width, max(n, width)))
