@@ -44,7 +44,11 @@ rule speed:
         expand(BENCHMARK_FILE, name=config["benchmarks"]),
     output:
         multiext("results/benchmarks", ".csv", ".md"),
-        expand("figures/benchmarks.{by}.{suffix}", by=["ratio", "error", "size"], suffix=["png", "pdf"]),
+        expand(
+            "figures/benchmarks.{by}.{suffix}",
+            by=["ratio", "error", "size"],
+            suffix=["png", "pdf"],
+        ),
     log:
         "results/logs/speed.log",
     threads: 1

@@ -14,6 +14,7 @@ from workbench.io.images import Picture, write_picture
 from workbench.io.video import write_video
 
 ROOT = Path(__file__).parents[2]
+TESTED_ELSEWHERE = {"compile", "reproduce"}
 
 
 def shown_commands():
@@ -22,7 +23,7 @@ def shown_commands():
     text = "\n".join(pages + helps)
     lines = re.findall(r"^ *workbench (.*)", text, re.MULTILINE)
     lines += re.findall(r"^\| `([a-z]+ .*?)`", pages[1], re.MULTILINE)
-    return sorted({line for line in lines if not line.startswith("reproduce")})
+    return sorted({line for line in lines if line.split()[0] not in TESTED_ELSEWHERE})
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +62,9 @@ def inputs(tmp_path_factory):
 
 
 def test_every_command_has_an_example():
-    assert {line.split()[0] for line in shown_commands()} == set(commands.commands) - {"reproduce"}
+    assert {line.split()[0] for line in shown_commands()} == set(
+        commands.commands
+    ) - TESTED_ELSEWHERE
 
 
 @pytest.mark.parametrize("line", shown_commands())

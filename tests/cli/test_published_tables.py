@@ -29,7 +29,7 @@ def mixed_table(seed, words=("id", "kind", "p", "q")):
 
 def read_back(path):
     if path.endswith(".xlsx"):
-        return pd.read_excel(path)
+        return pd.read_excel(path, engine="openpyxl")
     if path.endswith(".parquet"):
         return pd.read_parquet(path)
     return pd.read_csv(path, sep="\t" if ".tsv" in path else ",", float_precision="round_trip")

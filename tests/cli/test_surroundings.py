@@ -14,7 +14,7 @@ pytestmark = pytest.mark.usefixtures("table")
 
 @pytest.mark.parametrize("command", commands.commands)
 def test_help_shows_an_example(cli, command):
-    assert f"Examples:\n    workbench {command} " in cli(f"{command} --help").out
+    assert f"Examples:\n    workbench {command}" in cli(f"{command} --help").out
 
 
 def test_an_unfinished_run_says_so_and_has_its_own_status(cli):

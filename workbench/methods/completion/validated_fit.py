@@ -33,7 +33,9 @@ _CLEAR_LOSS = 1.02
 # Sampling is tried on a table with so many entries, and so many rows and columns. In a smaller one
 # the held-out entries could not show its gain, and a narrower one has no weak components to spare.
 _SAMPLED_ENTRIES, _SAMPLED_LINES = 50_000, 48
-_SAMPLED_NOISE = 0.05  # the least, in standard units: float32 would lose the prior beside the entries
+_SAMPLED_NOISE = (
+    0.05  # the least, in standard units: float32 would lose the prior beside the entries
+)
 # With the offsets, these widths fill whole tiles. The first that is a third over the rank is used.
 _SAMPLED_WIDTHS = 23, 31, 47
 # Blocks of sweeps that are averaged: on trial, after one to forget the start, and on all entries.
