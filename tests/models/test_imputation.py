@@ -189,3 +189,11 @@ def test_empty_lines_and_unlinked_blocks_are_named():
     blocks[:2, :2], blocks[2:, 2:] = [[1, 2], [2, 4]], [[9, 12], [12, 16]]
     with pytest.warns(UserWarning, match="no entry links"):
         wb.impute(blocks)
+
+
+def test_a_column_of_nearly_all_zeros_does_not_choose_the_others_experts():
+    truth = correlated(np.random.default_rng(0), rows=400)
+    data, rare = hide(truth), np.zeros((400, 2))
+    rare[7, 0], rare[[6, 8], 0], rare[:200:50, 1] = 1, np.nan, 1
+    filled = wb.impute(np.column_stack([data, np.arange(400) // 200, rare])).x[:, :5]
+    assert error(filled, truth, data) < 1.05 * error(wb.impute(data).x, truth, data)

@@ -15,6 +15,8 @@ _FEWEST_CELLS = 10  # under this a column is not worth its own weights
 _EVENNESS = 3.0
 # A cell that all opinions miss by more than so many typical errors counts as if it were that far.
 _FAR = 5.0
+_FLUKE = 0.5  # of the median opinion's error
+_LARGE_GAIN = 0.25  # of the squared error; it needs no test, which one huge miss would fail
 _STANDARD_ERRORS = 2.0  # by which a gain must stand out
 _NEGLIGIBLE = 0.01
 _COVERAGE, _NORMAL_QUANTILE = 0.9, 1.6449
@@ -48,8 +50,11 @@ class Blend:
         weights = _weights(errors, cells)
         if favourite is not None:
             gains = errors[:, favourite] ** 2 - np.sum(weights[columns] * errors, axis=1) ** 2
-            overall = _is_clear(gains)
-            beaten = [_is_clear(gains[c]) or (overall and gains[c].sum() >= 0) for c in cells]
+            losses = errors[:, favourite] ** 2
+            overall = _is_clear(gains, losses)
+            beaten = [
+                _is_clear(gains[c], losses[c]) or (overall and gains[c].sum() >= 0) for c in cells
+            ]
             weights[~np.array(beaten)] = np.arange(errors.shape[1]) == favourite
         blend = cls(weights, np.ones(len(units)))
         means, deviations = blend.apply(forecast, columns)
@@ -69,28 +74,40 @@ def _weights(errors: Array, cells: list[Array]) -> Array:
     if not errors.any():
         return np.full((len(cells), count), 1 / count)
     # Each column is measured against its best opinion, so that easy columns count too.
-    typical = np.full(len(errors), _least_error(errors))
+    typical, is_usual = np.full(len(errors), _typical_error(errors)[0]), np.ones(len(errors), bool)
     judged = [column for column, some in enumerate(cells) if len(some) >= _FEWEST_CELLS]
     for column in judged:
-        typical[cells[column]] = _least_error(errors[cells[column]])
+        typical[cells[column]], is_usual[cells[column]] = _typical_error(errors[cells[column]])
     nearest = np.abs(errors).min(axis=1)
     errors = errors / np.maximum(np.maximum(typical, nearest / _FAR), 1e-9)[:, None]
-    products, evenness = errors.T @ errors, _EVENNESS * np.eye(count)
+    # A column with an expert of its own, as a sorted one has, says nothing about the others.
+    pool = errors[is_usual] if is_usual.mean() > 0.5 else errors
+    products, evenness = pool.T @ pool, _EVENNESS * np.eye(count)
     common = _least_on_simplex(products + evenness)
     weights = np.tile(common, (len(cells), 1))
     for column in judged:
         own = errors[cells[column]]
-        borrowed = products * (min(_CELLS_FOR_WEIGHTS, len(errors)) / len(errors))
+        trust = (
+            _CELLS_FOR_WEIGHTS if is_usual[cells[column][0]] or pool is errors else _FEWEST_CELLS
+        )
+        borrowed = products * min(trust / len(pool), 1)
         weights[column] = _least_on_simplex(own.T @ own + borrowed + evenness)
     return weights
 
 
-def _is_clear(gains: Array) -> bool:
-    return bool(gains.sum() > _STANDARD_ERRORS * np.linalg.norm(gains))
+def _is_clear(gains: Array, losses: Array) -> bool:
+    bar = min(_STANDARD_ERRORS * float(np.linalg.norm(gains)), _LARGE_GAIN * losses.sum())
+    return bool(gains.sum() > bar)
 
 
-def _least_error(errors: Array) -> float:
-    return float(np.sqrt(np.mean(errors**2, axis=0).min()))
+def _typical_error(errors: Array) -> tuple[float, bool]:
+    """The best opinion's, unless that stands far out, and whether it does not.
+
+    In a column of nearly all zeros one opinion may be exact, and all others infinitely worse.
+    """
+    each = np.sqrt(np.mean(errors**2, axis=0))
+    floor = _FLUKE * float(np.median(each))
+    return max(float(each.min()), floor), bool(each.min() >= floor)
 
 
 def _least_on_simplex(products: Array) -> Array:

@@ -27,11 +27,13 @@ _LEAST_VARIANCE = 1e-8
 def in_time_order(table: Array) -> Array:
     """For each column, whether its neighbouring entries are alike beyond chance."""
     scores = standardised(table, *moments(table))
-    steps = np.diff(scores, axis=0)
-    pairs = np.maximum(np.sum(~np.isnan(steps), axis=0), 1)
-    correlations = 1 - np.nansum(steps**2, axis=0) / (2 * pairs)
+    paired = np.where(np.isnan(np.diff(scores, axis=0)), np.nan, 1)
+    before, after = (part * paired for part in (scores[:-1], scores[1:]))
+    # Standardised anew, or a lone spike would make all the other neighbours look alike.
+    products = standardised(before, *moments(before)) * standardised(after, *moments(after))
+    pairs = np.maximum(np.sum(~np.isnan(paired), axis=0), 1)
+    correlations, varies = np.nansum(products, axis=0) / pairs, np.nansum(products**2, axis=0) > 0
     bar = np.maximum(_LEAST_CORRELATION, _DEVIATIONS_OF_CHANCE / np.sqrt(pairs))
-    varies = np.nansum(steps**2, axis=0) > 0
     # Short series prove nothing one by one, but may together.
     together = np.sum((correlations * pairs)[varies]) / max(1, pairs[varies].sum())
     common = together > max(_LEAST_CORRELATION, _DEVIATIONS_OF_CHANCE / math.sqrt(pairs.sum()))
