@@ -37,6 +37,7 @@ class Race:
     remark: str = ""
     curves: dict[str, Curve] = field(default_factory=dict)
     family: str = ""  # races of one family are one bar of the chart
+    is_charted: bool = True  # not if the fastest peer is missing from the problem's races
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,9 @@ def _long_race(video: Arrays, rounds: int) -> Race:
         partial(_theirs, "KNN", frames),
     )
     problem = f"Masks of a synthetic clip, {len(frames)} frames of {width} x {height}"
-    return Race(problem, "OpenCV's KNN", "F-measure", 1, ours, theirs, "As it comes.")
+    return Race(
+        problem, "OpenCV's KNN", "F-measure", 1, ours, theirs, "As it comes.", is_charted=False
+    )
 
 
 def _false_alarms(frames: Array) -> Iterator[Measurement]:

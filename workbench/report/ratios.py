@@ -23,7 +23,7 @@ def bars(races: list[dict[str, Any]]) -> list[Bar]:
     """The least ratio of each problem, or the geometric mean of a family's. Losses come first."""
     closest: dict[str, Bar] = {}
     for race in races:
-        if not any(word in race["peer"] for word in _NO_RIVALS):
+        if race.get("is_charted", True) and not any(word in race["peer"] for word in _NO_RIVALS):
             ratio = race["theirs"]["seconds"] / race["ours"]["seconds"]
             bar = Bar(ratio, race.get("family") or race["problem"], race["peer"])
             closest[race["problem"]] = min(bar, closest.get(race["problem"], bar))
