@@ -81,6 +81,7 @@ def test_rpca_of_a_folder_of_frames(cli):
     assert "frame 25 is (5, 5, 3)" in cli("rpca mask -o out", 2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", ["", "--method ialm", "--noise 300"])
 def test_a_quiet_video_is_masked_where_its_visitor_is(cli, flags):
     true = np.zeros((40, 48, 48), bool)

@@ -49,6 +49,7 @@ def test_bad_input_gets_one_line_and_nothing_is_written(cli, line, message):
     assert Path("t.csv").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_a_progress_bar():
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "workbench", "complete", "t.csv", "-o", "f.csv"]

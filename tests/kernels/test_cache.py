@@ -63,6 +63,7 @@ def answer(process):
     return process.communicate()[0].decode().split()
 
 
+@pytest.mark.slow
 def test_second_process_loads_and_an_edited_callee_recompiles(kernels):
     assert answer(start(kernels)) == ["7", "0"]
     assert answer(start(kernels)) == ["7", "1"]
@@ -70,6 +71,7 @@ def test_second_process_loads_and_an_edited_callee_recompiles(kernels):
     assert answer(start(kernels)) == ["16", "0"]
 
 
+@pytest.mark.slow
 def test_cold_processes_that_start_together_leave_a_right_cache(kernels):
     expected = {"3": "7", "0.25": "1.5", "1j": "(1+2j)"}
     cold = {argument: start(kernels, argument) for argument in expected}
@@ -94,6 +96,7 @@ def test_a_parallel_kernel_loads_though_its_callee_was_cached_first(kernels):
     assert answer(start(kernels)) == ["7", "1"]
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_package_shares_the_cache(kernels, tmp_path_factory):
     copy = tmp_path_factory.mktemp("copy") / "workbench"
     shutil.copytree(kernels.parent, copy)

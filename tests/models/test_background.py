@@ -116,6 +116,7 @@ def test_any_small_clip_gives_finite_parts_of_its_shape(count, height, width, ch
     assert np.isfinite([part.background for part in parts]).all()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_clip():
     def peak(count):
         tracemalloc.start()

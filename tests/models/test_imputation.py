@@ -129,6 +129,7 @@ def test_one_wild_cell_is_named_kept_and_spoils_nothing():
     assert error(filled, truth, data) < 1.05 * clean
 
 
+@pytest.mark.slow
 def test_counts_stay_positive_and_ratings_on_their_scale():
     rng = np.random.default_rng(0)
     scores = rng.normal(size=(200, 2)) @ rng.normal(size=(2, 30))

@@ -41,6 +41,7 @@ def check_reproduce(command, package, folder, **environment):
     assert reproduce("--config", "scale=huge")[0] != 0
 
 
+@pytest.mark.slow
 def test_a_wheel_reproduces_into_the_current_folder(wheel, tmp_path):
     site = tmp_path / "site packages"
     with zipfile.ZipFile(wheel) as archive:

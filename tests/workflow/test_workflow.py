@@ -175,6 +175,7 @@ def test_benchmarks_are_a_target_of_their_own(built):
     assert float(race["our error"]) == pytest.approx(float(race["peer's error"]), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_scheduler_wakes_only_when_a_job_ends(tmp_path):
     output = Checkout(tmp_path / "project").run("data", "--verbose", cores=1)
     assert 1 < output.count("Ready jobs:") <= output.count("Finished jobid:") + 1

@@ -60,6 +60,7 @@ def test_rough_half_sweep_converges_to_the_same(seed, rank, dtype):
     assert squares == pytest.approx(sparse.data @ sparse.data, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("case", "rank"),

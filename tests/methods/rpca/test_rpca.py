@@ -48,6 +48,7 @@ def test_recovers_both_parts(method, shape, seen):
     np.testing.assert_array_equal(data, before)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "noise", "options"),
     [
