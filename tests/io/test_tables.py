@@ -39,7 +39,7 @@ FORMS = {
     "whitespace": CLEAN.replace(",,", ",NA,").replace(",\n", ",?\n").replace(",", "   ").encode(),
     "spelt gaps": CLEAN.replace(",,", ",#N/A,").replace(",\n", ",null\n").encode(),
     "minus sign": CLEAN.replace("-", "−").encode(),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
 }
 
 
