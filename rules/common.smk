@@ -111,7 +111,8 @@ def item_spec(name):
 
 def item_inputs(name):
     spec = item_spec(name)
-    return [*spec["runs"], *spec["data"], *filter(None, [spec["published"]])]
+    runs = dict.fromkeys([*spec["runs"], *spec["inferred_runs"]])
+    return [*runs, *spec["data"], *filter(None, [spec["published"]])]
 
 
 def item_files(name):

@@ -1,6 +1,6 @@
 ITEMS = [item_spec(name) for name in config["items"]]
 ALL_INPUTS = sorted({path for name in config["items"] for path in item_inputs(name)})
-NOTES = CONFIG / "published/notes.yaml"
+NOTES = sorted(map(str, CONFIG.glob("notes/*.yaml")))
 PHASES = "figures/phase_transition.png"
 
 
@@ -84,7 +84,7 @@ rule scorecard:
         spec=verbatim(
             {
                 "items": ITEMS,
-                "notes": str(NOTES),
+                "notes": NOTES,
                 "code": fingerprint("workbench.report.scorecard"),
             }
         ),

@@ -176,6 +176,14 @@ $defs:
       data: {$ref: "#/$defs/names"}
       methods: {$ref: "#/$defs/names"}
       only: {type: object, additionalProperties: {type: array}}
+      inferred:
+        type: object
+        additionalProperties: false
+        required: [experiments, settings]
+        properties:
+          experiments: {$ref: "#/$defs/names"}
+          settings: {$ref: "#/$defs/text"}
+          labels: {type: object, additionalProperties: {$ref: "#/$defs/text"}}
       pair: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
       measures: {$ref: "#/$defs/names"}
       plot: {$ref: "#/$defs/name"}

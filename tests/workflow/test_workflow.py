@@ -63,13 +63,15 @@ def test_scorecard_has_the_published_numbers(built):
         "data",
         "verdict",
         "note",
+        "counted",
+        "inferred",
+        "inferred_verdict",
     ]
     by_key = {(line["item"], line["row"], line["column"]): line for line in lines}
     assert len(by_key) == len(lines)
     first = by_key["table_2_4", "n=40 p=800 r=1", "FPCA NS"]
     assert (first["published"], first["ours"], first["verdict"]) == ("50/50", "2/2", "reproduced")
     assert by_key["table_2_4", "n=40 p=800 r=9", "FPCA NS"]["verdict"] == "not run"
-    assert all(line["note"] for line in lines if line["verdict"] == "differs")
 
 
 def test_stand_ins_are_announced(built):

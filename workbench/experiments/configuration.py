@@ -129,6 +129,11 @@ def _check_item(plan: Plan, item: Spec) -> None:
     experiments = [config["experiments"][name] for name in item.get("experiments", [])]
     labels = dict.fromkeys(label for one in experiments for label in one["methods"])
     require_known("method", [*item.get("methods", []), *item.get("pair", [])], labels)
+    inferred = item.get("inferred", {"experiments": []})
+    require_known("experiment", inferred["experiments"], config["experiments"])
+    ran = [m for name in inferred["experiments"] for m in config["experiments"][name]["methods"]]
+    require_known("method", inferred.get("labels", {}), ran)
+    require_known("method", inferred.get("labels", {}).values(), labels)
     keys = dict.fromkeys(key for one in experiments for case in one["cases"] for key in case)
     require_known("case key", item.get("only", {}), keys)
     if "plot" in item:

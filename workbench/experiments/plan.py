@@ -151,8 +151,19 @@ class Plan:
         ]
         data = [DATA_FILE.format(dataset=dataset) for dataset in item.get("data", [])]
         measures = {key: self.config["measures"][key] for key in item.get("measures", [])}
-        files = {"runs": runs, "data": data, "measures": measures}
-        return item | files | {"name": name, "scale": scale}
+        files = {"runs": runs, "inferred_runs": self._inferred_runs(item), "data": data}
+        return item | files | {"measures": measures, "name": name, "scale": scale}
+
+    def _inferred_runs(self, item: Spec) -> list[str]:
+        """The runs with settings that we infer the authors ran. `labels` picks and renames them."""
+        inferred = item.get("inferred", {})
+        wanted = inferred.get("labels") or item.get("methods")
+        return [
+            RUN_FILE.format(scale=self.config["scale"], experiment=experiment, method=method)
+            for experiment in inferred.get("experiments", [])
+            for method in self.runs(experiment)
+            if wanted is None or method in wanted
+        ]
 
     def _is_own(self, experiment: str, method: str) -> bool:
         """A user's solver joins every table and figure of its experiment."""

@@ -65,6 +65,12 @@ def table_rows(evidence: Evidence) -> list[Row]:
     return rows
 
 
+def inferred_rows(evidence: Evidence) -> dict[tuple[str, str], Row]:
+    """The rows that also ran with inferred settings, by case and method."""
+    rows = table_rows(evidence.inferred) if evidence.inferred else []
+    return {(row.case, row.method): row for row in rows if row.trials}
+
+
 def _read_published(path: str | None) -> dict[tuple[str, str], dict[str, str]]:
     if path is None:
         return {}

@@ -44,6 +44,15 @@ class Evidence:
             frame = frame.join(improved, on=["case", "trial"])
         return frame
 
+    @cached_property
+    def inferred(self) -> "Evidence | None":
+        """The same item under the settings that we infer the authors ran, if any ran."""
+        if not self.item.get("inferred_runs"):
+            return None
+        labels = self.item["inferred"].get("labels", {})
+        runs = {"runs": self.item["inferred_runs"], "inferred_runs": []}
+        return Evidence(self.item | runs | {"labels": labels})
+
     @property
     def finished(self) -> pd.DataFrame:
         """The records of the trials that did not fail."""
@@ -51,7 +60,9 @@ class Evidence:
 
     def _rows(self, path: str) -> list[dict[str, Any]]:
         header = self._headers[path]
-        shared = {"method": header["spec"]["label"], "instances": header["spec"]["instances"]}
+        label = header["spec"]["label"]
+        shared = {"method": self.item.get("labels", {}).get(label, label)}
+        shared |= {"instances": header["spec"]["instances"]}
         shared |= {"data": header["data"]["kind"], "source": header["data"]["title"]}
         rows = [record | shared for record in header["records"]]
         for name, array in read_arrays(path).items():
