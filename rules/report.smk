@@ -1,6 +1,7 @@
 ITEMS = [item_spec(name) for name in config["items"]]
 ALL_INPUTS = sorted({path for name in config["items"] for path in item_inputs(name)})
 NOTES = sorted(map(str, CONFIG.glob("notes/*.yaml")))
+UNCOUNTED = str(CONFIG / "published/uncounted.yaml")
 PHASES = "figures/phase_transition.png"
 
 
@@ -71,6 +72,7 @@ rule scorecard:
     input:
         ALL_INPUTS,
         NOTES,
+        UNCOUNTED,
     output:
         "results/scorecard.csv",
     log:
@@ -85,6 +87,7 @@ rule scorecard:
             {
                 "items": ITEMS,
                 "notes": NOTES,
+                "uncounted": UNCOUNTED,
                 "code": fingerprint("workbench.report.scorecard"),
             }
         ),

@@ -6,6 +6,7 @@ import pytest
 from workbench.io.bundle import read_header, write_bundle
 from workbench.report.evidence import Evidence, value_at
 from workbench.report.page import write_page
+from workbench.report.remarks import Remarks
 from workbench.report.scorecard import score_lines
 from workbench.report.tables import write_table
 
@@ -46,7 +47,7 @@ def test_each_published_number_gets_one_line(item):
         {"column": "M NS", "note": "Wrong."},
         {"item": "u|t", "column": "* R?", "note": "Why."},
     ]
-    lines = score_lines(Evidence(item()), notes)
+    lines = score_lines(Evidence(item()), Remarks(notes))
     assert [(line["row"], line["column"], line["ours"], line["verdict"]) for line in lines] == [
         ("r=1", "M NS", "1/3", "reproduced"),
         ("r=1", "M RA", "1.00e-04", "differs"),
@@ -73,7 +74,7 @@ def test_a_curve_has_no_value_past_its_end_unless_it_overflowed():
 
 @pytest.mark.parametrize("kind", ["stand-in", "synthetic"])
 def test_other_data_is_never_compared(item, kind):
-    lines = score_lines(Evidence(item(kind)), [])
+    lines = score_lines(Evidence(item(kind)), Remarks())
     assert {(line["data"], line["verdict"]) for line in lines[:3]} == {(kind, "not comparable")}
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from workbench.report.cells import table_rows
 from workbench.report.evidence import Evidence
-from workbench.report.scorecard import Line
+from workbench.report.remarks import Line
 from workbench.report.style import COLOURS, WIDTH, panels
 from workbench.report.verdicts import ERROR_FACTOR, Count, Value, judge
 

@@ -11,7 +11,8 @@ from workbench.io.atomic import atomic_path, write_text
 from workbench.io.bundle import read_header
 from workbench.report.agreement import draw_agreement, draw_verdicts
 from workbench.report.evidence import Evidence
-from workbench.report.scorecard import Line, read_scorecard
+from workbench.report.remarks import Line
+from workbench.report.scorecard import read_scorecard
 from workbench.report.style import STYLE
 from workbench.report.tables import markdown_table
 from workbench.report.verdicts import VERDICTS

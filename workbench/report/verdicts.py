@@ -3,7 +3,10 @@
 import math
 from typing import NamedTuple
 
-VERDICTS = ("reproduced", "better", "differs", "not comparable", "not run")
+# A number outside its band is not reproduced, whichever side it falls on.
+MISSES = ("better", "differs")
+COMPARABLE = ("reproduced", *MISSES)
+VERDICTS = (*COMPARABLE, "not comparable", "not run")
 ERROR_FACTOR = 5
 
 

@@ -1,0 +1,55 @@
+"""What the configuration says of single scorecard lines: why one misses, or does not count."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+Line = dict[str, str]
+Remark = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Remarks:
+    notes: list[Remark] = field(default_factory=list)
+    uncounted: list[Remark] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, notes: Iterable[str], uncounted: str, labels: dict[str, str]) -> "Remarks":
+        return cls([note for path in notes for note in _read(path)], _read(uncounted), labels)
+
+    def note(self, line: Line) -> str:
+        """The first note that matches a miss. One that nobody has explained has none."""
+        return next((note["note"].strip() for note in self.notes if _matches(note, line)), "")
+
+    def why_uncounted(self, line: Line) -> str:
+        """Empty for a comparable number that counts."""
+        for rule in self.uncounted:
+            if _matches(rule, line) and all(_meets(rule, line[k]) for k in ("published", "ours")):
+                if "repeats" in rule:
+                    return f"It repeats {self.labels.get(rule['repeats'], rule['repeats'])}."
+                return str(rule["why"])
+        return ""
+
+
+def _read(path: str) -> list[Remark]:
+    return yaml.safe_load(Path(path).read_text(encoding="utf-8")) or []
+
+
+def _matches(remark: Remark, line: Line) -> bool:
+    """A pattern is a glob, or several parted by ``|``. ``none`` matches a missing value."""
+    return all(
+        any(fnmatchcase(line[key] or "none", pattern) for pattern in remark[key].split("|"))
+        for key in ("item", "row", "column", "ours", "verdict", "inferred_verdict")
+        if key in remark
+    )
+
+
+def _meets(rule: Remark, value: str) -> bool:
+    if "at" in rule:
+        return bool(value) and float(value) == rule["at"]
+    return "under" not in rule or (bool(value) and float(value) <= rule["under"])

@@ -1,0 +1,39 @@
+"""The headline: how many of the counted numbers are in their bands."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tally:
+    counted: int
+    printed: int  # in band, with the methods as printed
+    inferred: int  # in band, where an inferred setting replaces the printed one, for good or ill
+    either: int
+
+    @property
+    def sentence(self) -> str:
+        if not self.counted:
+            return "No published number is counted in this run."
+        return (
+            f"Of {self.counted:,} counted numbers, {self.printed:,} "
+            f"({self.printed / self.counted:.1%}) are reproduced as printed, and {self.inferred:,} "
+            f"({self.inferred / self.counted:.1%}) with the settings that we infer the authors ran."
+        )
+
+
+def tally(lines: Iterable[Mapping[str, str]]) -> Tally:
+    in_band = [
+        (
+            line["verdict"] == "reproduced",
+            (line["inferred_verdict"] or line["verdict"]) == "reproduced",
+        )
+        for line in lines
+        if line["counted"] == "True"
+    ]
+    return Tally(
+        counted=len(in_band),
+        printed=sum(printed for printed, _ in in_band),
+        inferred=sum(inferred for _, inferred in in_band),
+        either=sum(map(any, in_band)),
+    )
