@@ -4,20 +4,22 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
+include: "rules/terminal.smk"
 include: "rules/common.smk"
 include: "rules/data.smk"
 include: "rules/instances.smk"
 include: "rules/solve.smk"
 include: "rules/report.smk"
 include: "rules/benchmarks.smk"
+include: "rules/run.smk"
 
 
 rule all:
     default_target: True
     input:
-        rules.page.output,
-        [item_files(name) for name in config["items"]],
+        all_files(),
         rules.data.input,
+        if_strict("all"),
 
 
 # Each table and figure is a target of its own name.
@@ -28,12 +30,14 @@ for name in config["items"]:
             name
         input:
             item_files(name),
+            if_strict(name),
 
 
 onstart:
     claim_folder()
     quiet_scheduler()
+    show_progress(log)
 
 
 onsuccess:
-    print_notices()
+    sum_up()

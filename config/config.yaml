@@ -10,6 +10,9 @@ seed: 0
 # true: a data set whose first source cannot be had is an error, and no stand-in is used.
 require_data: false
 
+# true: a failed trial makes the run exit with an error, once its tables and figures are built.
+strict: false
+
 # Folders of the thesis's own video frames, for those who hold them: {hall: ..., campus: ...}
 frames: {}
 

@@ -11,8 +11,6 @@ CONFIG = HOME / "config"
 if (HOME / "workbench").is_dir():
     sys.path.insert(0, str(HOME))
 
-from filelock import FileLock, Timeout
-
 import workbench
 from workbench.experiments.configuration import check_config
 from workbench.experiments.fingerprint import fingerprint
@@ -44,7 +42,6 @@ SCALE = config["scale"]
 CORES = machine_cores()
 # The priority of the jobs that solvers wait for.
 FIRST = 10_000
-FOLDER_LOCK = FileLock(".snakemake/running.lock", thread_local=False)
 PACKAGE_ROOT = str(Path(workbench.__file__).parents[1])
 SEARCH_PATH = os.pathsep.join(filter(None, [PACKAGE_ROOT, os.environ.get("PYTHONPATH")]))
 PYTHON = f"PYTHONPATH={shlex.quote(SEARCH_PATH)} {shlex.quote(sys.executable)}"
@@ -119,34 +116,3 @@ def item_files(name):
     spec = item_spec(name)
     folder = "figures" if "plot" in spec else "results/tables"
     return [f"{folder}/{name}.{suffix}" for suffix in spec["formats"]]
-
-
-def claim_folder():
-    """One run at a time. Unlike Snakemake's own lock, this one ends when its process is killed."""
-    try:
-        FOLDER_LOCK.acquire(blocking=False)
-    except Timeout:
-        raise WorkflowError(f"another run is at work in {Path.cwd()}") from None
-
-
-def quiet_scheduler():
-    """Drop Snakemake's default limit of 100 starts a second, which no local run nears.
-
-    To keep it, the scheduler wakes once a second for every job that has ever finished, and so
-    comes to take half a core from the solvers. No option turns it off. A tighter limit is kept.
-    """
-    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if workflow.local_exec and limiter and limiter.max_jobs >= 100 * limiter.timespan:
-        workflow.scheduler.job_rate_limiter = None
-
-
-def print_notices():
-    """Say at the end of a run what ran on stand-ins, and which trials failed."""
-    from workbench.report.evidence import Evidence
-    from workbench.report.notices import notices
-
-    wanted = {job.wildcards.get("item") for job in workflow.dag.jobs}
-    names = [name for name in config["items"] if name in wanted]
-    at_hand = [name for name in names if all(map(os.path.exists, item_inputs(name)))]
-    for line in notices([Evidence(item_spec(name)) for name in at_hand]):
-        logger.warning(line)

@@ -28,6 +28,7 @@ _KINDS = {
     "scorecard": "report.scorecard:write_scorecard",
     "page": "report.page:write_page",
     "publish": "report.summary:write_summary",
+    "check_trials": "report.closing:check_trials",
     "speed": "report.speed:write_speed_report",
 }
 

@@ -6,6 +6,7 @@ properties:
   scale: {enum: [smoke, default, paper]}
   seed: {type: integer, minimum: 0}
   require_data: {type: boolean}
+  strict: {type: boolean}
   frames:
     type: object
     additionalProperties: false

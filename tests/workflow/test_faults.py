@@ -84,6 +84,12 @@ def test_a_failed_trial_shows_and_costs_no_other_its_result(built, tmp_path):
     assert second["error"] == pytest.approx(0.5**0.5, abs=0.1)  # half of the entries are zeros
     assert "1 failed" in (tmp_path / "results/tables/table_2_4.md").read_text()
 
+    for _ in range(2):  # also when all else is up to date
+        arguments = ["table_2_4", *with_solver(tmp_path, "fails_once")]
+        output = built.run(*arguments, config=["strict=true"], succeeds=False)
+        assert "1 trial(s) failed. The first is" in output
+    assert "1 failed" in (tmp_path / "results/tables/table_2_4.md").read_text()
+
 
 def test_one_core_and_eight_agree(built, tmp_path):
     runs = ["easy/FPCA", "easy/SVT"]

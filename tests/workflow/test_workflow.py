@@ -12,6 +12,7 @@ import yaml
 from tests.workflow.conftest import ROOT, Checkout
 from workbench.io.bundle import read_header
 from workbench.jobs import machine_cores
+from workbench.report.shares import tally
 from workbench.report.verdicts import VERDICTS
 
 RUNS = "results/work/smoke/runs"
@@ -79,6 +80,21 @@ def test_stand_ins_are_announced(built):
         "table_2_8.* ran on a synthetic stand-in.* put jester-data-1.zip", built.output
     )
     assert "synthetic stand-in" in (built.folder / "results/tables/table_2_8.md").read_text()
+
+
+def test_a_run_shows_progress_and_ends_with_its_verdicts(built):
+    said = built.output.splitlines()
+    assert len(said) < 60
+    assert sum("jobs done after" in line for line in said) == 20
+    assert tally(read_csv(built.folder / "results/scorecard.csv")).sentence in said[-4:]
+    assert said[-1] == f"Open {built.folder / 'results/index.html'}"
+    (log,) = re.findall(r"^The full log is (.*)", built.output, re.MULTILINE)
+    assert (built.folder / log).read_text().count("localrule solve:") > 40
+
+
+def test_a_strict_run_passes_when_no_trial_failed(built):
+    built.run(config=["strict=true"])
+    assert (built.folder / "results/work/smoke/checked/all.txt").exists()
 
 
 def test_a_single_target_announces_its_own_stand_ins_alone(built):

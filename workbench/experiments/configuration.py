@@ -32,9 +32,9 @@ def check_config(config: Spec, schema_path: Path, command_line: Spec | None = No
     `command_line` is the part of the configuration that `--config` gave.
     """
     # On Snakemake's command line, `true` and `false` arrive as text.
-    switch = str(config.get("require_data")).lower()
-    if switch in ("true", "false"):
-        config["require_data"] = switch == "true"
+    for key in ("require_data", "strict"):
+        if (switch := str(config.get(key)).lower()) in ("true", "false"):
+            config[key] = switch == "true"
     schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
     validator = jsonschema.Draft202012Validator(schema)
     config.update(read_scalars(config, command_line or {}, validator))

@@ -25,8 +25,8 @@ def notices(evidence: list[Evidence]) -> list[str]:
         if source["advice"]
     ]
     for one in evidence:
-        failed = one.records[one.records["status"] == "failed"]
-        if len(failed):
-            first = failed["message"].iloc[0]
-            lines.append(f"{one.item['name']}: {len(failed)} trial(s) failed. {first}")
+        for view, name in [(one, ""), (one.inferred, " with inferred settings")]:
+            if view and len(failed := view.records[view.records["status"] == "failed"]):
+                first = failed["message"].iloc[0]
+                lines.append(f"{one.item['name']}{name}: {len(failed)} trial(s) failed. {first}")
     return lines

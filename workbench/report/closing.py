@@ -1,0 +1,34 @@
+"""The last words of a run."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from workbench.io.atomic import write_text
+from workbench.io.bundle import read_header
+from workbench.report.scorecard import read_scorecard
+from workbench.report.shares import tally
+from workbench.report.verdicts import VERDICTS
+
+
+def verdict_lines(scorecard: str) -> list[str]:
+    lines = read_scorecard(scorecard)
+    return [f"Published numbers: {_counts(lines, VERDICTS)}.", tally(lines).sentence]
+
+
+def _counts(lines: Iterable[Mapping[str, str]], verdicts: Sequence[str]) -> str:
+    counts = Counter(line["verdict"] for line in lines)
+    return ", ".join(f"{verdict} {counts[verdict]:,}" for verdict in verdicts)
+
+
+def check_trials(spec: dict[str, Any], output: str) -> None:
+    """The job that makes a strict run fail with its trials."""
+    failures = [
+        f"{path}, {record['case']}, trial {record['trial']}: {record['message']}"
+        for path in spec["runs"]
+        for record in read_header(path)["records"]
+        if record["status"] == "failed"
+    ]
+    if failures:
+        raise ValueError(f"{len(failures)} trial(s) failed. The first is {failures[0]}")
+    write_text(output, "No trial failed.\n")

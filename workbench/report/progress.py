@@ -1,0 +1,53 @@
+"""Shows a run's progress in place of Snakemake's log, which goes on to its file."""
+
+import logging
+import shutil
+import time
+from datetime import timedelta
+from typing import TextIO
+
+# Where a line cannot be redrawn, as in a file, at most so many are written.
+_LINES = 20
+
+
+class Progress(logging.Filter):
+    """A filter for the handler that writes to the terminal. Warnings and errors pass."""
+
+    def __init__(self, stream: TextIO, total: int) -> None:
+        super().__init__()
+        self._stream, self._started = stream, time.monotonic()
+        self._done, self._total = 0, total
+        self._running: dict[int, str] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            self._redraw("")
+            return True
+        facts = vars(record)
+        match facts.get("event"):
+            case "job_info":
+                names = [facts["rule_name"], *facts["wildcards"].values()]
+                self._running[facts["jobid"]] = " ".join(names)
+            case "job_finished":
+                self._running.pop(facts["job_id"], None)
+            case "progress":
+                self._advance(facts["done"], facts["total"])
+            case _:
+                return False
+        running = ", ".join(self._running.values())
+        self._redraw(f"{self._state()}: {running}" if running else "")
+        return False
+
+    def _advance(self, done: int, total: int) -> None:
+        before, self._done, self._total = self._done, done, total
+        if not self._stream.isatty() and before * _LINES // total < done * _LINES // total:
+            print(self._state(), file=self._stream, flush=True)
+
+    def _state(self) -> str:
+        elapsed = timedelta(seconds=round(time.monotonic() - self._started))
+        return f"{self._done} of {self._total} jobs done after {elapsed}"
+
+    def _redraw(self, line: str) -> None:
+        if self._stream.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{line[:width]}\033[K", end="", file=self._stream, flush=True)
