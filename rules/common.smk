@@ -103,16 +103,24 @@ def item_spec(name):
         if "plot" in spec
         else ["csv", "md", "tex"]
     )
-    return spec | {"formats": formats, "published": str(published) if published.exists() else None}
+    marked = spec.get("options", {}).get("published", [])
+    return spec | {
+        "formats": formats,
+        "published": str(published) if published.exists() else None,
+        "marked_tables": {table: str(CONFIG / "published" / f"{table}.csv") for table in marked},
+        "inferred_figure": "plot" in spec and bool(spec["inferred_runs"]),
+    }
 
 
 def item_inputs(name):
     spec = item_spec(name)
     runs = dict.fromkeys([*spec["runs"], *spec["inferred_runs"]])
-    return [*runs, *spec["data"], *filter(None, [spec["published"]])]
+    tables = filter(None, [spec["published"], *spec["marked_tables"].values()])
+    return [*runs, *spec["data"], *tables]
 
 
 def item_files(name):
     spec = item_spec(name)
     folder = "figures" if "plot" in spec else "results/tables"
-    return [f"{folder}/{name}.{suffix}" for suffix in spec["formats"]]
+    suffixes = spec["formats"] + ["inferred.png"] * spec["inferred_figure"]
+    return [f"{folder}/{name}.{suffix}" for suffix in suffixes]

@@ -50,6 +50,13 @@ rule figure:
         JOB
 
 
+use rule figure as inferred_figure with:
+    output:
+        "figures/{item}.inferred.png",
+    log:
+        "results/logs/inferred_figure/{item}.log",
+
+
 rule animation:
     input:
         lambda wildcards: item_inputs(wildcards.item),

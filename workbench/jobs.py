@@ -24,6 +24,7 @@ _KINDS = {
     "benchmark": "benchmarks.race:run_benchmark",
     "table": "report.tables:write_table",
     "figure": "report.figures:write_figure",
+    "inferred_figure": "report.figures:write_inferred_figure",
     "animation": "report.figures:write_animation",
     "scorecard": "report.scorecard:write_scorecard",
     "page": "report.page:write_page",

@@ -10,6 +10,7 @@ groups:
   compile: compile
   table: report
   figure: report
+  inferred_figure: report
   animation: report
   scorecard: report
   page: report

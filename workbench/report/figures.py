@@ -1,11 +1,13 @@
 """Draws a figure in the house style and saves it, with a line that names its data."""
 
 import textwrap
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -13,23 +15,37 @@ from workbench.io.atomic import atomic_path
 from workbench.report.evidence import Evidence
 from workbench.report.style import STYLE, WIDTH
 
+_FOOTER_CHARACTERS = 130  # as many as the house width holds
+
+
+class _Inferred(Evidence):
+    """An item's runs with inferred settings, each in the place of the run as printed."""
+
+    @cached_property
+    def records(self) -> pd.DataFrame:
+        printed = Evidence(self.item).records.assign(inferred=False)
+        assert self.inferred is not None
+        both = pd.concat([printed, self.inferred.records.assign(inferred=True)], ignore_index=True)
+        runs = both.groupby(["case", "method"], sort=False)
+        kept = both["inferred"] == runs["inferred"].transform("max")
+        return both.loc[runs.ngroup()[kept].sort_values(kind="stable").index]
+
 
 def write_figure(item: dict[str, Any], *paths: str) -> None:
     evidence = Evidence(item)
     with matplotlib.rc_context(STYLE):
-        if item["runs"] and evidence.finished.empty:
-            figure = _placeholder("Every trial failed: see results/logs.")
-        elif not item["runs"] and not item["data"]:
-            figure = _placeholder("")
-        else:
-            figure = _plot(item).draw(evidence, **item.get("options", {}))
-        footer = textwrap.fill(evidence.ran_on, 130)
-        figure.text(0.5, -0.005, footer, ha="center", va="top", size=7, c="0.3", parse_math=False)
-        for path in paths:
-            with atomic_path(path) as partial:
-                # Without a date, the same numbers give the same file.
-                undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
-                figure.savefig(partial, metadata=undated, bbox_inches="tight")
+        _save(_draw(evidence), evidence.ran_on, paths)
+
+
+def write_inferred_figure(item: dict[str, Any], *paths: str) -> None:
+    """The same figure, under the settings that we infer the authors ran."""
+    evidence = _Inferred(item)
+    with matplotlib.rc_context(STYLE):
+        figure = _draw(evidence)
+        title = "With inferred settings, not the printed ones"
+        figure.text(0.5, 1.005, title, ha="center", va="bottom", weight="bold")
+        words = [item["inferred"]["settings"], *_left_as_printed(evidence), evidence.ran_on]
+        _save(figure, " ".join(words), paths)
 
 
 def write_animation(item: dict[str, Any], path: str) -> None:
@@ -41,6 +57,38 @@ def write_animation(item: dict[str, Any], path: str) -> None:
     first, *rest = pictures
     with atomic_path(path) as partial:
         first.save(partial, save_all=True, append_images=rest, duration=120, loop=0)
+
+
+def _draw(evidence: Evidence) -> Figure:
+    item = evidence.item
+    if item["runs"] and evidence.finished.empty:
+        return _placeholder("Every trial failed: see results/logs.")
+    if not item["runs"] and not item["data"]:
+        return _placeholder("")
+    figure: Figure = _plot(item).draw(evidence, **item.get("options", {}))
+    return figure
+
+
+def _left_as_printed(evidence: _Inferred) -> list[str]:
+    """A sentence that names the runs for which nothing was inferred, if there are any."""
+    names = []
+    for method, runs in evidence.records.groupby("method", sort=False):
+        cases = runs["case"][~runs["inferred"]]
+        if len(cases):
+            names.append(
+                f"{method} at {', '.join(cases.unique())}" if runs["inferred"].any() else method
+            )
+    return [f"As printed: {'; '.join(names)}."] if names else []
+
+
+def _save(figure: Figure, footer: str, paths: tuple[str, ...]) -> None:
+    footer = textwrap.fill(footer, _FOOTER_CHARACTERS)
+    figure.text(0.5, -0.005, footer, ha="center", va="top", size=7, c="0.3", parse_math=False)
+    for path in paths:
+        with atomic_path(path) as partial:
+            # Without a date, the same numbers give the same file.
+            undated = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
+            figure.savefig(partial, metadata=undated, bbox_inches="tight")
 
 
 def _plot(item: dict[str, Any]) -> Any:
