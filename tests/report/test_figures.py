@@ -29,7 +29,7 @@ def drawn(monkeypatch, tmp_path):
 
         def save(figure, path, **_):
             saved.append(figure)
-            open(path, "wb").close()
+            path.touch()
 
         monkeypatch.setattr(Figure, "savefig", save)
         writer({"plot": "objectives", "data": []} | item, str(tmp_path / "figure.png"))
