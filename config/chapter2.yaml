@@ -225,13 +225,13 @@ items:
     caption: The singular values of the rating matrices that FPC1 recovers.
     experiments: [jester_fpc1]
     plot: spectra
-    options: {columns: 3}
+    options: {columns: 3, published: [table_2_8]}
   figure_2_2:
     label: Figure 2.2
     caption: The singular values of the rating matrices that FPCA recovers.
     experiments: [jester_fpca]
     plot: spectra
-    options: {columns: 2}
+    options: {columns: 2, published: [table_2_9]}
   figure_2_3:
     label: Figure 2.3
     caption: The singular values of the two gene expression matrices.

@@ -148,6 +148,7 @@ items:
     methods: [FALM, FISTA, ALM, ISTA, SALSA, SADAL]
     only: {wavelet: [0.1]}
     plot: objectives
+    options: {published: [table_4_2]}
   table_4_3:
     label: Table 4.3
     caption: >-
@@ -188,6 +189,7 @@ items:
     methods: [FALM-S, FALM, FISTA, ALM-S, ALM, ISTA, SALSA, SADAL]
     only: {wavelet: [0.1]}
     plot: objectives
+    options: {published: [alm_table_4_2]}
   poster_spcp:
     label: Poster, stable PCP
     caption: >-

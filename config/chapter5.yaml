@@ -79,12 +79,13 @@ items:
     methods: [MSA, FaMSA, FaMSA-s, Grad]
     only: {tau: [0.05, 0.25, 0.5]}
     plot: splitting
+    options: {published: [table_5_2]}
   figure_5_2:
     label: Figure 5.2
     caption: Deblurring by 200 iterations of MSA with μ = 5.
     experiments: [tv_deblurred]
     plot: restoration
-    options: {observed: blurred}
+    options: {observed: blurred, published: [figure_5_2]}
     measures: [final_ISNR]
   mri:
     label: Compressed-sensing MRI

@@ -18,7 +18,8 @@ def text_of(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/library.md", "docs/imputation.md", "docs/video.md"]
+    "page",
+    ["README.md", "docs/library.md", "docs/imputation.md", "docs/video.md", "docs/examples.md"],
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -18,7 +18,10 @@ TESTED_ELSEWHERE = {"compile", "reproduce"}
 
 
 def shown_commands():
-    pages = [(ROOT / page).read_text("utf-8") for page in ("README.md", "docs/command-line.md")]
+    pages = [
+        (ROOT / page).read_text("utf-8")
+        for page in ("README.md", "docs/command-line.md", "docs/examples.md")
+    ]
     helps = [command.help for command in [commands, *commands.commands.values()]]
     text = "\n".join(pages + helps)
     lines = re.findall(r"^ *workbench (.*)", text, re.MULTILINE)

@@ -1,20 +1,27 @@
+import itertools
+from pathlib import Path
+
 import numpy as np
 import pytest
+import yaml
 from matplotlib.figure import Figure
 
 from workbench.io.bundle import write_bundle
+from workbench.report.curves import LOOKS, look
 from workbench.report.figures import write_figure, write_inferred_figure
 
+CONFIG = Path(__file__).parents[2] / "config"
 STEPS = np.arange(1, 101)
 
 
 @pytest.fixture
 def run(tmp_path):
-    def make(label, level, kind="original", case="w=1"):
-        record = {"case": case, "status": "max_iter", "parameters": {}, "trial": 0}
+    def make(label, level, kind="original", case="w=1", course=1 / STEPS):
+        record = {"case": case, "status": "max_iter", "parameters": {"tau": 1}, "rows": 9}
+        curves = [(f"0/{name}", level + course) for name in ("objectives", "isnrs", "spectrum")]
         header = {"spec": {"label": label, "instances": ""}, "data": {"kind": kind, "title": "T"}}
         path = tmp_path / f"{label}{level}{case}.npz"
-        write_bundle(path, header | {"records": [record]}, [("0/objectives", level + 1 / STEPS)])
+        write_bundle(path, header | {"records": [record]}, curves)
         return path
 
     return make
@@ -39,8 +46,13 @@ def drawn(monkeypatch, tmp_path):
 
 
 def levels(figure):
-    curves = [line for line in figure.axes[0].lines if len(line.get_xdata()) == len(STEPS)]
-    return [(line.get_label(), round(line.get_ydata()[-1])) for line in curves]
+    return [(line.get_label(), round(line.get_ydata()[-1])) for line in figure.axes[0].lines]
+
+
+def marks(axes):
+    """The open markers."""
+    lines = [line for line in axes.lines if line.get_fillstyle() == "none"]
+    return [line.get_xydata().tolist() for line in lines]
 
 
 def words(figure):
@@ -59,3 +71,98 @@ def test_inferred_runs_take_the_places_of_the_printed_ones(run, drawn):
     assert "inferred" not in words(printed)
     assert "inferred settings" in words(inferred)
     assert "A step of $0.5. As printed: SALSA. Ran on T." in words(inferred)
+
+
+@pytest.fixture
+def published(tmp_path):
+    def make(text, **options):
+        (tmp_path / "t.csv").write_text(text)
+        return {
+            "marked_tables": {"t": tmp_path / "t.csv"},
+            "options": options | {"published": ["t"]},
+        }
+
+    return make
+
+
+OBJECTIVES = (
+    "case,method,objective_10,objective_50,time\nw=1,ALM,7,6,1\nw=2,ALM,9,8,1\nw=1,X,5,4,1\n"
+)
+
+
+def test_published_objectives_are_marked_in_their_methods_colour(run, drawn, published):
+    figure = drawn(write_figure, runs=[run("ALM", 1)], **published(OBJECTIVES))
+    assert [marks(axes) for axes in figure.axes] == [[[[10, 7], [50, 6]]], [[[50, 6]]]]
+    curve, points = figure.axes[0].lines
+    assert curve.get_color() == points.get_markeredgecolor()
+    assert "published" in figure.legends[0].get_title().get_text()
+
+
+def test_nothing_is_marked_on_other_data_than_the_sources(run, drawn, published):
+    figure = drawn(write_figure, runs=[run("ALM", 1, "stand-in")], **published(OBJECTIVES))
+    assert not marks(figure.axes[0])
+    assert not figure.legends[0].get_title().get_text()
+
+
+def test_published_checkpoints_are_all_in_view(run, drawn, published):
+    table = published("case,method,objective_k,ISNR\nw=1 k=20,MSA,0.5,9\nw=1 k=40,MSA,3,-4\n")
+    top, bottom = drawn(write_figure, plot="splitting", runs=[run("MSA", 1)], **table).axes
+    assert (marks(top), marks(bottom)) == ([[[20, 0.5], [40, 3]]], [[[20, 9], [40, -4]]])
+    assert top.get_ylim()[0] < 0.5
+    assert bottom.get_ylim()[0] < -4 < 9 < bottom.get_ylim()[1]
+
+
+def test_published_singular_values_stand_at_one_and_at_the_rank(run, drawn, published):
+    table = published("case,method,rank,sigma_max,sigma_min\nw=1,FPC1,79,5,0.5\n", columns=1)
+    (axes,) = drawn(write_figure, plot="spectra", runs=[run("FPC1", 1)], **table).axes
+    assert marks(axes) == [[[1, 5], [79, 0.5]]]
+
+
+def test_a_method_keeps_its_colour_whatever_stands_beside_it(run, drawn):
+    def colours(plot, *labels):
+        lines = drawn(write_figure, plot=plot, runs=[run(name, 1) for name in labels]).axes[0].lines
+        return {line.get_label(): line.get_color() for line in lines}
+
+    first = colours("objectives", "ALM", "FISTA", "Mine")
+    assert first == colours("splitting", "Mine", "ALM", "FISTA")
+    assert first["Mine"] not in {known.colour for known in LOOKS.values()}
+    assert first["Mine"] == "#117733"  # in every process
+
+
+def test_the_curves_of_each_figure_differ_in_colour():
+    configs = [yaml.safe_load(path.read_text("utf-8")) for path in CONFIG.glob("*.yaml")]
+    experiments = {name: one for c in configs for name, one in c.get("experiments", {}).items()}
+    items = [item for config in configs for item in config.get("items", {}).values()]
+    figures = [
+        item for item in items if item.get("plot") in ("objectives", "splitting", "distances")
+    ]
+    assert figures
+    for item in figures:
+        ran = {label for name in item["experiments"] for label in experiments[name]["methods"]}
+        labels = item.get("methods", ran)
+        assert len({look(label).colour for label in labels}) == len(labels), item["label"]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "ALM ALM-S SADAL",
+        "FALM FALM-S FISTA",
+        "ISTA SALSA",
+        "IHTr IHTMSr",
+        "MSA Grad",
+        "FaMSA FaMSA-s",
+    ],
+)
+def test_curves_that_coincide_all_show(run, drawn, names):
+    axes = drawn(write_figure, runs=[run(name, 1) for name in names.split()]).axes[1]
+    assert [text.get_text() for text in axes.texts] == names.split()
+    assert np.diff([text.get_position()[1] for text in axes.texts]).min() > 0.03
+    for under, over in itertools.pairwise(sorted(axes.lines, key=lambda line: line.get_zorder())):
+        assert over.get_linewidth() < under.get_linewidth()
+        assert over.get_linestyle() != "-" or over.get_linewidth() < 0.6 * under.get_linewidth()
+
+
+def test_a_run_that_diverges_does_not_flatten_the_rest(run, drawn):
+    figure = drawn(write_figure, runs=[run("ALM", 1), run("Mine", 1, course=2.0**STEPS)])
+    assert all(0.9 < axes.get_ylim()[0] < axes.get_ylim()[1] < 2.1 for axes in figure.axes)

@@ -46,7 +46,7 @@ def show_picture(axes: Axes, picture: Any, title: str = "", white: float = 255) 
     axes.set_axis_off()
 
 
-def show_spectrum(axes: Axes, values: Any, title: str) -> None:
-    axes.bar(range(1, len(values) + 1), values, width=1 if len(values) > 40 else 0.8, fc=COLOURS[0])
+def show_spectrum(axes: Axes, values: Any, title: str, colour: str = COLOURS[-1]) -> None:
+    axes.bar(range(1, len(values) + 1), values, width=1 if len(values) > 40 else 0.8, fc=colour)
     axes.set(title=title, xlabel="index", ylabel="singular value")
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

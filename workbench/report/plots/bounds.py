@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from workbench.report.curves import look
 from workbench.report.evidence import Evidence
-from workbench.report.style import line_style, panels
+from workbench.report.style import panels
 
 
 def draw(evidence: Evidence) -> Figure:
@@ -12,8 +13,8 @@ def draw(evidence: Evidence) -> Figure:
     figure, all_axes = panels(len(records), 3)
     for axes, (_, record) in zip(all_axes, records.iterrows(), strict=True):
         k = np.arange(1, len(record["excess"]) + 1)
-        axes.loglog(k, record["excess"].clip(1e-300), label="measured", **line_style(0))
-        axes.loglog(k, record["bound"], label="bound", **line_style(1))
+        axes.loglog(k, record["excess"].clip(1e-300), color=look(record["method"]).colour)
+        axes.loglog(k, record["bound"], ":", color="0.3", label="the theorem's bound")
         axes.set(title=record["method"], xlabel="iteration $k$", ylabel="$F(x_k) - F^*$")
         axes.set_ylim(1e-12 * record["bound"][0], 3 * record["bound"][0])
     all_axes[0].legend(loc="lower left")

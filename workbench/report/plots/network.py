@@ -29,7 +29,8 @@ def draw(evidence: Evidence) -> Figure:
         apart = all(np.linalg.norm(places[gene] - places[other]) > 0.22 for other in labelled)
         if apart and len(labelled) < _LABELS:
             box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
-            axes.annotate(gene, places[gene], (4, 4), textcoords="offset points", size=7, bbox=box)
+            axes.annotate(gene, places[gene], (5, 4), textcoords="offset points", size=7, bbox=box)
+            axes.plot(*places[gene], "o", markersize=5, mfc=COLOURS[4], mec="black", zorder=4)
             labelled.append(gene)
     axes.set_title(f"{len(graph)} of {len(genes)} genes; a thicker line is a stronger link")
     axes.set_axis_off()

@@ -1,19 +1,42 @@
 """The objective against the iteration (Figure 4.1)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 
+from workbench.report.curves import draw_curve, legend_above, mark_published, name_ends
 from workbench.report.evidence import Evidence
-from workbench.report.style import line_style, panels
+from workbench.report.points import published_points, rows_of
+from workbench.report.style import panels
+
+# Each panel leaves out this share of the run, whose objectives would flatten the rest.
+_SKIPPED = (0.008, 0.18)
 
 
-def draw(evidence: Evidence) -> Figure:
-    figure, (axes,) = panels(1, 1, aspect=0.7)
-    curves = evidence.finished.set_index("method")["objectives"]
-    for index, (method, values) in enumerate(curves.items()):
-        axes.plot(np.arange(1, len(values) + 1), values, label=method, **line_style(index))
-    # The first iterations are orders of magnitude higher, and would flatten the rest.
-    low, high = min(map(min, curves)), max(values[len(values) // 25] for values in curves)
-    axes.set(xlabel="iteration", ylabel="objective", ylim=(low - (high - low) / 20, high))
-    axes.legend(ncols=2, handlelength=3.5)
+def draw(evidence: Evidence, published: Sequence[str] = ()) -> Figure:
+    """`published` names tables with columns such as objective_100."""
+    points = published_points(evidence, published)
+    figure, all_axes = panels(2, 2, aspect=1.25)
+    length = max(map(len, evidence.finished["objectives"]))
+    for axes, share in zip(all_axes, _SKIPPED, strict=True):
+        skipped, in_view = int(share * length), []
+        for _, record in evidence.finished.iterrows():
+            method, values = record["method"], record["objectives"]
+            draw_curve(axes, method, values[skipped:], np.arange(skipped, len(values)) + 1)
+            marks = rows_of(points, record).filter(regex=r"^objective_\d+$").melt()
+            k = np.array([int(name.removeprefix("objective_")) for name in marks["variable"]])
+            mark_published(axes, method, k[k > skipped], marks["value"][k > skipped])
+            in_view += list(marks["value"][k > skipped].dropna())
+            if len(values) and values[-1] <= values[0]:  # a run that diverges leaves the panel
+                in_view += list(values[skipped:])
+        if len(set(in_view)) > 1:
+            margin = np.ptp(in_view) / 20
+            axes.set_ylim(min(in_view) - margin, max(in_view) + margin)
+        axes.set(title=f"from iteration {skipped + 1}", xlabel="iteration")
+        axes.yaxis.set_major_formatter("{x:,.7g}")
+    all_axes[0].set(xscale="log", ylabel="objective")
+    all_axes[0].xaxis.set_major_formatter("{x:g}")
+    name_ends(all_axes[1])
+    legend_above(figure, *all_axes)
     return figure

@@ -1,14 +1,18 @@
 """A picture, what was observed of it, and each method's restoration."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from workbench.report.evidence import Evidence
+from workbench.report.points import published_points, rows_of
 from workbench.report.style import panels, show_picture
 
 
-def draw(evidence: Evidence, observed: str) -> Figure:
-    """`observed` is the title of the damaged picture."""
+def draw(evidence: Evidence, observed: str, published: Sequence[str] = ()) -> Figure:
+    """`observed` is the title of the damaged picture. `published` names tables with a final_ISNR."""
+    points = published_points(evidence, published)
     instance = evidence.instance(evidence.finished.iloc[0])
     truth = instance["truth"]
 
@@ -22,7 +26,10 @@ def draw(evidence: Evidence, observed: str) -> Figure:
         pictures.append((f"{instance['mask'].mean():.0%} of the spectrum", 255 * instance["mask"]))
     pictures.append((titled(observed, instance["observed"]), instance["observed"]))
     for _, record in evidence.finished.iterrows():
-        pictures.append((titled(record["method"], record["estimate"]), record["estimate"]))
+        title = titled(record["method"], record["estimate"])
+        for isnr in rows_of(points, record).get("final_ISNR", []):
+            title += f"\nISNR {record['isnr']:.2f} dB, published {isnr:.2f}"
+        pictures.append((title, record["estimate"]))
     figure, all_axes = panels(len(pictures), 4, aspect=1.0)
     for axes, (title, picture) in zip(all_axes, pictures, strict=True):
         show_picture(axes, picture, title)

@@ -12,6 +12,7 @@ from workbench.report.style import panels, show_picture
 
 _TITLES = ("frame", "background", "foreground")
 _ROWS = 3
+_GAIN = 3  # a figure that differs little from the background would be lost in the black
 
 
 def _triples(evidence: Evidence, record: Any) -> list[tuple[Any, ...]]:
@@ -24,12 +25,19 @@ def draw(evidence: Evidence) -> Figure:
     videos = [_triples(evidence, record) for _, record in evidence.finished.iterrows()]
     figure, all_axes = panels(_ROWS * 3 * len(videos), 3 * len(videos), aspect=0.65)
     places = iter(all_axes)
+    titles = (*_TITLES[:2], f"foreground × {_GAIN}")
     for row in range(_ROWS):
         for triples in videos:
-            triple = triples[(2 * row + 1) * len(triples) // (2 * _ROWS)]
-            for title, picture in zip(_TITLES, triple, strict=True):
+            frame, background, foreground = _busiest(triples, row)
+            for title, picture in zip(titles, (frame, background, _GAIN * foreground), strict=True):
                 show_picture(next(places), picture, title if row == 0 else "")
     return figure
+
+
+def _busiest(triples: list[tuple[Any, ...]], row: int) -> tuple[Any, ...]:
+    """The frame with the most foreground in a row's part of the video, since many are empty."""
+    start, end = (part * len(triples) // _ROWS for part in (row, row + 1))
+    return max(triples[start : max(end, start + 1)], key=lambda triple: np.sum(triple[2] ** 2))
 
 
 def animate(evidence: Evidence) -> Iterator[Image.Image]:

@@ -1,14 +1,20 @@
 """The singular values of recovered matrices (Figures 2.1 and 2.2)."""
 
+from collections.abc import Sequence
+
 from matplotlib.figure import Figure
 
+from workbench.report.curves import look
 from workbench.report.evidence import Evidence
+from workbench.report.points import published_points, rows_of
 from workbench.report.style import panels, show_spectrum
 
 
-def draw(evidence: Evidence, columns: int) -> Figure:
+def draw(evidence: Evidence, columns: int, published: Sequence[str] = ()) -> Figure:
+    """`published` names tables with a rank, and the largest and least singular values."""
+    points, marks = published_points(evidence, published), []
     records = evidence.finished.drop_duplicates(["case", "method"])
-    figure, all_axes = panels(len(records), columns)
+    figure, all_axes = panels(len(records), columns, aspect=0.3 * max(2, columns))
     for axes, (_, record) in zip(all_axes, records.iterrows(), strict=True):
         title, case = f"{record['rows']:,} users", record["parameters"]
         title = title if "users" in case else record["case"]
@@ -16,5 +22,11 @@ def draw(evidence: Evidence, columns: int) -> Figure:
             title = f"{record['method']}, {title}"
         if "columns" in case:
             title += rf", $\epsilon_{{k_s}}$ = {case['rank_tol']:g}, $c_s$ = {case['columns']}"
-        show_spectrum(axes, record["spectrum"], title)
+        show_spectrum(axes, record["spectrum"], title, look(record["method"]).colour)
+        for row in rows_of(points, record).itertuples():
+            ends = [1, row.rank], [row.sigma_max, row.sigma_min]
+            marks = axes.plot(*ends, "o", color="black", fillstyle="none", clip_on=False)
+    if marks:
+        label = "published: the largest value, and the least at the published rank"
+        figure.legend(marks, [label], loc="outside upper center")
     return figure

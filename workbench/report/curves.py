@@ -1,0 +1,158 @@
+"""How each method is drawn, in every figure: its curve, and the published points beside it.
+
+A method is wide, middling or thin, and a thinner line lies on top. Methods whose curves coincide
+differ in width, so each shows round the edges of the next, and so do their open markers.
+"""
+
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from workbench.report.style import COLOURS
+
+_BLUE, _RED, _GREEN, _PINK, _ORANGE, _SKY, _BLACK = COLOURS[:7]
+_WIDE = {"linewidth": 3.0, "linestyle": "-", "markersize": 7.0}
+_MIDDLING = {"linewidth": 1.7, "linestyle": "-", "markersize": 4.5}
+_DASHED = {"linewidth": 1.3, "linestyle": (0, (3.5, 2)), "markersize": 4.5}
+_THIN = {"linewidth": 0.9, "linestyle": (0, (2, 2)), "markersize": 2.5}
+_PUBLISHED = "_published"  # a label that starts with an underscore stays out of a legend
+_MARKERS_ON_A_CURVE = 8
+_NAME_HEIGHT = 0.036  # of a panel
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+    stroke: dict[str, Any]
+
+
+# Methods that meet in a figure have different colours.
+LOOKS = {
+    "auto": Look("#5D3A9B", "p", _DASHED),
+    "FPCA": Look(_BLUE, "o", _MIDDLING),
+    "FPC1": Look(_GREEN, "^", _DASHED),
+    "SDP": Look(_RED, "s", _DASHED),
+    "Nuclear-norm": Look(_PINK, "D", _DASHED),
+    "SVT": Look(_ORANGE, "v", _DASHED),
+    "LB": Look(_RED, "s", _DASHED),
+    "ALB": Look(_BLUE, "o", _MIDDLING),
+    "IHTr": Look(_ORANGE, "o", _WIDE),
+    "IHTMSr": Look(_BLACK, "^", _THIN),
+    "FPCAr": Look(_SKY, "s", _MIDDLING),
+    "FALM": Look(_SKY, "o", _WIDE),
+    "FALM-S": Look(_BLUE, "^", _DASHED),
+    "FISTA": Look(_RED, "s", _MIDDLING),
+    "ALM": Look(_ORANGE, "o", _WIDE),
+    "ALM-S": Look(_GREEN, "v", _DASHED),
+    "ISTA": Look(_PINK, "s", _WIDE),
+    "SALSA": Look("#555555", "X", _DASHED | {"markersize": 6.0}),
+    "SADAL": Look(_BLACK, "D", _THIN),
+    "MSA": Look(_ORANGE, "o", _WIDE),
+    "Grad": Look(_BLACK, "D", _THIN),
+    "FaMSA": Look(_SKY, "s", _WIDE),
+    "FaMSA-s": Look(_RED, "^", _DASHED),
+    "Nest": Look(_GREEN, "v", _MIDDLING),
+}
+# For any other label: colours of Paul Tol's muted scheme, which no method above has.
+_OTHER_COLOURS = ["#882255", "#999933", "#117733", "#332288", "#AA4499"]
+_OTHER_MARKERS = "*HPh<>d"
+_OTHER_DASHES = ["-.", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1))]
+
+
+def look(method: str) -> Look:
+    """It depends on the label alone, and not on which other methods a figure has."""
+    if method in LOOKS:
+        return LOOKS[method]
+    code = zlib.crc32(method.encode())  # hash() changes from one process to the next
+    colour, marker, dashes = (
+        choices[code % len(choices)] for choices in (_OTHER_COLOURS, _OTHER_MARKERS, _OTHER_DASHES)
+    )
+    return Look(str(colour), str(marker), _DASHED | {"linestyle": dashes})
+
+
+def draw_curve(
+    axes: Axes,
+    method: str,
+    values: ArrayLike,
+    at: ArrayLike | None = None,
+    stagger: float | None = None,
+) -> None:
+    """A method's values, by default at iterations 1, 2, ...
+
+    With `stagger`, from 0 to 1, it gets filled markers that start so far into their spacing.
+    """
+    colour, marker, stroke = look(method)
+    style: dict[str, Any] = stroke | {"color": colour, "zorder": 2 + 0.1 / stroke["linewidth"]}
+    if stagger is not None:
+        spacing = max(1, np.size(values) // _MARKERS_ON_A_CURVE)
+        style |= {"marker": marker, "markevery": (int(stagger * spacing), spacing)}
+        style |= {"markersize": 3.5 + stroke["linewidth"]}
+    axes.plot(
+        np.arange(1, np.size(values) + 1) if at is None else at, values, label=method, **style
+    )
+
+
+def mark_published(axes: Axes, method: str, at: ArrayLike, values: ArrayLike) -> None:
+    """Open markers, which no figure uses for anything else."""
+    if np.size(values):
+        axes.plot(
+            at, values, linestyle="", label=f"{_PUBLISHED} {method}", zorder=3, **_open(method)
+        )
+
+
+def name_ends(axes: Axes) -> None:
+    """Each curve's name to the right of linear axes, tied to its end. Coinciding ones fan out."""
+    curves = [line for line in axes.lines if not str(line.get_label()).startswith("_")]
+    ends = {str(line.get_label()): np.asarray(line.get_xydata())[-1:] for line in curves}
+    finite = {method: end[0] for method, end in ends.items() if end.size and np.isfinite(end).all()}
+    (low, high), height = axes.get_ylim(), -np.inf
+    for method, (x, y) in sorted(finite.items(), key=lambda pair: pair[1][1]):
+        height = max((y - low) / (high - low), height + _NAME_HEIGHT)
+        colour = look(method).colour
+        tie = {"arrowstyle": "-", "color": colour, "lw": 0.6, "relpos": (0, 0.5), "shrinkA": 0}
+        axes.annotate(
+            method,
+            (x, y),
+            (1.06, height),
+            textcoords="axes fraction",
+            va="center",
+            size=7,
+            arrowprops=tie,
+        )
+
+
+def legend_above(figure: Figure, *all_axes: Axes) -> None:
+    """Each method's line, with its marker if it has published points."""
+    lines = {str(line.get_label()): line for axes in all_axes for line in axes.lines}
+    keys = {label: Line2D([], []) for label in lines if not label.startswith("_")}
+    marked = [method for method in keys if f"{_PUBLISHED} {method}" in lines]
+    for method, key in keys.items():
+        key.update_from(lines[method])
+        if method in marked:
+            key.set(**_open(method))
+    title = "Lines are ours, and open markers are the published values."
+    figure.legend(
+        keys.values(),
+        keys,
+        loc="outside upper center",
+        ncols=len(keys) if len(keys) <= 6 else (len(keys) + 1) // 2,
+        handlelength=3.5,
+        title=title if marked else None,
+        title_fontsize=8,
+    )
+
+
+def _open(method: str) -> dict[str, Any]:
+    colour, marker, stroke = look(method)
+    return {
+        "marker": marker,
+        "ms": stroke["markersize"],
+        "mec": colour,
+        "fillstyle": "none",
+        "mew": 0.9,
+    }
