@@ -23,18 +23,29 @@ experiments:
     task: deblurring
     data: cameraman
     constants: &blur {size: 9, deviation: 0.56}
-    cases: [{tau: [0.05, 0.25, 0.5, 2.5]}]
+    cases: &steps [{tau: [0.05, 0.25, 0.5, 2.5]}]
     tuning: [tau]
     methods:
       MSA: &section_5_4_2
         {method: msa, tv: 0.001, wavelet: 0.035, smoothing: 1.0e-4, tol: 0, max_iter: 500}
-      FaMSA: {<<: *section_5_4_2, method: famsa}
-      FaMSA-s: {<<: *section_5_4_2, method: famsa-s}
-      Grad: {<<: *section_5_4_2, method: grad}
+      FaMSA: &famsa {<<: *section_5_4_2, method: famsa}
+      FaMSA-s: &famsa_s {<<: *section_5_4_2, method: famsa-s}
+      Grad: &grad {<<: *section_5_4_2, method: grad}
       auto: {method: auto, tv: 0.001, wavelet: 0.035, tol: 0, max_iter: 500}
     smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {FaMSA-s: 0, Grad: 0, auto: 0}}
 
-  tv_deblurred:
+  tv_deblurring_inferred:
+    instance: images:blurred
+    task: faulty_deblurring
+    data: cameraman
+    constants: *blur
+    cases: *steps
+    tuning: [tau]
+    methods: {MSA: *section_5_4_2, FaMSA: *famsa, FaMSA-s: *famsa_s, Grad: *grad}
+    default: {cases: [{tau: [0.5, 2.5]}]}
+    smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {"*": 0, FaMSA: 1}}
+
+  tv_deblurred: &tv_deblurred
     instance: images:blurred
     task: deblurring
     data: cameraman
@@ -44,6 +55,8 @@ experiments:
     methods:
       MSA: {<<: *section_5_4_2, max_iter: 200}
     smoke: {cases: [{tau: 2.5, stride: 16}]}
+
+  tv_deblurred_inferred: {<<: *tv_deblurred, task: faulty_deblurring, smoke: {cases: []}}
 
   mri:
     instance: images:partial_fourier
@@ -72,6 +85,12 @@ items:
       tau=0.5: [20, 40, 60, 80, 100, 120, 140, 160, 180, 200, 220, 240, 260, 280, 300, 500]
       tau=2.5: [20, 40, 60, 80, 100, 120, 140, 160, 180, 200, 500]
     measures: [objective_k, ISNR]
+    inferred: &faulty_gradients
+      experiments: [tv_deblurring_inferred]
+      settings: >-
+        The wavelet term's gradient is βΦᵀclip(x/σ), without its inner Φ, on vectors in MATLAB's
+        order, and total variation's gradient is left out. The TV subproblem's point is scored, not
+        the mean of the three.
   figure_5_1:
     label: Figure 5.1
     caption: The objective and the ISNR of deblurring with total variation and wavelets.
@@ -80,6 +99,7 @@ items:
     only: {tau: [0.05, 0.25, 0.5]}
     plot: splitting
     options: {published: [table_5_2]}
+    inferred: *faulty_gradients
   figure_5_2:
     label: Figure 5.2
     caption: Deblurring by 200 iterations of MSA with μ = 5.
@@ -87,6 +107,7 @@ items:
     plot: restoration
     options: {observed: blurred, published: [figure_5_2]}
     measures: [final_ISNR]
+    inferred: {<<: *faulty_gradients, experiments: [tv_deblurred_inferred]}
   mri:
     label: Compressed-sensing MRI
     caption: A phantom from noisy samples of its spectrum along radial lines, by equation 1.2.14.

@@ -23,7 +23,12 @@ from workbench.methods import catalog
 
 _TASKS, _PLOTS = "workbench.experiments.tasks", "workbench.report.plots"
 # The sources' own names for a weight or a step, which these tasks translate.
-_TASK_SETTINGS = {"completion": ["mu"], "deblurring": ["tau"], "median": ["tau"]}
+_TASK_SETTINGS = {
+    "completion": ["mu"],
+    "deblurring": ["tau"],
+    "faulty_deblurring": ["tau"],
+    "median": ["tau"],
+}
 
 
 def check_config(config: Spec, schema_path: Path, command_line: Spec | None = None) -> None:

@@ -1,0 +1,68 @@
+"""Deblurring as we infer that Table 5.2 was run: the library's methods, on other gradients."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench.datasets.readers import Arrays
+from workbench.experiments.chapter5.faulty_gradients import (
+    VariationWithoutGradient,
+    WaveletsWithoutAnalysis,
+)
+from workbench.experiments.tasks.outcome import Record, curve, timed, with_gradient_step
+from workbench.kernels.arrays import Array
+from workbench.linalg.imaging import Blur
+from workbench.methods.driver import Callback, Progress, Result, Step, drive
+from workbench.methods.imaging.problem import deblurring
+from workbench.methods.method import Request
+
+MODEL = "deblur"
+
+
+def _deblur(
+    image: Array,
+    kernel: Array,
+    *,
+    tv: float,
+    wavelet: float,
+    smoothing: float,
+    method: str,
+    tol: float,
+    max_iter: int,
+    callback: Callback,
+    step: float,
+) -> Result[Array]:
+    """The printed objective is scored, at the TV subproblem's point if the method splits."""
+    printed = deblurring(Blur(kernel, image.shape), image[None], tv, wavelet)
+    variation = VariationWithoutGradient(tv, smoothing)
+    wavelets = WaveletsWithoutAnalysis(wavelet, smoothing, len(image))
+    faulty = replace(printed, terms=[variation, wavelets, printed.terms[-1]])
+    steps, control = Request(method, tol, max_iter, callback, {"step": step}).start(MODEL, faulty)
+
+    def scored_steps() -> Iterator[Step]:
+        for each in steps:
+            yield each if variation.last_point is None else replace(each, x=variation.last_point)
+
+    return drive(scored_steps(), control, printed.score, lambda x: x[0])
+
+
+def run(instance: Arrays, settings: dict[str, Any], seed: int) -> Record:
+    truth, observed, errors = instance["truth"], instance["observed"], []
+
+    def score(now: Progress) -> None:
+        errors.append(np.linalg.norm(now.x - truth))
+
+    settings = with_gradient_step(settings, term_count=3)
+    result, record = timed(_deblur, observed, instance["kernel"], callback=score, **settings)
+    isnrs = 20 * np.log10(np.linalg.norm(observed - truth) / np.array(errors))
+    curves = {"objectives": curve(result, "objective"), "isnrs": isnrs}
+    return record | curves | {"isnr": float(isnrs[-1]), "estimate": result.x.astype(np.float32)}
+
+
+def warm_up(method: str) -> None:
+    image = np.arange(64.0).reshape(8, 8)
+    instance = {"truth": image + 1, "observed": image, "kernel": np.ones((3, 3)) / 9}
+    weights = {"tv": 0.1, "wavelet": 0.1, "smoothing": 0.1}
+    run(instance, weights | {"method": method, "tau": 0.1, "tol": 0, "max_iter": 3}, seed=0)
