@@ -20,13 +20,54 @@ experiments:
   wrong_rank:
     instance: sensing:gaussian
     task: sensing
-    cases: [{n: 60, p: 720, r: 3, rank: [1, 2, 3, 4, 5, 6]}]
+    cases: [{n: 60, p: 720, r: 3, rank: [3, 4, 5, 6]}]
     tuning: [rank]
     trials: 10
     methods: &given_rank {IHTr: *ihtr, IHTMSr: *ihtmsr, FPCAr: *fpcar}
-    paper: {minutes: 20}
     default: {trials: 1}
     smoke: {cases: [{n: 12, p: 110, r: 3, rank: 4}], trials: {"*": 0, IHTr: 1}}
+
+  # No matrix of these ranks is near the true one, so more iterations could change nothing.
+  too_low_rank:
+    instance: sensing:gaussian
+    task: sensing
+    cases: [{n: 60, p: 720, r: 3, rank: [1, 2]}]
+    tuning: [rank]
+    trials: 10
+    methods:
+      IHTr: {<<: *ihtr, max_iter: 400}
+      IHTMSr: {<<: *ihtmsr, max_iter: 400}
+      FPCAr: {<<: *fpcar, inner_iter: 20}
+    default: {trials: 1}
+    smoke: {cases: []}
+
+  # Without a `step`, a method takes 1/λmax(AᵀA).
+  wrong_rank_inferred:
+    instance: sensing:gaussian
+    task: sensing
+    constants: &as_drawn {orthonormal: false}
+    cases: [{n: 60, p: 720, r: 3, rank: [3, 4, 5, 6]}]
+    tuning: [rank]
+    trials: 10
+    methods:
+      IHTr: &safe_ihtr {method: iht, max_iter: 10000}
+      IHTMSr: {<<: *safe_ihtr, method: ihtms}
+      FPCAr: {<<: *safe_ihtr, method: "workbench.experiments.chapter3:hurried_fpca", inner_iter: 10}
+    paper: {minutes: 20}
+    default: {cases: [{n: 60, p: 720, r: 3, rank: [3, 4]}], trials: 1}
+    smoke: {cases: []}
+
+  unit_step:
+    instance: sensing:gaussian
+    task: sensing
+    constants: *as_drawn
+    cases: [{n: 60, p: 720, r: [1, 2, 3]}]
+    trials: 3
+    methods:
+      unit-step: {<<: *ihtr, max_iter: 2000}
+      safe-step: {method: iht, rank: known, max_iter: 2000}
+    default: {trials: 1}
+    smoke: {cases: []}
 
   sensing_curves:
     instance: sensing:gaussian
@@ -54,8 +95,25 @@ experiments:
       FPCAr: {<<: [*loose, *fpcar], inner_iter: 8}
       FPCA: {<<: [*loose, *fpca], inner_iter: 8}
     paper: {mem_mb: 4000, minutes: 20}
-    default: {cases: [{height: 20, width: 24, frames: 20}], trials: 1}
-    smoke: {cases: [{height: 5, width: 6, frames: 20}], trials: {"*": 0, FPCA: 1}}
+    default: {cases: [{height: 20, width: 24, frames: 20, whole: true}], trials: 1}
+    smoke: {cases: [{height: 5, width: 6, frames: 20, whole: true}], trials: {"*": 0, FPCA: 1}}
+
+  # A small crop has the same largest rank, and so the same size of sketch, as the published one.
+  video_sketches:
+    instance: sensing:video
+    task: sensing
+    data: xiph
+    cases: [{height: 14, width: 17, frames: 20}]
+    trials: 2
+    one_instance: true
+    methods:
+      IHT-pixels: {<<: [*loose, *iht]}
+      IHT-frames: {<<: [*loose, *iht], method: "workbench.experiments.chapter3:iht_by_frames"}
+      FPCA-pixels: {<<: [*loose, *fpca], inner_iter: 8}
+      FPCA-frames:
+        {<<: [*loose, *iht], method: "workbench.experiments.chapter3:fpca_by_frames", inner_iter: 8}
+    default: {cases: []}
+    smoke: {cases: []}
 
 items:
   table_3_2: &table_3_2
@@ -84,7 +142,12 @@ items:
   table_3_6:
     label: Table 3.6
     caption: A true rank of 3, with other ranks given, and with the rank rule.
-    experiments: [wrong_rank, sensing]
+    experiments: [too_low_rank, wrong_rank, sensing]
+    inferred:
+      experiments: [wrong_rank_inferred]
+      settings: >-
+        A is Gaussian as drawn, with the step 1/λmax(AᵀA) and at most 10,000 iterations. FPCAr takes
+        10 steps at each weight but the last.
     methods: [IHTr, IHTMSr, FPCAr, IHT, IHTMS, FPCA]
     only: {r: [3]}
     measures: [NS, AT, RA]
@@ -101,8 +164,22 @@ items:
     options: {curves: {distances: '$\|X^k - X^*\|_F$'}}
   figure_3_2:
     label: Figure 3.2
-    caption: Three frames of the video, of its best approximation of rank 5, and of its recovery.
+    caption: >-
+      Three frames of the video, of its best approximation of rank 5, and of its recovery. The paper
+      scale crops each frame's centre, as the thesis does. The smaller scales shrink the whole frame.
     experiments: [compressed_video]
     methods: [FPCA]
     plot: compressed_video
     options: {frames: [4, 12, 18]}
+  erratum_unit_step:
+    label: "Erratum: the unit step of chapter 3"
+    caption: IHTr on Gaussian A as drawn, with the printed unit step and with the step 1/λmax(AᵀA).
+    experiments: [unit_step]
+    measures: [NS, iterations, RA]
+  erratum_video_rank:
+    label: "Erratum: the rank rule on the video"
+    caption: >-
+      The rank rule ends under Table 3.7's rank of 5, whether the linear-time SVD samples the pixels
+      or the frames.
+    experiments: [video_sketches]
+    measures: [rank, error]

@@ -48,7 +48,7 @@ measures:
   objective_error: {heading: objective error, field: objective_error, band: error}
   violation: {field: violation, band: error}
   optgap: {field: split_gap, band: error}
-  l1: {heading: l1 norm, field: l1, format: ".3g"}
+  l1: {heading: l1 norm, field: l1, band: magnitude, format: ".3g"}
   report_objective: {heading: objective, field: report_objective, band: objective, format: ".4g"}
   misfit: {field: misfit, band: error}
   nuclear_norm: {heading: nuclear norm, field: nuclear_norm, band: magnitude, format: ".4g"}

@@ -10,6 +10,16 @@ experiments:
       ALB: {method: alb, max_iter: 1000}
     smoke: {cases: [{n: 20, p: 300, r: 1}], trials: {LB: 0}}
 
+  alb_weight:
+    instance: completion:random_entries
+    task: completion
+    cases: [{n: 100, p: 3000, r: 3}]
+    methods:
+      LB: {method: lb, max_iter: 3000}
+      ALB-printed: {method: "workbench.experiments.poster_alb:as_printed", max_iter: 3000}
+      ALB: {method: alb, max_iter: 3000}
+    smoke: {cases: []}
+
   denoising:
     instance: images:noisy
     task: denoising
@@ -29,6 +39,13 @@ items:
     plot: distances
     options: {curves: {residuals: relative residual, errors: relative error}}
     measures: [FR, iterations, error, time]
+  erratum_alb_weight:
+    label: "Erratum: the weight of ALB"
+    caption: >-
+      ALB with the printed weight 3/(k + 2) and with (2k + 3)/(k + 3), beside plain linearized
+      Bregman. Each stops at a relative residual of 1e-4, or after 3,000 iterations.
+    experiments: [alb_weight]
+    measures: [iterations, misfit, error]
   poster_tv:
     label: Poster, denoising
     caption: Total variation denoising after 25 iterations of ADAL.

@@ -4,18 +4,29 @@ experiments:
     instance: regression:exact_system
     task: lad
     constants: {density: 0.1}
-    cases: [&lad_1 {m: 128, n: 256}, &lad_2 {m: 256, n: 512}, &lad_3 {m: 512, n: 1024},
+    cases: &lad_cases [&lad_1 {m: 128, n: 256}, &lad_2 {m: 256, n: 512}, &lad_3 {m: 512, n: 1024},
                        {m: 1024, n: 2048}]
     record: {weight: 0.01}
     methods:
       HiGHS: {method: highs}
       ALM-ISTA: {method: alm-ista, penalty: 1.0e-3}
       ALM-FISTA: {method: alm-fista, penalty: 1.0e-3}
-      ADMM: {method: admm, penalty: 1.0e-3, dual_step: 1.618}
+      ADMM: &lad_admm {method: admm, penalty: 1.0e-3, dual_step: 1.618}
       auto: {method: auto}
     paper: {mem_mb: 2000}
     default: {cases: [*lad_1, *lad_2, *lad_3]}
     smoke: {cases: [{m: 20, n: 30}], trials: {"*": 0, ADMM: 1, auto: 1}}
+
+  lad_inferred:
+    instance: regression:exact_system
+    task: lad
+    constants: {density: 0.1}
+    cases: *lad_cases
+    record: {weight: 0.01}
+    methods:
+      ADMM: {<<: *lad_admm, method: "workbench.experiments.report_admm:until_still"}
+    default: {cases: [*lad_1, *lad_2, *lad_3]}
+    smoke: {cases: []}
 
   # The report's loss has no factor ½, so its step of 0.1 is our 0.2. Its matrices are not published;
   # ours have about their nuclear norms.
@@ -23,7 +34,7 @@ experiments:
     instance: completion:random_entries
     task: completion
     stands_in: &unpublished seeded instances, since the report's are not published
-    cases: [{n: 40, p: 640, r: 3, mu: &mus [0.1, 0.01, 0.001]}]
+    cases: &small [{n: 40, p: 640, r: 3, mu: &mus [0.1, 0.01, 0.001]}]
     tuning: [mu]
     methods:
       SDP: {method: sdp}
@@ -37,10 +48,25 @@ experiments:
     instance: completion:random_entries
     task: completion
     stands_in: *unpublished
-    cases: [{n: 100, p: 3000, r: 2, mu: *mus}, {n: 200, p: 16000, r: 10, mu: *mus}]
+    cases: &large [&medium {n: 100, p: 3000, r: 2, mu: *mus}, {n: 200, p: 16000, r: 10, mu: *mus}]
     tuning: [mu]
     methods: {SDP: {method: nuclear}, ISTA: *ista, FISTA: *fista, ADMM: *admm}
     smoke: {cases: []}
+
+  penalised_small_inferred: &one_stage
+    instance: completion:random_entries
+    task: completion
+    stands_in: *unpublished
+    cases: *small
+    tuning: [mu]
+    # So steep a decay makes the last weight the first.
+    methods: {ISTA: {<<: *ista, decay: 1.0e-12, inner_iter: 1000}}
+    smoke: {cases: []}
+
+  penalised_large_inferred:
+    <<: *one_stage
+    cases: *large
+    default: {cases: [*medium]}
 
 items:
   report_table_1:
@@ -50,23 +76,33 @@ items:
       for its split problem, and gap is the certified one. The values in brackets beside HiGHS are
       Mosek's.
     experiments: [lad]
+    inferred:
+      experiments: [lad_inferred]
+      settings: >-
+        ADMM stops when the relative change of x is under 1e-10, whatever the violation. Its optgap
+        is the last change of the objective.
     measures: [time, objective_error, violation, optgap, gap, error, l1]
   report_table_2: &report_table_2
     label: Report, Table 2
     caption: >-
       Penalised completion, with the report's objective. SDP is CVXPY, and the values in brackets
-      beside it are Mosek's.
+      beside it are Mosek's. The report heads the nuclear norm as a Frobenius norm.
     experiments: [penalised_small]
+    inferred: &no_continuation
+      experiments: [penalised_small_inferred]
+      settings: ISTA has no continuation, and ends after 1,000 iterations at the given μ.
     measures: [time, report_objective, misfit, error, nuclear_norm]
   report_table_3:
     <<: *report_table_2
     label: Report, Table 3
     caption: As the report's Table 2, at 100 x 100. SDP is our own nuclear-norm solver.
     experiments: [penalised_large]
+    inferred: &large_inferred {<<: *no_continuation, experiments: [penalised_large_inferred]}
     only: {n: [100]}
   report_table_4:
     <<: *report_table_2
     label: Report, Table 4
     caption: As the report's Table 3, at 200 x 200.
     experiments: [penalised_large]
+    inferred: *large_inferred
     only: {n: [200]}

@@ -1,6 +1,15 @@
 # What is known of each number outside its band. docs/reproduction.md gives the form of a note.
 - item: table_3_6
+  row: "* rank=6"
+  note: >-
+    The printed unit step needs orthonormal rows, and there it recovers every matrix. With the
+    step 1/λmax on A as drawn, the runs end at the limit of 10,000 iterations with errors near
+    the 1e-3 that counts as recovery. So few recover, as published, and perhaps none.
+
+- item: table_3_6
+  row: "* rank=[45]"
+  column: "* RA"
   verdict: better
   note: >-
-    With too high a rank given, ours converges where the thesis's is slow. Our measurements have
-    orthonormal rows, since its unit step diverges on them as drawn.
+    The printed unit step needs orthonormal rows, and there a spare rank hardly slows it. The step
+    1/λmax on A as drawn converges more slowly, so the same stopping rule leaves the published error.

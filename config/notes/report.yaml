@@ -1,21 +1,45 @@
 # What is known of each number outside its band. docs/reproduction.md gives the form of a note.
 - item: report_table_1
-  column: ADMM optgap
+  column: "* l1 norm"
   note: >-
-    The report says that ADMM stops on a change of 1e-10 between steps, and ours does. That leaves a
-    larger gap than the report prints.
+    Every method finds the planted solution, so this is the norm of a random vector. The report's
+    draw is not published. From draw to draw it varies by 5% at the largest size, and 15% at the least.
 
 - item: report_table_1
-  column: "* optgap|* violation"
-  note: Both runs meet the relative tolerance of 1e-10. How far under it they end is up to the last step.
+  column: HiGHS objective error
+  note: >-
+    The published value is where Mosek's interior point method stopped. We do not have Mosek, and
+    HiGHS ends on a vertex.
 
 - item: report_table_1
   column: "* rel. error"
   verdict: better
   note: >-
-    The report measures errors from Mosek's solution, so they include Mosek's own. Ours are from the
-    planted solution.
+    The report measures from Mosek's solution, so this is Mosek's own error: it is the same for the
+    three methods. Ours is from the planted solution.
 
 - item: report_table_1
+  column: ADMM optgap
+  note: >-
+    Ours is the gap in line 2 of Algorithm 4. The report does not define the column, and its values
+    for ADMM are nearer to the last change of the objective, which is the inferred value.
+
+- item: report_table_1
+  column: ADMM objective error|ADMM violation
   verdict: better
-  note: Errors at the level of the solvers' tolerances, on another instance.
+  note: >-
+    Our ADMM stops when both the change of x and the violation are under 1e-10. The report's
+    violations are above that, so it tested the change alone, as the inferred run does.
+
+- item: report_table_1
+  column: ALM-* objective error
+  verdict: better
+  note: >-
+    The cause is not known. The published error is 28 to 62 times the violation beside it. Ours is
+    under the violation, at the same tolerance.
+
+- item: report_table_1
+  column: ALM-* optgap
+  note: >-
+    Each run stops at a tolerance of 1e-10, ours relative to the objective. How far under it the gap
+    ends is up to the last step.

@@ -17,10 +17,12 @@ def draw(evidence: Evidence, frames: list[int]) -> Figure:
         f"best rank {rank}": (u[:, :rank] * values[:rank]) @ vt[:rank],
         f"recovered by {record['method']}": record["estimate"],
     }
-    figure, all_axes = panels(3 * len(frames), 3, aspect=0.7)
+    figure, all_axes = panels(3 * len(frames), 3, aspect=0.9)
     places = iter(all_axes)
     for frame in frames:
         for name, video in versions.items():
             picture = video[:, frame - 1].reshape(instance["frame_shape"])
-            show_picture(next(places), picture, f"frame {frame}, {name}")
+            axes = next(places)
+            show_picture(axes, picture, f"frame {frame}, {name}")
+            axes.images[0].set_interpolation("lanczos")  # so few pixels would show as squares
     return figure

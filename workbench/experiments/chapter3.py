@@ -1,0 +1,53 @@
+"""Readings of the thesis's chapter 3 that the library does not offer, as evidence for the errata."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from workbench.kernels.sketch import ON_GRADIENT
+from workbench.linalg.lowrank import LowRank
+from workbench.linalg.measurements import LinearMap
+from workbench.methods.completion.continuation import continuation, falling_weights
+from workbench.methods.completion.fpca import fpca
+from workbench.methods.completion.iht import iht
+from workbench.methods.completion.problem import Completion
+from workbench.methods.completion.sketching import SketchedIteration
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import Method, method
+
+_DECAY, _RANK_TOL = 0.25, 1e-2  # Table 3.1
+
+
+@method(tol=fpca.tol, max_iter=fpca.max_iter, takes=("rank",))
+def hurried_fpca(problem: Completion, control: Control, *, inner_iter: int) -> Iterator[Step]:
+    """FPCA whose limit on the steps at one weight does not hold for the last weight."""
+    iteration = SketchedIteration(problem, control, None, None, _RANK_TOL, ON_GRADIENT)
+    *earlier, last = falling_weights(problem, _DECAY)
+    for step in continuation(iteration, earlier, inner_iter, control):
+        yield Step(step.x, count=step.count)
+    yield from continuation(iteration, [last], control.max_iter, control)
+
+
+@method(tol=iht.tol, max_iter=iht.max_iter)
+def iht_by_frames(problem: Completion, control: Control, *, step: float) -> Iterator[Step]:
+    """IHT whose linear-time SVD samples the short side."""
+    return _transposed(iht, problem, control, step=step)
+
+
+@method(tol=fpca.tol, max_iter=fpca.max_iter)
+def fpca_by_frames(
+    problem: Completion, control: Control, *, step: float, inner_iter: int
+) -> Iterator[Step]:
+    """FPCA whose linear-time SVD samples the short side."""
+    options = {"step": step, "inner_iter": inner_iter, "rank_rule": "gradient"}
+    return _transposed(fpca, problem, control, **options)
+
+
+def _transposed(
+    solver: Method, problem: Completion, control: Control, **options: object
+) -> Iterator[Step]:
+    """The steps of a method that solves for Xᵀ."""
+    assert isinstance(problem.operator, LinearMap)
+    operator = LinearMap(problem.operator.as_matrix(), problem.shape[::-1], "F")
+    for step in solver.algorithm(replace(problem, operator=operator), control, **options):
+        u, values, v = step.x.svd()
+        yield replace(step, x=LowRank(v * values, u))

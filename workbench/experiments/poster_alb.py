@@ -1,0 +1,24 @@
+"""The poster's accelerated linearized Bregman method, with its weight as misprinted."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from workbench.linalg.vectors import norm
+from workbench.methods.completion.linearized_bregman import alb
+from workbench.methods.completion.problem import Completion
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+
+
+@method(tol=alb.tol, max_iter=alb.max_iter)
+def as_printed(problem: Completion, control: Control) -> Iterator[Step]:
+    """`alb` with the weight 3/(k + 2), which is under 1 from k = 2 on and so damps each step."""
+    shrink = problem.adjoint_shrinker(5 * math.sqrt(math.prod(problem.shape)), control)
+    b, step = problem.b, problem.safe_step
+    y = ahead = step * b
+    for k in itertools.count():
+        x, image = shrink(ahead)
+        yield Step(x, norm(b - image) / norm(b))
+        y, previous = ahead + step * (b - image), y
+        ahead = previous + 3 / (k + 2) * (y - previous)

@@ -1,0 +1,26 @@
+"""The report's linearized ADMM, stopped and scored as we infer from its Table 1."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.linalg.vectors import relative_distance
+from workbench.methods.driver import Control, Step
+from workbench.methods.method import method
+from workbench.methods.regression.alm import linearized_admm
+from workbench.methods.regression.problem import LadLasso
+
+
+@method(tol=linearized_admm.tol, max_iter=linearized_admm.max_iter)
+def until_still(
+    problem: LadLasso, control: Control, *, penalty: float, dual_step: float
+) -> Iterator[Step]:
+    """It stops on the relative change of x alone, and its optgap is the objective's last change."""
+    previous, objective = np.zeros(problem.matrix.shape[1]), math.inf
+    for step in linearized_admm.algorithm(problem, control, penalty=penalty, dual_step=dual_step):
+        # x rests at zero until the multiplier has grown, which is no convergence.
+        step.residual = relative_distance(step.x, previous) if step.x.any() else math.inf
+        step.details["split_gap"] = abs(step.details["split_objective"] - objective)
+        previous, objective = step.x, step.details["split_objective"]
+        yield step
