@@ -104,23 +104,26 @@ class HaarBasis:
 
 
 class HaarFrame:
-    """The undecimated, periodic Haar frame: three levels of details and the approximation.
+    """The undecimated, periodic Haar frame: `levels` of details and the approximation.
 
     It is a Parseval frame: synthesis is both the adjoint of analysis and its left inverse.
     """
 
-    _LEVELS = 3
+    def __init__(self, levels: int = 3) -> None:
+        self._levels = levels
 
     def analyse(self, picture: Array) -> Array:
-        coefficients = np.empty((len(picture), 3 * self._LEVELS + 1, *picture.shape[1:]))
-        for place, block in self.analyse_in_blocks(picture):
-            coefficients.ravel()[place] = block
+        coefficients = np.empty((len(picture), 3 * self._levels + 1, *picture.shape[1:]))
+        for low, bands in zip(picture, coefficients, strict=True):
+            for level in range(self._levels):
+                low = haar.split_level(bands[3 * level : 3 * level + 3], low, level, thread_count())
+            bands[-1] = low
         return coefficients
 
     def analyse_in_blocks(self, picture: Array) -> Blocks:
         details, start, threads = np.empty((3, *picture.shape[1:])), 0, thread_count()
         for low in picture:
-            for level in range(self._LEVELS):
+            for level in range(self._levels):
                 low = haar.split_level(details, low, level, threads)
                 # Band by band, so that each thread meets the same rows in every pass.
                 for band in details:

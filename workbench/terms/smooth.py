@@ -53,7 +53,7 @@ class LeastSquares:
 
 def gradient_blocks(term: Smooth, x: Array) -> Blocks:
     """The gradient in pieces, if the term can make each while the last is still in the cache."""
-    if isinstance(term, LeastSquares):
+    if isinstance(term, LeastSquares) and type(term).gradient is LeastSquares.gradient:
         return term._blocks(x)
     return [(slice(None), term.gradient(x).ravel())]
 

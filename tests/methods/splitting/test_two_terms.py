@@ -150,3 +150,24 @@ def test_fused_fista_follows_the_plain_statement():
 def test_bad_terms_are_named(terms, settings, message):
     with pytest.raises(ValueError, match=message):
         wb.minimize(terms, START, **settings)
+
+
+@pytest.mark.parametrize("smoothing", [None, 0.01])
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_one_weight_takes_the_same_steps_as_a_weight_for_each_entry(method, smoothing):
+    fused, plain = (
+        iterates([LOSS, wb.L1(weight)], method, 10, smoothing=smoothing)
+        for weight in (8, np.full(15, 8))
+    )
+    np.testing.assert_allclose(fused[0], plain[0], atol=1e-8)
+    assert fused[1] == plain[1]
+
+
+@pytest.mark.parametrize("method", ["ista", "fista"])
+def test_a_subclass_of_least_squares_keeps_its_own_gradient(method):
+    class Tilted(wb.LeastSquares):
+        def gradient(self, x):
+            return super().gradient(x) + 1
+
+    found, _ = iterates([Tilted(A, B), wb.L1(0)], method, 1, step=STEP)
+    np.testing.assert_allclose(found[0], START - STEP * (LOSS.gradient(START) + 1))

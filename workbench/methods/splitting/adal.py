@@ -1,13 +1,16 @@
 """The alternating direction augmented Lagrangian methods (thesis, Algorithms 4.1 and 4.2)."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.kernels.arrays import Array
-from workbench.linalg.vectors import add_difference, add_scaled, norm, ratio
+from workbench.kernels.entrywise import squared_distance_and_norm
+from workbench.linalg.vectors import add_scaled, norm, ratio
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import Method, method
+from workbench.methods.splitting.moves import y_step
 from workbench.methods.splitting.problem import Composite, smoothed
 from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import Proximable, is_smooth
@@ -25,21 +28,19 @@ def alternate(
 
     After each of the two, the multiplier takes a step: (0, 1) is ADAL, and (1, 1) is SADAL.
     """
-    after_x, after_y = dual_steps
     while True:
         mu = size.value
         x = f.prox(add_scaled(y, mu, multiplier), mu)
-        if after_x:
-            multiplier = add_difference(multiplier, -after_x / mu, x, y)
-        y = g.prox(add_scaled(x, -mu, multiplier), mu)
-        multiplier = add_difference(multiplier, -after_y / mu, x, y)
+        y, multiplier = y_step(g, x, y, multiplier, mu, dual_steps)
         yield x, y, multiplier
         size.lower()
 
 
 def splitting_residual(x: Array, y: Array, previous: Array, pull: float) -> float:
     """How far x is from y, and y from the last y. `pull` is μ‖λ‖, a scale for when y is zero."""
-    return ratio(max(norm(x - y), norm(y - previous)), max(norm(y), pull))
+    apart, size = squared_distance_and_norm(y.ravel(), x.ravel())
+    moved, _ = squared_distance_and_norm(y.ravel(), previous.ravel())
+    return ratio(math.sqrt(max(apart, moved)), max(math.sqrt(size), pull))
 
 
 def _declare(dual_steps: tuple[float, float]) -> Method:

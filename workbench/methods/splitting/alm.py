@@ -8,15 +8,17 @@ from typing import Any, Literal
 
 from workbench.checks.numbers import fraction
 from workbench.kernels.arrays import Array
-from workbench.linalg.vectors import add_difference, add_scaled, dot, norm, relative_distance
+from workbench.kernels.splitting import move_products
+from workbench.linalg.vectors import add_difference, add_scaled, norm, relative_distance
 from workbench.methods.driver import Control, Step
 from workbench.methods.method import method
 from workbench.methods.splitting.adal import splitting_residual
 from workbench.methods.splitting.momentum import nesterov_times, next_time
+from workbench.methods.splitting.moves import gradient_step, multiplier_at, y_step
 from workbench.methods.splitting.problem import Composite, smoothed
 from workbench.methods.splitting.step_size import StepSize
 from workbench.terms.protocols import Proximable, is_smooth
-from workbench.terms.smoothing import Smoothed, least_subgradient
+from workbench.terms.smoothing import Smoothed
 
 # The thesis's smoothing, as a fraction of the step. It is far under what the theorems ask for.
 _LIGHT_SMOOTHING = 1e-6
@@ -39,7 +41,7 @@ def _x_step(size: StepSize, f: Any, g: Any, z: Array) -> Array:
     """The minimiser of Q_g(·, z). A lightly smoothed g is never held to its Lipschitz constant."""
     if size.backtracks and getattr(g, "lipschitz", None) is None:
         return size.descend(g, f, z)
-    return f.prox(add_scaled(z, -size.value, g.gradient(z)), size.value)
+    return f.prox(gradient_step(g, z, size.value), size.value)
 
 
 @method(tol=1e-8, max_iter=10_000)
@@ -84,21 +86,28 @@ def falm(
         x = _x_step(size, f, g, z)
         y = size.descend(f, g, x)
         yield Step(y, relative_distance(y, z))
-        w, previous = add_difference(y, alpha, x, y) if alpha else y, w
-        z = add_difference(w, t / next_t, y, previous)
-        z = add_difference(z, -1 / next_t, w, previous)
+        if alpha:
+            w, previous = add_difference(y, alpha, x, y), w
+            z = add_difference(w, t / next_t, y, previous)
+            z = add_difference(z, -1 / next_t, w, previous)
+        else:
+            w, z = y, add_difference(y, (t - 1) / next_t, y, w)
         size.lower()
 
 
-def _must_skip(g: Proximable, x: Array, z: Array, multiplier: Array, mu: float) -> bool:
+def must_skip(g: Proximable, x: Array, z: Array, multiplier: Array, mu: float) -> bool:
     """Condition (2.3), F(x) > L(x, z; λ), with f(x) taken from both sides."""
-    move, at_z = x - z, g.value(z)
-    model = at_z - dot(multiplier, move) + dot(move, move) / (2 * mu)
-    return g.value(x) > model + 1e-14 * abs(at_z)
+    along, squares = move_products(x.ravel(), z.ravel(), multiplier.ravel())
+    at_z = g.value(z)
+    return g.value(x) > at_z - along + squares / (2 * mu) + 1e-14 * abs(at_z)
 
 
-def _subgradient(g: Any, x: Array) -> Array:
-    return g.gradient(x) if is_smooth(g) else least_subgradient(g, x)
+def linearised_y_step(
+    f: Any, g: Proximable, x: Array, gradient: Array, size: StepSize
+) -> tuple[Array, Array]:
+    """Lines 6 and 7 of Algorithm 5: y and the multiplier, from f's gradient at x."""
+    y = size.descend(f, g, x, gradient)
+    return y, add_difference(gradient, -1 / size.value, x, y)
 
 
 @method(tol=1e-8, max_iter=10_000)
@@ -117,19 +126,20 @@ def alm_s(
     """
     f, g = _smooth_pair(problem, smoothing)
     y, size, skips = problem.start, StepSize(step, [f], problem.start), 0
-    multiplier = -_subgradient(g, y)
+    multiplier = multiplier_at(g, y)
     while True:
         mu, previous = size.value, y
         x = f.prox(add_scaled(y, mu, multiplier), mu)
-        skipped = _must_skip(g, x, y, multiplier, mu)
+        skipped = must_skip(g, x, y, multiplier, mu)
         if skipped:
             x, skips = y, skips + 1
         if skipped or form == "gradient":
-            gradient = f.gradient(x)
-        else:
+            y, multiplier = linearised_y_step(f, g, x, f.gradient(x), size)
+        elif size.backtracks:
             gradient = add_difference(multiplier, -1 / mu, x, y)
-        y = size.descend(f, g, x, gradient)
-        multiplier = add_difference(gradient, -1 / size.value, x, y)
+            y, multiplier = linearised_y_step(f, g, x, gradient, size)
+        else:
+            y, multiplier = y_step(g, x, y, multiplier, mu, dual_steps=(1, 1))
         residual = splitting_residual(x, y, previous, mu * norm(multiplier))
         yield Step(y, residual, details={"skips": skips})
 
@@ -148,9 +158,9 @@ def falm_s(
     y = previous = z = problem.start
     last_t, t = 0.0, 1.0  # from t₀ = 0 every rule gives t₁ = 1
     while True:
-        multiplier, was_skipped = -_subgradient(g, z), skipped
+        multiplier, was_skipped = multiplier_at(g, z), skipped
         x = f.prox(add_scaled(z, size.value, multiplier), size.value)
-        skipped = _must_skip(g, x, z, multiplier, size.value)
+        skipped = must_skip(g, x, z, multiplier, size.value)
         if skipped:
             t, skips = next_time(last_t, 4 if was_skipped else 8), skips + 1
             x = z = add_difference(y, (last_t - 1) / t, y, previous)

@@ -8,7 +8,8 @@ import numpy as np
 
 from workbench.checks.numbers import fraction
 from workbench.kernels.arrays import Array
-from workbench.linalg.vectors import add_scaled, dot, norm
+from workbench.linalg.vectors import dot, norm
+from workbench.methods.splitting.moves import proximal_gradient
 from workbench.terms.protocols import Proximable, Smooth, lipschitz_of
 
 
@@ -42,12 +43,12 @@ class StepSize:
         self, f: Smooth, g: Proximable | None, x: Array, gradient: Array | None = None
     ) -> Array:
         """The minimiser of Q_f(·, x), g plus the linearisation of f at x (equation 4.1.12)."""
-        gradient = f.gradient(x) if gradient is None else gradient
-        value = f.value(x) if self.backtracks else math.nan
+        if not self.backtracks:
+            return proximal_gradient(f, g, x, self.value, gradient)
+        value, gradient = f.value(x), f.gradient(x) if gradient is None else gradient
         while True:
-            new = add_scaled(x, -self.value, gradient)
-            new = new if g is None else g.prox(new, self.value)
-            if not self.backtracks or self._is_majorised(f, x, value, gradient, new):
+            new = proximal_gradient(f, g, x, self.value, gradient)
+            if self._is_majorised(f, x, value, gradient, new):
                 return new
             self.value /= 2
 
