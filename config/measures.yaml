@@ -27,6 +27,10 @@ measures:
   gap: {field: gap, format: ".1e"}
   relX: {field: error, band: error}
   relY: {field: sparse_error, band: error}
+  least_relX: {heading: least relX, field: error, reduce: min}
+  most_relX: {heading: most relX, field: error, reduce: max}
+  least_relY: {heading: least relY, field: sparse_error, reduce: min}
+  most_relY: {heading: most relY, field: sparse_error, reduce: max}
   residual: {field: residual, band: error}
   precision: {field: precision, format: ".3f"}
   recall: {field: recall, format: ".3f"}

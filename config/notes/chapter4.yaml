@@ -1,20 +1,30 @@
 # What is known of each number outside its band. docs/reproduction.md gives the form of a note.
-- item: "*table_4_1|*table_4_2"
-  column: "* skips"
+- item: &wavelet_tables "*table_4_1|*table_4_2"
+  column: ISTA *|FISTA *
   note: >-
-    Our ALM-S skips single steps, far apart. Its iterates are not the paper's, which lag behind even
-    the paper's own ISTA at first, although each iteration holds a step of ISTA.
+    The published row is that of a threshold of ρ/2, scored with ρ, whose column k is iterate k − 1.
+    The inferred run has these settings.
 
-- item: "*table_4_1|*table_4_2"
-  verdict: better
+- item: *wavelet_tables
+  column: SALSA *|SADAL *|FALM *|FALM-S *
   note: >-
-    The same problem with other noise. Objectives are flat here, so 2% in one moves a count by a third.
-    The published ALM and SALSA start far behind ISTA, whichever of the two iterates is scored.
+    The published row is that of μ = 0.5, half the printed step, scored at x, and its column k is
+    iterate k − 1. The inferred run has these settings.
+
+- item: *wavelet_tables
+  column: ALM *
+  note: >-
+    As printed, ALM has SADAL's iterates. The published row is that of μ = 0.5 with a quarter of
+    both multiplier steps, scored at x. The inferred run has these settings.
+
+- item: *wavelet_tables
+  column: ALM-S *
+  note: >-
+    The published row is that of μ = 0.5 with a quarter of the first multiplier step, scored at x.
+    The inferred run has these settings, and never skips.
 
 - item: table_4_4
-  note: &one_instance >-
-    One random instance near the limit of recovery, where the error varies widely between instances.
-
-- item: table_4_4
-  verdict: better
-  note: *one_instance
+  row: n=1000 seen=0.8 rr=0.1 spr=0.05
+  note: >-
+    Each side has one instance, and in this row the error varies severalfold between instances:
+    table_4_4_spread has five.

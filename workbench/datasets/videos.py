@@ -1,6 +1,7 @@
 """Instances of background extraction, and the score of a mask on them."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -16,11 +17,12 @@ def clip(
     snr: float | None = None,
     stride: int = 1,
     count: int | None = None,
+    bound_over: Literal["entries", "frames"] = "entries",
 ) -> Arrays:
     """The frames and any known masks. `video` only names the case.
 
     With a signal-to-noise ratio in decibels, the frames get Gaussian noise, and `noise` is a bound
-    on its norm that holds with high probability.
+    σ√(n + √(8n)) on its norm. That holds with high probability when n counts the entries.
     """
     frames = data["frames"][:count, ::stride, ::stride]
     instance = {"frames": frames}
@@ -32,7 +34,8 @@ def clip(
     if snr is not None:
         deviation = np.sqrt(np.mean(frames.astype(float) ** 2) / 10 ** (snr / 10))
         instance["frames"] = (frames + rng.normal(0, deviation, frames.shape)).astype(np.float32)
-        instance["noise"] = deviation * np.sqrt(frames.size + math.sqrt(8 * frames.size))
+        n = frames.size if bound_over == "entries" else len(frames)
+        instance["noise"] = deviation * np.sqrt(n + math.sqrt(8 * n))
     return instance
 
 
