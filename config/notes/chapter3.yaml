@@ -3,8 +3,9 @@
   row: "* rank=6"
   note: >-
     The printed unit step needs orthonormal rows, and there it recovers every matrix. With the
-    step 1/λmax on A as drawn, the runs end at the limit of 10,000 iterations with errors near
-    the 1e-3 that counts as recovery. So few recover, as published, and perhaps none.
+    step 1/λmax on A as drawn, the runs end at the limit of 10,000 iterations and fail, as most
+    of the thesis's do. Their errors are a few times the 1e-3 that counts as recovery. Why 8 of the
+    thesis's 30 runs came under it is not known.
 
 - item: table_3_6
   row: "* rank=[45]"
