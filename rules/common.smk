@@ -30,6 +30,7 @@ configfile: CONFIG / "chapter5.yaml"
 configfile: CONFIG / "poster.yaml"
 configfile: CONFIG / "report.yaml"
 configfile: CONFIG / "auto.yaml"
+configfile: CONFIG / "chapters.yaml"
 
 
 try:

@@ -2,6 +2,10 @@ ITEMS = [item_spec(name) for name in config["items"]]
 ALL_INPUTS = sorted({path for name in config["items"] for path in item_inputs(name)})
 NOTES = sorted(map(str, CONFIG.glob("notes/*.yaml")))
 UNCOUNTED = str(CONFIG / "published/uncounted.yaml")
+PAGE_PARTS = [
+    Path(PACKAGE_ROOT, "workbench/report/page", name)
+    for name in ("page.html", "item.html", "page.css", "page.js")
+]
 PHASES = "figures/phase_transition.png"
 
 
@@ -12,6 +16,19 @@ def drawn_by(wildcards, *modules):
 def figure_spec(wildcards):
     plot = f"workbench.report.plots.{config['items'][wildcards.item]['plot']}"
     return drawn_by(wildcards, "workbench.report.figures", plot)
+
+
+def run_options():
+    """What a command needs in order to rebuild an item as this run builds it."""
+    given = workflow.config_settings
+    files = [os.path.relpath(path) for path in given.configfiles]
+    changes = [
+        f"{key}={as_json(given.config[key])}"
+        for key in ("frames", "datasets", "measures", "experiments", "items")
+        if key in given.config
+    ]
+    settings = ["--config", f"scale={SCALE}", f"seed={config['seed']}", *changes]
+    return ["--configfile", *files, *settings] if files else settings
 
 
 rule table:
@@ -107,10 +124,11 @@ rule page:
     input:
         ALL_INPUTS,
         rules.scorecard.output,
-        Path(PACKAGE_ROOT, "workbench/report/page.html"),
+        PAGE_PARTS,
     output:
         page="results/index.html",
         notices="results/notices.txt",
+        numbers=directory("results/numbers"),
     log:
         "results/logs/page.log",
     threads: 1
@@ -122,7 +140,10 @@ rule page:
         spec=verbatim(
             {
                 "items": ITEMS,
+                "chapters": config["chapters"],
                 "scale": SCALE,
+                "seed": config["seed"],
+                "options": run_options(),
                 "scorecard": rules.scorecard.output[0],
                 "code": fingerprint("workbench.report.page"),
             }

@@ -30,6 +30,10 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "#/$defs/item"}
+  chapters:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/chapter"}
 
 $defs:
   name: {type: string, pattern: "^[A-Za-z][A-Za-z0-9_]*$"}
@@ -166,12 +170,24 @@ $defs:
     minimum: 0
     additionalProperties: {type: integer, minimum: 0}
 
+  chapter:
+    type: object
+    additionalProperties: false
+    required: [title, text, items]
+    properties:
+      source: {$ref: "#/$defs/text"}
+      title: {$ref: "#/$defs/text"}
+      formula: {$ref: "#/$defs/text"}
+      text: {$ref: "#/$defs/text"}
+      items: {type: object, additionalProperties: {$ref: "#/$defs/text"}}
+
   item:
     type: object
     additionalProperties: false
     required: [label, caption]
     properties:
       label: {$ref: "#/$defs/text"}
+      title: {$ref: "#/$defs/text"}
       caption: {$ref: "#/$defs/text"}
       experiments: {$ref: "#/$defs/names"}
       data: {$ref: "#/$defs/names"}

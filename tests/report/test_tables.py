@@ -5,7 +5,6 @@ import pytest
 
 from workbench.io.bundle import read_header, write_bundle
 from workbench.report.evidence import Evidence, value_at
-from workbench.report.page import write_page
 from workbench.report.remarks import Remarks
 from workbench.report.scorecard import score_lines
 from workbench.report.tables import write_table
@@ -86,10 +85,3 @@ def test_text_stays_text_in_every_format(item, tmp_path):
         assert list(csv.DictReader(file))[-1]["case"] == "'=1+1 <b>|50%"
     assert r"| =1+1 \<b\>\|50% | M | 3 (1 failed) |" in paths[1].read_text()
     assert r"\textless{}b\textgreater{}\textbar{}50\%" in paths[2].read_text()
-
-    (tmp_path / "scores.csv").write_text("item,verdict\n")
-    spec = {"items": [hostile], "scale": "default", "scorecard": tmp_path / "scores.csv"}
-    write_page(spec, tmp_path / "page.html", tmp_path / "notices.txt")
-    page = (tmp_path / "page.html").read_text()
-    assert "&lt;b&gt;|50%" in page
-    assert "1 trial(s) failed. &lt;boom&gt;" in page

@@ -66,6 +66,9 @@ def check_config(config: Spec, schema_path: Path, command_line: Spec | None = No
     for name, item in config["items"].items():
         with _at("items", name):
             _check_item(plan, item)
+    for name, chapter in config.get("chapters", {}).items():
+        with _at("chapters", name):
+            require_known("item", chapter["items"], config["items"])
 
 
 @contextmanager

@@ -4,11 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from workbench.io.atomic import write_text
 from workbench.io.spreadsheet import as_text
-from workbench.report.cells import Row, table_rows
+from workbench.report.cells import Row, inferred_rows, table_rows
 from workbench.report.evidence import Evidence
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -28,12 +29,28 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 
 def write_table(item: dict[str, Any], csv_path: str, markdown_path: str, latex_path: str) -> None:
     evidence = Evidence(item)
-    rows = table_rows(evidence)
+    rows = _with_inferred(table_rows(evidence), inferred_rows(evidence))
     text = caption(evidence, rows)
     grid = [[" ".join(filter(None, cell)) for cell in line] for line in display_grid(rows)]
     write_text(csv_path, csv_text(_plain_grid(rows)))
     write_text(markdown_path, f"{_escape_markdown(text)}\n\n{markdown_table(grid)}")
     write_text(latex_path, _latex(item["name"], text, grid))
+
+
+def _with_inferred(rows: list[Row], twins: dict[tuple[str, str], Row]) -> list[Row]:
+    """The rows as printed, each followed by its twin under inferred settings."""
+    printed = {(row.case, row.method): row for row in rows}
+    merged = []
+    for key in printed | twins:
+        if key in printed:
+            merged.append(printed[key])
+        if key in twins:
+            merged.append(replace(twins[key], method=f"{twins[key].method} (inferred)"))
+    return merged
+
+
+def trials_text(row: Row) -> str:
+    return f"{row.trials} ({row.trouble})" if row.trouble else str(row.trials or "not run")
 
 
 def caption(evidence: Evidence, rows: list[Row]) -> str:
@@ -42,6 +59,9 @@ def caption(evidence: Evidence, rows: list[Row]) -> str:
     parts = [f"{item['label']}. {item['caption'].strip()}", evidence.ran_on]
     if any(cell.published for row in rows for cell in row.cells.values()):
         parts.append("Published values are in brackets.")
+    if evidence.inferred:
+        settings = item["inferred"]["settings"].strip()
+        parts.append(f"Rows marked (inferred) ran with settings that we infer. {settings}")
     if left_out := sum(row.trials == 0 for row in rows):
         parts.append(f"The {item['scale']} scale leaves out {left_out} published row(s).")
     return " ".join(parts)
@@ -52,7 +72,7 @@ def display_grid(rows: list[Row]) -> list[list[tuple[str, str]]]:
     headings = ["case", "method", "trials", *(rows[0].cells if rows else [])]
     grid, previous = [[(heading, "") for heading in headings]], None
     for row in rows:
-        trials = f"{row.trials} ({row.trouble})" if row.trouble else str(row.trials or "not run")
+        trials = trials_text(row)
         line = [(row.case if row.case != previous else "", ""), (row.method, ""), (trials, "")]
         for cell in row.cells.values():
             line.append((str(cell) or "—", f"[{cell.published}]" if cell.published else ""))

@@ -1,0 +1,58 @@
+"""The page that shows everything. It needs no network, and its script only adds conveniences."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from workbench.io.atomic import write_text
+from workbench.report.evidence import Evidence
+from workbench.report.notices import data_sets, notices
+from workbench.report.page.numbers import write_numbers
+from workbench.report.page.sections import chapters, section
+from workbench.report.scorecard import read_scorecard
+from workbench.report.shares import tally
+from workbench.report.verdicts import VERDICTS
+
+
+def write_page(spec: dict[str, Any], page_path: str, notice_path: str, numbers_path: str) -> None:
+    lines = read_scorecard(spec["scorecard"])
+    evidence = [Evidence(item) for item in spec["items"]]
+    numbers = write_numbers(evidence, Path(numbers_path))
+    sections = {one.item["name"]: section(one, lines, spec["options"]) for one in evidence}
+    said = notices(evidence)
+    page = _template().render(
+        scale=spec["scale"],
+        seed=spec["seed"],
+        claims=[],
+        tally=tally(lines),
+        verdicts=VERDICTS,
+        counts=Counter(line["verdict"] for line in lines),
+        sections=sections,
+        chapters=chapters(spec["chapters"], sections),
+        numbers=numbers,
+        sources=data_sets(evidence),
+        notices=said,
+    )
+    write_text(page_path, page)
+    write_text(notice_path, "".join(f"{notice}\n" for notice in said))
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"formula": _formula, "thousands": "{:,}".format}
+    return environment.get_template("page.html")
+
+
+def _formula(text: str) -> Markup:
+    """Set ``_{...}`` as a subscript and ``^{...}`` as a superscript. All else stays text."""
+    lowered = re.sub(r"_\{([^{}]*)\}", r"<sub>\1</sub>", str(escape(text)))
+    return Markup(re.sub(r"\^\{([^{}]*)\}", r"<sup>\1</sup>", lowered))

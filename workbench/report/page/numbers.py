@@ -1,0 +1,38 @@
+"""The numbers behind each figure, as CSV. A table has its own."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.io.atomic import write_text
+from workbench.report.evidence import Evidence
+from workbench.report.tables import csv_text
+
+_COLUMNS = ("settings", "case", "method", "trial", "quantity", "position", "value")
+
+
+def write_numbers(evidence: list[Evidence], folder: Path) -> dict[str, str]:
+    """Write a file for each figure that has trials, and return its link by the item's name."""
+    folder.mkdir(parents=True, exist_ok=True)
+    links = {}
+    for one in evidence:
+        if "plot" in one.item and (lines := list(_lines(one))):
+            path = folder / f"{one.item['name']}.csv"
+            write_text(path, csv_text([_COLUMNS, *lines]))
+            links[one.item["name"]] = f"{folder.name}/{path.name}"
+    return links
+
+
+def _lines(evidence: Evidence) -> Iterator[tuple[Any, ...]]:
+    """A line for each number of a trial, and each point of a curve or spectrum, counted from 1."""
+    for settings, view in [("printed", evidence), ("inferred", evidence.inferred)]:
+        for record in view.records.to_dict("records") if view else []:
+            trial = [settings, *(record.pop(key) for key in ("case", "method", "trial"))]
+            for quantity, value in record.items():
+                if isinstance(value, np.ndarray) and value.ndim == 1:
+                    for position, point in enumerate(value.tolist(), start=1):
+                        yield (*trial, quantity, position, point)
+                elif quantity == "status" or (isinstance(value, int | float) and value == value):
+                    yield (*trial, quantity, "", value)

@@ -1,0 +1,108 @@
+"""What the page says of each item, and the chapters that the items fall into."""
+
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from workbench.report.cells import Row, inferred_rows, table_rows
+from workbench.report.evidence import Evidence
+from workbench.report.remarks import Line
+from workbench.report.shares import tally
+from workbench.report.tables import trials_text
+from workbench.report.verdicts import MISSES
+
+Section = dict[str, Any]
+
+_OTHER_ITEMS = {"title": "Your studies", "text": "The items that belong to no chapter."}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell of a table. `inferred` is None unless its row also ran with inferred settings."""
+
+    ours: str
+    inferred: str | None
+    published: str | None = None
+    verdict: str = ""
+    inferred_verdict: str = ""
+    counted: bool = True
+    note: str = ""
+
+
+def section(evidence: Evidence, all_lines: list[Line], options: list[str]) -> Section:
+    """An item with its table, its notes, and the command that rebuilds it with `options`."""
+    item = evidence.item
+    lines = [line for line in all_lines if line["item"] == item["name"]]
+    scores = {(line["row"], line["column"]): line for line in lines}
+    pairs = _paired_rows(evidence) if item["measures"] else []
+    rows = [_table_row(row, twin, scores) for row, twin in pairs]
+    notes = (entry.note for row in rows for entry in row["entries"])
+    return item | {
+        "ran_on": evidence.ran_on,
+        "command": shlex.join(["workbench", "reproduce", item["name"], *options]),
+        "settings": item["inferred"]["settings"] if evidence.inferred else "",
+        "headings": list(pairs[0][0].cells) if pairs else [],
+        "rows": rows,
+        "left_out": sum(not row.trials and not twin for row, twin in pairs),
+        "notes": list(dict.fromkeys(filter(None, notes))),
+        "tally": tally(lines),
+        "misses": _misses(lines),
+    }
+
+
+def chapters(written: dict[str, Any], sections: dict[str, Section]) -> list[dict[str, Any]]:
+    """The chapters with their sections, and a last one for the items that none of them lists."""
+    placed = {name for chapter in written.values() for name in chapter["items"]}
+    others = _OTHER_ITEMS | {"items": dict.fromkeys(n for n in sections if n not in placed)}
+    found = []
+    for key, chapter in [*written.items(), ("other-items", others)]:
+        own = [{"title": title} | sections[name] for name, title in chapter["items"].items()]
+        misses = sorted({view for one in own for view in one["misses"]})
+        if own:
+            found.append(chapter | {"anchor": f"chapter-{key}", "sections": own, "misses": misses})
+    return found
+
+
+def _paired_rows(evidence: Evidence) -> list[tuple[Row, Row | None]]:
+    """Each row as printed, with its twin under inferred settings. A twin may have run alone."""
+    twins = inferred_rows(evidence)
+    pairs = [(row, twins.pop((row.case, row.method), None)) for row in table_rows(evidence)]
+    for twin in twins.values():
+        blank = {heading: replace(cell, ours=None) for heading, cell in twin.cells.items()}
+        pairs.append((replace(twin, trials=0, trouble="", cells=blank), twin))
+    return pairs
+
+
+def _table_row(row: Row, twin: Row | None, scores: dict[tuple[str, str], Line]) -> dict[str, Any]:
+    entries, lines = [], []
+    for heading, cell in row.cells.items():
+        entry = Entry(str(cell), str(twin.cells[heading]) if twin else None, cell.published)
+        if line := scores.get((row.case, f"{row.method} {heading}")):
+            lines.append(line)
+            entry = replace(
+                entry,
+                verdict=line["verdict"],
+                inferred_verdict=line["inferred_verdict"],
+                counted=line["counted"] == "True",
+                note=line["note"],
+            )
+        entries.append(entry)
+    return {
+        "case": row.case,
+        "method": row.method,
+        "trials": Entry(trials_text(row), trials_text(twin) if twin else None),
+        "entries": entries,
+        "misses": _misses(lines),
+    }
+
+
+def _misses(lines: Iterable[Line]) -> list[str]:
+    """The views, printed and inferred, in which some number is outside its band."""
+    views = set()
+    for line in lines:
+        if line["verdict"] in MISSES:
+            views.add("printed")
+        if (line["inferred_verdict"] or line["verdict"]) in MISSES:
+            views.add("inferred")
+    return sorted(views)
