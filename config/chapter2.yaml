@@ -11,7 +11,7 @@ experiments:
       FPC2: {method: fpc2}
       FPC3: {method: fpc3}
     paper: {minutes: 20}
-    default: {trials: {"*": 10, FPC3: 5}}
+    default: {trials: {"*": 10, FPC3: 3}}
     smoke: &one_small {cases: [{n: 40, p: 800, r: 1}], trials: 2}
 
   small_bregman:
@@ -22,6 +22,19 @@ experiments:
     methods:
       Bregman: {method: bregman}
     default: {trials: 10}
+    smoke: *one_small
+
+  # Past rank 4, hardly a trial is recovered under either rule.
+  small_exact_inferred:
+    instance: completion:random_entries
+    task: completion
+    cases: [{n: 40, p: 800, r: [1, 2, 3, 4]}]
+    trials: 50
+    methods:
+      FPC2: {method: "workbench.experiments.fpc_as_run:fpc2"}
+      Bregman: {method: "workbench.experiments.fpc_as_run:bregman"}
+    paper: {minutes: 20}
+    default: {trials: 3}
     smoke: *one_small
 
   small:
@@ -74,6 +87,17 @@ experiments:
     default: {cases: [*easy_1, *easy_2, *easy_3, *easy_4, *easy_5], trials: 1}
     smoke: {cases: [*easy_1], trials: {auto: 0}}
 
+  easy_longer:
+    instance: completion:random_entries
+    task: completion
+    cases: [{n: 5000, p: 597973, r: 10, inner_iter: [10, 50]}]
+    tuning: [inner_iter]
+    methods:
+      FPCA: {method: fpca, weight: 1.0e-4, tol: 1.0e-4, step: 2}
+    paper: {mem_mb: 3000}
+    default: {cases: []}
+    smoke: {cases: []}
+
   hard_small:
     instance: completion:random_entries
     task: completion
@@ -94,9 +118,10 @@ experiments:
       FPCA: {method: fpca, inner_iter: 20}
       # Not in the thesis: the step that section 2.7.2 states for the easy problems.
       FPCA-step2: {method: fpca, inner_iter: 20, step: 2}
-      SVT: {method: svt}
+      # Its misfit settles into a cycle here. The thesis gave up after an hour.
+      SVT: {method: svt, patience: 50}
       auto: {method: auto}
-    paper: {minutes: 90}
+    paper: {minutes: 20}
     default: {cases: [{n: 1000, p: 200000, r: 50}], trials: {"*": 1, SVT: 0}}
     smoke: {cases: []}
 
@@ -122,7 +147,35 @@ experiments:
     record: {keep: [spectrum]}
     methods:
       FPCA: {method: fpca}
+    default:
+      cases:
+        - {users: 100, rank_tol: 1.0e-2, columns: 25}
+        - {users: 1000, rank_tol: 1.0e-2, columns: 100}
+        - {users: 2000, rank_tol: 1.0e-4, columns: 200}
     smoke: {cases: [{users: 40, items: 20, rank_tol: 1.0e-2, columns: 10}]}
+
+  jester_fpc1_draws:
+    instance: completion:ratings
+    task: completion
+    data: jester
+    cases: [{users: [100, 2000]}]
+    trials: 10
+    methods:
+      FPC1: {method: fpc1}
+    default: {cases: []}
+    smoke: {cases: []}
+
+  jester_fpca_draws:
+    instance: completion:ratings
+    task: completion
+    data: jester
+    cases: [{users: 100, rank_tol: 1.0e-2, columns: 25}]
+    tuning: [rank_tol, columns]
+    trials: 10
+    methods:
+      FPCA: {method: fpca}
+    default: {cases: []}
+    smoke: {cases: []}
 
   yeast:
     instance: completion:yeast
@@ -150,10 +203,25 @@ experiments:
   phase:
     instance: completion:random_entries
     task: completion
+    # The odd ranks with r(2n − r) ≤ p. Past that, the entries do not determine the matrix.
     cases:
-      - n: 40
-        p: [160, 320, 480, 640, 800, 960, 1120, 1280, 1440]
-        r: [1, 4, 7, 10, 13, 16, 19, 22, 25]
+      - {n: 40, p: 160, r: [1]}
+      - {n: 40, p: 240, r: [1, 3]}
+      - {n: 40, p: 320, r: [1, 3]}
+      - {n: 40, p: 400, r: [1, 3, 5]}
+      - {n: 40, p: 480, r: [1, 3, 5]}
+      - {n: 40, p: 560, r: [1, 3, 5, 7]}
+      - {n: 40, p: 640, r: [1, 3, 5, 7, 9]}
+      - {n: 40, p: 720, r: [1, 3, 5, 7, 9]}
+      - {n: 40, p: 800, r: [1, 3, 5, 7, 9, 11]}
+      - {n: 40, p: 880, r: [1, 3, 5, 7, 9, 11, 13]}
+      - {n: 40, p: 960, r: [1, 3, 5, 7, 9, 11, 13]}
+      - {n: 40, p: 1040, r: [1, 3, 5, 7, 9, 11, 13, 15]}
+      - {n: 40, p: 1120, r: [1, 3, 5, 7, 9, 11, 13, 15, 17]}
+      - {n: 40, p: 1200, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19]}
+      - {n: 40, p: 1280, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21]}
+      - {n: 40, p: 1360, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23]}
+      - {n: 40, p: 1440, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25]}
     trials: 10
     methods:
       FPCA: {method: fpca}
@@ -173,6 +241,12 @@ items:
     methods: [FPC1, FPC2, FPC3, SDP, auto]
     only: {r: [1, 2, 3, 4, 5, 6]}
     measures: [FR, NS, AT, RA, RU, RL]
+    inferred:
+      experiments: [small_exact_inferred]
+      labels: {FPC2: FPC2}
+      settings: &two_sided_rule >-
+        Rule (2.4.1) takes the absolute value of its left side, and U and V hold all the singular
+        vectors of the gradient step, not only those that the shrinkage keeps.
   table_2_3:
     label: Table 2.3
     caption: >-
@@ -183,6 +257,7 @@ items:
     pair: [FPC2, Bregman]
     only: {r: [1, 2, 3, 4]}
     measures: [FR, NS, NIM, improved_RU, improved_RL]
+    inferred: {experiments: [small_exact_inferred], settings: *two_sided_rule}
   table_2_4:
     label: Table 2.4
     caption: FPCA and the semidefinite program on small problems. The columns are as in Table 2.2.
@@ -202,9 +277,16 @@ items:
     measures: [SR, FR, error, time]
   table_2_7:
     label: Table 2.7
-    caption: FPCA and SVT on hard problems. FPCA-step2 is FPCA with a step of 2.
+    caption: >-
+      FPCA and SVT on hard problems. FPCA-step2 is FPCA with a step of 2. NS counts the matrices
+      recovered. At n = 1000 the thesis has dashes for SVT, which diverged or did not end in an
+      hour; we read them as 0 of 5, and stop SVT once its misfit has had no new low for 50 iterations.
     experiments: [hard_small, hard_large]
-    measures: [SR, FR, error, time]
+    measures: [SR, FR, error, time, NS]
+    inferred:
+      experiments: [hard_large]
+      labels: {FPCA-step2: FPCA}
+      settings: At n = 1000 the step is 2, as on the easy problems, and not 1.
   table_2_8:
     label: Table 2.8
     caption: FPC1 on joke ratings, with two ratings of each user held out.
@@ -220,6 +302,27 @@ items:
     caption: FPCA on 60% of the entries of low-rank approximations to two gene expression matrices.
     experiments: [yeast]
     measures: [samples, FR, error, time]
+  erratum_error_tails:
+    label: "Erratum: the spread of the recovered trials' errors"
+    caption: >-
+      The runs of Table 2.2. RM is the median error of the recovered trials. One trial that ends just
+      under the threshold of 1e-3 can set both RA and RU.
+    experiments: [small_exact, small]
+    methods: [FPC1, FPC2, FPC3, SDP]
+    only: {r: [1, 2, 3, 4, 5]}
+    measures: [NS, RL, RM, RA, RU]
+  erratum_sparse_easy:
+    label: "Erratum: the sparsest problem of Table 2.6"
+    caption: FPCA with the stated 10 iterations for each weight, and with 50, on one instance.
+    experiments: [easy_longer]
+    measures: [SR, iterations, error, time]
+  erratum_jester_draws:
+    label: "Erratum: other draws of Jester's users"
+    caption: >-
+      The range of the numbers of Tables 2.8 and 2.9 over ten draws of the users and of their
+      held-out ratings. The tables have the first draw.
+    experiments: [jester_fpc1_draws, jester_fpca_draws]
+    measures: [SR, sigma_max_least, sigma_max_most, sigma_min_least, sigma_min_most, NMAE_least, NMAE_most]
   figure_2_1:
     label: Figure 2.1
     caption: The singular values of the rating matrices that FPC1 recovers.
@@ -247,6 +350,6 @@ items:
     label: Phase transition
     caption: >-
       The share of random square matrices recovered, by rank and sampling ratio. Above the dashed
-      line no method can succeed.
+      line no method can succeed, and none is run.
     experiments: [phase]
     plot: phase_transition

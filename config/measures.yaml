@@ -10,6 +10,7 @@ measures:
   RA: {field: error, where: recovered, band: error}
   RU: {field: error, where: recovered, reduce: max, band: error}
   RL: {field: error, where: recovered, reduce: min, band: error}
+  RM: {field: error, where: recovered, reduce: median}
   NIM: {field: improved, where: recovered, reduce: count, band: recovery}
   improved_RU: {heading: RU, field: error, where: improved, reduce: max, band: error}
   improved_RL: {heading: RL, field: error, where: improved, reduce: min, band: error}
@@ -19,6 +20,12 @@ measures:
   sigma_max: {heading: σ max, field: sigma_max, band: magnitude, format: ".5g"}
   sigma_min: {heading: σ min, field: sigma_min, band: magnitude, format: ".4g"}
   NMAE: {field: nmae, band: nmae, format: ".4f"}
+  sigma_max_least: {heading: least σ max, field: sigma_max, reduce: min, format: ".5g"}
+  sigma_max_most: {heading: largest σ max, field: sigma_max, reduce: max, format: ".5g"}
+  sigma_min_least: {heading: least σ min, field: sigma_min, reduce: min, format: ".4g"}
+  sigma_min_most: {heading: largest σ min, field: sigma_min, reduce: max, format: ".4g"}
+  NMAE_least: {heading: least NMAE, field: nmae, reduce: min, format: ".4f"}
+  NMAE_most: {heading: largest NMAE, field: nmae, reduce: max, format: ".4f"}
   m: {field: rows, format: ".0f"}
   n: {field: columns, format: ".0f"}
   iterations: {field: iterations, band: iterations, format: ".5g"}

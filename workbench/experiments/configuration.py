@@ -24,7 +24,7 @@ from workbench.methods import catalog
 _TASKS, _PLOTS = "workbench.experiments.tasks", "workbench.report.plots"
 # The sources' own names for a weight or a step, which these tasks translate.
 _TASK_SETTINGS = {
-    "completion": ["mu"],
+    "completion": ["mu", "patience"],
     "deblurring": ["tau"],
     "faulty_deblurring": ["tau"],
     "median": ["tau"],

@@ -96,6 +96,21 @@ def test_bregman_removes_the_bias_of_the_last_weight():
 
 
 @UNFINISHED
+def test_bregman_rounds_reach_the_semidefinite_optimum_on_a_matrix_with_gaps():
+    truth = low_rank((14, 12), 2)
+    data = with_gaps(truth, 0.8)
+    assert relative_error(wb.complete(data, method="sdp").to_array(), truth) < 1e-6
+    plain = wb.complete(data, method="fpc2", tol=1e-15).to_array()
+    one, three = (
+        wb.complete(data, method="bregman", rounds=rounds, tol=1e-15).to_array()
+        for rounds in (1, 3)
+    )
+    np.testing.assert_array_equal(one, plain)
+    assert relative_error(plain, truth) > 1e-10  # the bias of the last weight
+    assert relative_error(three, truth) < 1e-13
+
+
+@UNFINISHED
 def test_fpc2_runs_on_until_the_optimality_rule_holds():
     data = with_gaps(low_rank((20, 20), 2), 0.6)
     first, second = (

@@ -1,5 +1,6 @@
 """Matrix completion, scored against the true matrix or against held-out ratings."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import scipy.sparse
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import RECOVERED, Record, curve, relative_error, timed
+from workbench.methods.driver import Callback, Progress
 from workbench.models.completion import complete
 from workbench.models.factors import Factors
 
@@ -24,6 +26,8 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, keep: Sequence[st
         settings["weight"] = settings.pop("mu") / 2
     if "curves" in keep:
         settings["callback"] = lambda now: errors.append(_error(now.x, instance))
+    if patience := settings.pop("patience", None):
+        settings["callback"] = _until_stalled(patience, settings.get("callback"))
     result, record = timed(complete, data, seed=seed, **settings)
     misfit = relative_error(result.predict(*data.coords), data.data)
     record |= {"misfit": misfit, "report_objective": 2 * result.objective}
@@ -54,6 +58,21 @@ def run(instance: Arrays, settings: dict[str, Any], seed: int, keep: Sequence[st
     if "estimate" in keep:
         record["estimate"] = result.to_array().astype(np.float32)
     return record
+
+
+def _until_stalled(patience: int, watch: Callback | None) -> Callback:
+    """A callback that ends a run once its residual has had no new low for so many iterations."""
+    least, reached = math.inf, 0
+
+    def has_stalled(now: Progress) -> bool:
+        nonlocal least, reached
+        if watch:
+            watch(now)
+        if now.residual < least:
+            least, reached = now.residual, now.iteration
+        return now.iteration - reached >= patience
+
+    return has_stalled
 
 
 def _error(estimate: Factors, instance: Arrays) -> float:

@@ -1,13 +1,14 @@
 """Fixed-point continuation with exact SVDs, and the Bregman iteration (thesis, 2.4 and 2.5)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from workbench.kernels.arrays import Array
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import spectral_norm
-from workbench.methods.completion.continuation import continuation, falling_weights
+from workbench.methods.completion.continuation import FixedPoint, continuation, falling_weights
 from workbench.methods.completion.problem import Completion
 from workbench.methods.completion.shrinking import ShrinkingIteration
 from workbench.methods.driver import Control, Step
@@ -16,7 +17,9 @@ from workbench.methods.method import method
 _DEBIAS_RATIO = 10  # section 2.4.3
 
 
-class _ExactIteration(ShrinkingIteration):
+class ExactIteration(ShrinkingIteration):
+    """The fixed-point iteration with exact SVDs, and rule (2.4.1) if it has a `gradient_tol`."""
+
     def __init__(
         self,
         problem: Completion,
@@ -84,7 +87,7 @@ def fpc1(
     inner_iter: int = 500,
 ) -> Iterator[Step]:
     """FPC, leaving each weight when X stops moving: rule (2.4.2)."""
-    iteration = _ExactIteration(problem, control, step)
+    iteration = ExactIteration(problem, control, step)
     yield from continuation(iteration, falling_weights(problem, decay), inner_iter, control)
 
 
@@ -99,7 +102,7 @@ def fpc2(
     gradient_tol: float = 1e-4,
 ) -> Iterator[Step]:
     """FPC, leaving each weight when the optimality rule (2.4.1) holds as well."""
-    iteration = _ExactIteration(problem, control, step, gradient_tol)
+    iteration = ExactIteration(problem, control, step, gradient_tol)
     yield from continuation(iteration, falling_weights(problem, decay), inner_iter, control)
 
 
@@ -113,7 +116,7 @@ def fpc3(
     inner_iter: int = 500,
 ) -> Iterator[Step]:
     """FPC1 that debiases whenever ‖g‖₂ is over ten times X's move (section 2.4.3)."""
-    iteration = _ExactIteration(problem, control, step, debias=True)
+    iteration = ExactIteration(problem, control, step, debias=True)
     yield from continuation(iteration, falling_weights(problem, decay), inner_iter, control)
 
 
@@ -129,10 +132,22 @@ def bregman(
     gradient_tol: float = 1e-4,
 ) -> Iterator[Step]:
     """Algorithm 2.2: FPC2 again and again, each time with the misfit added back to b."""
+    start = partial(ExactIteration, control=control, step=step, gradient_tol=gradient_tol)
+    yield from bregman_rounds(problem, control, start, rounds, decay, inner_iter)
+
+
+def bregman_rounds(
+    problem: Completion,
+    control: Control,
+    start: Callable[[Completion], FixedPoint],
+    rounds: int,
+    decay: float,
+    inner_iter: int,
+) -> Iterator[Step]:
+    """Each round is a whole continuation, by the iteration that `start` makes for its b."""
     target = problem.b
     for remaining in reversed(range(rounds)):
-        subproblem = replace(problem, b=target)
-        iteration = _ExactIteration(subproblem, control, step, gradient_tol)
+        iteration = start(replace(problem, b=target))
         for last in continuation(iteration, falling_weights(problem, decay), inner_iter, control):
             if remaining and not math.isnan(last.residual):
                 last.residual, last.end = math.inf, None
