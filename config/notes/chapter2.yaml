@@ -1,10 +1,16 @@
 # What is known of each number outside its band. docs/reproduction.md gives the form of a note.
 - item: table_2_3
-  column: "* NIM|* RU|* RL"
+  column: Bregman NIM
   note: >-
-    Rule (2.4.1) as printed holds almost as soon as rule (2.4.2) does, so the Bregman rounds stop at
-    errors of 1e-10 and up. With tol=1e-14, four of five such trials went under 1e-14. The thesis's
-    FPC2 takes up to six times as long as its FPC1, so its test was stricter than the printed one.
+    Rule (2.4.1) as printed already holds when rule (2.4.2) does, so each Bregman round stops at an
+    error near 1e-10. Under the inferred rule many trials run on and reach 1e-15. Where the count
+    is still out of band, we have not found why.
+
+- item: table_2_3
+  column: "* RU|* RL"
+  note: >-
+    These are over the improved trials, and with rule (2.4.1) as printed there are few or none. The
+    inferred rule gives some.
 
 - item: table_2_2|table_2_4|table_2_5|table_3_*
   ours: none
@@ -13,88 +19,90 @@
 - item: table_2_2
   column: FPC2 RL
   note: >-
-    Our FPC2 stops where FPC1 does, since rule (2.4.1) as printed holds by then. The thesis's runs
-    longer, to the bias of the last weight.
+    Our FPC2 stops where FPC1 does, since rule (2.4.1) as printed holds by then. The thesis's runs on
+    to the bias of the last weight, as ours does under the inferred rule.
 
 - item: table_2_2|table_2_4|table_2_5|table_3_2
   row: "* r=1"
-  column: SDP R?
-  note: &at_the_tolerance >-
-    Our first-order solvers stop close to their tolerance of 1e-8. The last step of an interior
-    point method, such as the thesis's SDPT3, often lands far under it.
+  column: SDP RA|SDP RU
+  verdict: differs
+  note: >-
+    Our first-order solvers stop close to their tolerance of 1e-8. The thesis has SDPT3, an interior
+    point method, whose last step often lands far under its tolerance.
 
 - item: table_2_2|table_2_4|table_2_5
   column: SDP RL
-  note: *at_the_tolerance
+  note: >-
+    The least error says how far past its tolerance a solver's best last step went, and our solver is
+    not the thesis's SDPT3.
 
 - item: table_2_2|table_2_4|table_2_5|table_3_2
+  column: "* RA|* RU"
+  verdict: better
+  note: >-
+    The worst recovered trial sets RU and most of RA, and may lie anywhere up to the threshold of
+    1e-3. The thesis's worst is worse than ours, on other instances. erratum_error_tails shows the spread.
+
+- item: table_2_2|table_2_4|table_2_5
   column: SDP RA|SDP RU
   note: >-
-    One or two trials set these. On them the matrix of least nuclear norm is near the truth but of
-    higher rank, and still counts as recovered. Our limit on iterations is not the cause: of six such
-    trials, five kept an error over 1e-4 under five times that limit.
+    Our worst recovered trial, which sets RU and most of RA, is far above the thesis's. The thesis has
+    such trials in other rows. Whether ours come from the instance or from the solver is not known.
 
 - item: table_2_2|table_2_4|table_2_5
   column: "* RA|* RU"
   note: >-
-    The errors of recovered trials have a long tail, up to the threshold of 1e-3. One trial at the
-    edge of recovery sets both the largest error and the mean, and our instances are not the thesis's.
+    The worst recovered trial sets RU and most of RA, and may lie anywhere up to the threshold of
+    1e-3. Our worst is worse than the thesis's, on other instances. erratum_error_tails shows the spread.
 
 - item: table_2_2|table_2_4|table_2_5
   column: "* RL"
-  note: The least of very few recovered trials, on other instances than the thesis's.
-
-- item: table_2_2|table_2_4|table_2_5|table_3_2
-  verdict: better
-  column: "* RA|* RU"
-  note: The long tail of the errors. Here the thesis drew the worse trials.
-
-- item: table_2_2|table_2_4|table_2_5
-  verdict: better
-  column: SDP RL
-  note: The least of the errors is that of a solver's luckiest last step.
+  note: The least error of the recovered trials, on other instances than the thesis's. No other cause is known.
 
 - item: table_2_6
   row: n=5000 p=597973 r=10
   column: FPCA rel. error
   note: >-
-    The stated settings allow 110 iterations, too few at 2.4% sampling. Even if each cut the error by
-    the step times the sampling ratio, 5e-3 would be left. With 30 inner iterations for each weight in
-    place of 10, ours is 3e-3.
+    The stated settings allow about 110 iterations, too few at 2.4% sampling: see erratum_sparse_easy.
+    The thesis's time for this row is nearly that of rank 50, where at n = 1000 it is a sixth, so it
+    probably ran more.
 
 - item: table_2_7
   row: n=1000 *
   column: FPCA rel. error
   note: >-
-    The stated step of 1 with 20 inner iterations ends the continuation before it converges. With the
-    step of 2 that the thesis states for its easy problems, all three rows are within the band: see
-    FPCA-step2.
+    The stated step of 1 with 20 inner iterations ends the continuation before it converges. The
+    inferred step is 2, which the thesis states for its easy problems.
 
 - item: table_2_7
   column: FPCA rel. error
   note: >-
-    One of the five trials is not recovered, and sets the mean; three are near the published value.
-    The thesis's Table 2.4 has a failure at this size too.
-
-- item: table_2_8|table_2_9
-  column: "* NMAE"
-  note: >-
-    The thesis's users and held-out ratings are not published, and 100 users give only 200 of those.
-    Other draws gave 0.153 to 0.196, which covers the published values.
+    The worst of five trials sets the mean, and this rank is at the edge of recovery: the thesis's
+    Table 2.4 has a failure at n = 40 and rank 9 too.
 
 - item: table_2_8
   row: users=100
   column: FPC1 σ min
   note: >-
-    The last positive singular value is what the final weights leave: under 1e-8 in each of six other
-    draws too. The thesis's lower rank suggests that it left such values out.
+    The last positive singular value is what the final weights leave, in every draw of
+    erratum_jester_draws. The thesis's lower rank suggests that it left such values out.
 
 - item: table_2_8|table_2_9
+  row: users=100|users=100 *
   note: >-
-    The thesis's users are not published, and it draws from all three parts of Jester. Ours are
-    another draw, from part 1. Between draws, the largest singular value at 100 users runs from 222
-    to 281, and the least at 2,000 users from 60 to 67: more than the band of 3%.
+    The thesis's users and held-out ratings are not published. With 100 users, the numbers move by
+    more than their bands from one draw to the next: see erratum_jester_draws.
 
-- item: table_2_8|table_2_9
-  verdict: better
-  note: Another draw of users and held-out ratings.
+- item: table_2_8
+  row: users=2000
+  column: FPC1 σ *
+  note: >-
+    The thesis's users are not published. The singular values move by more than the band of 3% from
+    one draw to the next: see erratum_jester_draws.
+
+- item: table_2_9
+  row: users=1000 *|users=2000 *
+  column: FPCA σ min|FPCA NMAE
+  note: >-
+    The thesis's users and held-out ratings are not published, and ours are another draw. Whether that
+    accounts for this difference is not known.
