@@ -4,7 +4,7 @@ chapters:
   completion:
     source: Thesis, chapter 2
     title: Matrix completion
-    formula: "minimize μ‖X‖_{∗} + ½‖𝒜(X) − b‖_{2}^{2}"
+    formula: "minimize μ‖X‖_{∗} + ½‖𝒜(X) − b‖^{2}"
     text: >-
       A matrix of low rank r is to be found from p of its entries. The nuclear norm, the sum of the
       singular values, stands in for the rank. Fixed-point continuation (FPC) takes a gradient step

@@ -77,6 +77,25 @@ def test_other_data_is_never_compared(item, kind):
     assert {(line["data"], line["verdict"]) for line in lines[:3]} == {(kind, "not comparable")}
 
 
+def test_an_inferred_row_follows_its_printed_one(item, tmp_path):
+    printed = item()
+    records = [SOLVED | {"case": case, "recovered": True, "error": 2e-6} for case in ("r=1", "r=3")]
+    write_bundle(tmp_path / "twin.npz", read_header(printed["runs"][0]) | {"records": records})
+    inferred = {"inferred_runs": [tmp_path / "twin.npz"], "inferred": {"settings": "Half a step."}}
+    paths = [tmp_path / f"t.{suffix}" for suffix in ("csv", "md", "tex")]
+    write_table(printed | inferred, *paths)
+    with paths[0].open() as file:
+        assert [(row["case"], row["method"], row["RA"]) for row in csv.DictReader(file)] == [
+            ("r=1", "M", "1.00e-04"),
+            ("r=1", "M (inferred)", "2.00e-06"),
+            ("r=2", "M", ""),
+            ("r=3", "M (inferred)", "2.00e-06"),
+        ]
+    for path in paths[1:]:
+        assert "Half a step." in path.read_text()
+        assert "M (inferred)" in path.read_text()
+
+
 def test_text_stays_text_in_every_format(item, tmp_path):
     hostile = item(case="=1+1 <b>|50%")
     paths = [tmp_path / f"t.{suffix}" for suffix in ("csv", "md", "tex")]

@@ -32,17 +32,17 @@ document.getElementById("only-misses").addEventListener("change", ({ target }) =
   if (target.checked) unfolded = all('article:not([data-misses=""]) .table:not([open])');
   for (const table of unfolded) table.open = target.checked;
 });
+const controls = document.querySelector(".controls");
 let placeTop = 0;
-const measurePlace = () => { placeTop = reading[1].getBoundingClientRect().top; };
-measurePlace();
-addEventListener("scroll", measurePlace, { passive: true });
-document.querySelector(".controls").addEventListener("change", () => {
-  const [, part] = reading;
+for (const type of ["pointerdown", "keydown"]) {
+  controls.addEventListener(type, () => { placeTop = reading[1].getBoundingClientRect().top; });
+}
+controls.addEventListener("change", () => {
+  const [, part] = places.slice(places.indexOf(reading)).find(([, next]) => next.offsetParent);
   const { top, height } = part.getBoundingClientRect();
-  if (!height) {
-    places.slice(places.indexOf(reading)).find(([, next]) => next.offsetParent)[1].scrollIntoView();
-  } else if (placeTop + height < 0) part.scrollIntoView();
-  else scrollBy(0, top - placeTop);
+  if (part === reading[1] && placeTop + height > 0) scrollBy(0, top - placeTop);
+  else part.scrollIntoView();
+  markPlace();
 });
 
 // A link to an item unfolds its table.

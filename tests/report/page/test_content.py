@@ -1,0 +1,51 @@
+import re
+from pathlib import Path
+
+import yaml
+from markupsafe import escape
+
+CONFIG = Path(__file__).parents[3] / "config"
+
+
+def test_each_built_in_item_has_one_place_and_a_title():
+    files = [yaml.safe_load(path.read_text("utf-8")) for path in CONFIG.glob("*.yaml")]
+    items = [name for file in files for name in file.get("items", {})]
+    chapters = yaml.safe_load((CONFIG / "chapters.yaml").read_text("utf-8"))["chapters"]
+    placed = [pair for chapter in chapters.values() for pair in chapter["items"].items()]
+    assert sorted(name for name, _ in placed) == sorted(items)
+    assert len({title for _, title in placed if title}) == len(items)
+
+
+def test_items_follow_their_chapter_and_a_study_comes_last(page):
+    html = page.read_text("utf-8")
+    assert re.findall(r'<article id="(\w+)"', html) == ["agrees", "mixed", "curve", "study"]
+    assert re.findall(r"<h3>(.*)</h3>", html)[:3] == ["Its own title", "Some outside", "A curve"]
+    assert html.index('id="curve"') < html.index("<h2>Your studies") < html.index('id="study"')
+
+
+def test_the_headline_counts_neither_a_repeat_nor_a_better_number(page):
+    html = page.read_text("utf-8")
+    assert "<b>93.9%</b> reproduced as printed" in html
+    assert "31 of 33 counted numbers" in html
+
+
+def test_each_link_within_the_page_has_one_target(page):
+    html = page.read_text("utf-8")
+    names = re.findall(r' id="([^"]+)"', html)
+    assert len(names) == len(set(names))
+    assert {"mixed", "mixed-note-1"} <= set(re.findall(r'href="#([^"]+)"', html)) <= set(names)
+
+
+def test_text_stays_text(page, markup):
+    html = page.read_text("utf-8")
+    assert "<img src=x" not in html
+    assert f"<h3>{escape(markup)}</h3>" in html
+    assert f"1 trial(s) failed. {escape(markup)}" in html
+    assert "‖x‖<sub>1</sub> &lt;i&gt;<sup>2</sup>" in html
+
+
+def test_a_figure_links_to_its_numbers(page):
+    assert 'href="numbers/curve.csv"' in page.read_text("utf-8")
+    lines = (page.parent / "numbers/curve.csv").read_text().splitlines()
+    assert lines[0] == "settings,case,method,trial,quantity,position,value"
+    assert {"printed,a,M,0,objective,2,2.0", "inferred,spoils,M,0,error,,3.0"} <= set(lines)
