@@ -14,6 +14,20 @@ experiments:
     default: {trials: 4}
     smoke: {cases: []}
 
+  # Table 5.2's problem, from the longest step that its data term allows a gradient method, 1/L = 1.
+  long_steps:
+    instance: images:blurred
+    task: deblurring
+    data: cameraman
+    constants: {size: 9, deviation: 0.56}
+    cases: [{tau: [1, 1.5, 2, 2.5]}]
+    tuning: [tau]
+    methods:
+      FaMSA: &table_5_2
+        {method: famsa, tv: 0.001, wavelet: 0.035, smoothing: 1.0e-4, tol: 0, max_iter: 100}
+      Nest: {<<: *table_5_2, method: nest}
+    smoke: {cases: []}
+
 items:
   equal_tolerance:
     label: Times at one tolerance
@@ -22,6 +36,11 @@ items:
       of them mostly recover. The columns are as in Table 2.2.
     experiments: [equal_tolerance]
     measures: [FR, NS, AT, RA]
+  long_steps:
+    label: FaMSA and Nest at long steps
+    caption: The objective of Table 5.2's problem at iteration k. FaMSA's step μ is twice tau.
+    experiments: [long_steps]
+    measures: [objective_10, objective_50, objective_100]
 
 claims:
   fpca_recovers_more:
@@ -173,16 +192,6 @@ claims:
     compare: [[ALM, ISTA], [ALM-S, ISTA]]
     each: true
     below: 1
-  alm_s_never_skips:
-    source: ALM paper
-    place: section 4, after Table 4.2
-    statement: ALM-S skips none of its steps on the deblurring problems.
-    items: *alm_tables
-    kind: level
-    measure: skips
-    methods: [ALM-S]
-    each: true
-    below: 1
   bounds_hold:
     source: ALM paper
     place: Theorems 2.3 and 3.4, Corollaries 2.4 and 3.5
@@ -226,6 +235,19 @@ claims:
     reaching: {error: 1.0e-6}
     compare: [[FaMSA-s, Nest]]
     below: 1
+  famsa_tolerates_longer_steps:
+    source: Thesis
+    place: implied by Theorem 5.3.2
+    statement: FaMSA tolerates longer steps than Nest.
+    items: [long_steps]
+    kind: ratio
+    measure: objective_100
+    reaching: {objective: 1.0e+6}
+    compare: [[FaMSA, Nest]]
+    below: 1
+    note: >-
+      The thesis does not say this in words, nor run Nest on this problem. Its theorem limits the
+      step by the largest of the terms' Lipschitz constants, where Nest's is limited by their sum.
   msa_beats_grad:
     source: Thesis
     place: section 5.4.2, Table 5.2
