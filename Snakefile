@@ -9,6 +9,7 @@ include: "rules/common.smk"
 include: "rules/data.smk"
 include: "rules/instances.smk"
 include: "rules/solve.smk"
+include: "rules/claims.smk"
 include: "rules/report.smk"
 include: "rules/benchmarks.smk"
 include: "rules/run.smk"
@@ -18,6 +19,7 @@ rule all:
     default_target: True
     input:
         all_files(),
+        rules.claims.output,
         rules.data.input,
         if_strict("all"),
 

@@ -31,6 +31,7 @@ configfile: CONFIG / "poster.yaml"
 configfile: CONFIG / "report.yaml"
 configfile: CONFIG / "auto.yaml"
 configfile: CONFIG / "chapters.yaml"
+configfile: CONFIG / "claims.yaml"
 
 
 try:

@@ -27,6 +27,7 @@ _KINDS = {
     "inferred_figure": "report.figures:write_inferred_figure",
     "animation": "report.figures:write_animation",
     "scorecard": "report.scorecard:write_scorecard",
+    "claims": "report.claims.sheet:write_claims",
     "page": "report.page:write_page",
     "publish": "report.summary:write_summary",
     "check_trials": "report.closing:check_trials",

@@ -34,6 +34,10 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "#/$defs/chapter"}
+  claims:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/claim"}
 
 $defs:
   name: {type: string, pattern: "^[A-Za-z][A-Za-z0-9_]*$"}
@@ -180,6 +184,29 @@ $defs:
       formula: {$ref: "#/$defs/text"}
       text: {$ref: "#/$defs/text"}
       items: {type: object, additionalProperties: {$ref: "#/$defs/text"}}
+
+  claim:
+    type: object
+    additionalProperties: false
+    required: [source, place, statement, items, kind]
+    properties:
+      source: {$ref: "#/$defs/text"}
+      place: {$ref: "#/$defs/text"}
+      statement: {$ref: "#/$defs/text"}
+      items: {$ref: "#/$defs/names", minItems: 1}
+      experiments: {$ref: "#/$defs/names", minItems: 1}
+      only: {type: object, additionalProperties: {type: array}}
+      kind: {enum: [ratio, level, bound, share, difference]}
+      measure: {$ref: "#/$defs/text"}
+      at: {$ref: "#/$defs/count"}
+      reaching: {type: object, additionalProperties: {type: number}}
+      methods: {$ref: "#/$defs/names", minItems: 1}
+      compare: {type: array, minItems: 1, items: {$ref: "#/$defs/names", minItems: 2, maxItems: 2}}
+      each: {type: boolean}
+      above: {type: number}
+      below: {type: number}
+      unequal: {$ref: "#/$defs/text"}
+      note: {$ref: "#/$defs/text"}
 
   item:
     type: object

@@ -8,6 +8,7 @@ from typing import Any
 import jsonschema
 import yaml
 
+from workbench.experiments.claims import check_claim
 from workbench.experiments.plan import Plan, Spec
 from workbench.experiments.scalars import read_scalars
 from workbench.experiments.signatures import (
@@ -69,6 +70,9 @@ def check_config(config: Spec, schema_path: Path, command_line: Spec | None = No
     for name, chapter in config.get("chapters", {}).items():
         with _at("chapters", name):
             require_known("item", chapter["items"], config["items"])
+    for name, claim in config.get("claims", {}).items():
+        with _at("claims", name):
+            check_claim(config, claim)
 
 
 @contextmanager

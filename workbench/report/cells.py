@@ -44,7 +44,7 @@ class Row:
 
 def table_rows(evidence: Evidence) -> list[Row]:
     """A row for each case and method that we ran or that was published, in the published order."""
-    published = _read_published(evidence.item.get("published"))
+    published = read_published(evidence.item.get("published"))
     groups = dict(iter(evidence.records.groupby(["case", "method"], sort=False)))
     keys = list(dict.fromkeys([*published, *groups]))
     cases = list(dict.fromkeys(case for case, _ in keys))
@@ -71,7 +71,7 @@ def inferred_rows(evidence: Evidence) -> dict[tuple[str, str], Row]:
     return {(row.case, row.method): row for row in rows if row.trials}
 
 
-def _read_published(path: str | None) -> dict[tuple[str, str], dict[str, str]]:
+def read_published(path: str | None) -> dict[tuple[str, str], dict[str, str]]:
     if path is None:
         return {}
     with Path(path).open(encoding="utf-8-sig", newline="") as file:

@@ -1,0 +1,124 @@
+"""results/claims.csv: a line for each claim, with its test in words and its verdict."""
+
+from workbench.experiments.plan import Spec
+from workbench.io.atomic import write_text
+from workbench.report.claims.judging import Finding, findings, overall, parts, published_value
+from workbench.report.claims.samples import our_samples
+from workbench.report.claims.time_ratios import time_ratios
+from workbench.report.evidence import Evidence
+from workbench.report.tables import csv_text
+
+_COLUMNS = (
+    *("claim", "source", "place", "statement", "test", "ours", "low", "high", "published"),
+    *("verdict", "items", "data", "note"),
+)
+_TESTS = {
+    "ratio": "The median ratio of {measure}, {methods}, on the same instances,",
+    "level": "The median of {measure} of {methods}",
+    "bound": "The largest ratio of F(xₖ) − F* to the theorem's bound, for {methods},",
+    "share": "The share of trials {measure}, for {methods},",
+    "difference": "The share of the same instances {measure}, {methods},",
+}
+_FIELDS = {
+    "target_iterations": "iterations to the target objective",
+    "objectives": "the objective",
+    "error": "the relative error",
+}
+
+
+def write_claims(spec: Spec, claims_path: str, ratios_path: str) -> None:
+    lines = [judge(claim) for claim in spec["claims"]]
+    grid = [_COLUMNS, *([line[key] for key in _COLUMNS] for line in lines)]
+    write_text(claims_path, csv_text(grid))
+    write_text(ratios_path, csv_text(time_ratios(spec["timed"])))
+
+
+def judge(claim: Spec) -> dict[str, str]:
+    evidence = Evidence(claim | {"data": []})
+    records = [row for row in evidence.records.to_dict("records") if row["case"] in claim["cases"]]
+    failed = sum(record["status"] == "failed" for record in records)
+    found = findings(claim, our_samples(claim, records))
+    ours, low, high = found[0].estimate if found else (None, None, None)
+    has_interval = found and found[0].has_interval
+    notes = [
+        _weakest(claim, found),
+        _shortfall(claim, found),
+        f"{failed} trial(s) failed." if failed else "",
+        evidence.ran_on if found and evidence.kind != "original" else "",
+        "The times are of our implementations." if _field(claim).endswith("seconds") else "",
+        claim.get("note", ""),
+    ]
+    return {key: claim[key] for key in ("source", "place", "statement")} | {
+        "claim": claim["name"],
+        "test": in_words(claim),
+        "ours": _spell(ours, claim),
+        "low": _spell(low if has_interval else None, claim),
+        "high": _spell(high if has_interval else None, claim),
+        "published": _spell(published_value(claim), claim),
+        "verdict": overall(claim, found, failed),
+        "items": " ".join(claim["items"]),
+        "data": "stand-in" if evidence.kind == "own" else evidence.kind,
+        "note": " ".join(filter(None, notes)),
+    }
+
+
+def in_words(claim: Spec) -> str:
+    definition = claim["definition"]
+    measure = _FIELDS.get(_field(claim), _field(claim).replace("_", " "))
+    if iteration := claim.get("at", definition.get("at")):
+        measure += f" at iteration {iteration:,}"
+    names = list(dict.fromkeys(_name(claim, part.methods) for part in parts(claim)))
+    methods = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
+    side = "above" if "above" in claim else "below"
+    scope = " in every case" if claim.get("each") and len(claim["cases"]) > 1 else ""
+    words = [f"{_TESTS[claim['kind']]} is {side} {claim[side]:g}{scope}."]
+    words[0] = words[0].replace("{measure}", measure).replace("{methods}", methods)
+    conditions = [f"ends with {key} over {top:g}" for key, top in claim.get("reaching", {}).items()]
+    if "where" in definition and definition.get("reduce") == "count":
+        words.append(f"Only {definition['where']} trials count.")
+    elif "where" in definition:
+        conditions.append(f"has not {definition['where']} its matrix")
+    if conditions:
+        words.append(f"A run that {' or '.join(conditions)} never finishes.")
+    return " ".join([*words, claim.get("unequal", "")]).strip()
+
+
+def _field(claim: Spec) -> str:
+    return str(claim["definition"].get("field", ""))
+
+
+def _name(claim: Spec, methods: list[str]) -> str:
+    return (" over " if claim["kind"] == "ratio" else " less ").join(methods)
+
+
+def _weakest(claim: Spec, found: list[Finding]) -> str:
+    if len(found) < 2:
+        return ""
+    methods, cases = found[0].part
+    where = f" at {cases[0]}" if len(cases) < len(claim["cases"]) else ""
+    passed = sum(one.verdict == "holds" for one in found)
+    return (
+        f"{passed} of {len(found)} comparisons pass. "
+        f"The figure is the least favourable one's: {_name(claim, methods)}{where}."
+    )
+
+
+def _shortfall(claim: Spec, found: list[Finding]) -> str:
+    wanted = sum(len(part.cases) for part in parts(claim))
+    ran = sum(len(one.part.cases) - len(one.missing) for one in found)
+    if ran in (0, wanted):
+        return ""
+    so_far = {"holds": "it holds", "fails": "it fails", "unclear": "it is unclear"}
+    return (
+        f"This run has {ran} of the claim's {wanted} cases, counted for each comparison; "
+        f"on those {so_far[found[0].verdict]}."
+    )
+
+
+def _spell(value: float | None, claim: Spec) -> str:
+    """Three digits, or as many as it takes to tell the value from the threshold."""
+    if value is None:
+        return ""
+    threshold = claim.get("above", claim.get("below"))
+    texts = (f"{value:.{digits}g}" for digits in range(3, 18))
+    return next(text for text in texts if float(text) != threshold or value == threshold)
