@@ -166,3 +166,32 @@ def test_curves_that_coincide_all_show(run, drawn, names):
 def test_a_run_that_diverges_does_not_flatten_the_rest(run, drawn):
     figure = drawn(write_figure, runs=[run("ALM", 1), run("Mine", 1, course=2.0**STEPS)])
     assert all(0.9 < axes.get_ylim()[0] < axes.get_ylim()[1] < 2.1 for axes in figure.axes)
+
+
+def test_a_case_without_inferred_runs_says_so(run, drawn):
+    cases = ["w=1", "w=2", "w=3"]
+    runs = [run(label, 1, case=case) for label in ("MSA", "Grad") for case in cases]
+    inferred = [run("MSA", 2, case="w=2"), run("MSA", 2, case="w=3"), run("Grad", 2, case="w=3")]
+    item = {"runs": runs, "inferred_runs": inferred, "inferred": {"settings": "S."}}
+    figure = drawn(write_inferred_figure, plot="splitting", **item)
+    assert ["as printed" in axes.get_title() for axes in figure.axes[:3]] == [True, False, False]
+    assert "As printed: w=1; Grad at w=2." in words(figure)
+
+
+def test_the_inferred_title_the_legend_and_the_panels_do_not_overlap(run, tmp_path, monkeypatch):
+    spans, draw = [], Figure.draw
+
+    def measure(figure, renderer):
+        draw(figure, renderer)
+        parts = [*figure.texts[:1], *figure.legends, figure.axes[0].title]
+        spans[:] = [part.get_window_extent(renderer).intervaly for part in parts]
+
+    monkeypatch.setattr(Figure, "draw", measure)
+    item = {
+        "runs": [run("ALM", 1)],
+        "inferred_runs": [run("ALM", 2)],
+        "inferred": {"settings": "S."},
+    }
+    write_inferred_figure(item | {"plot": "objectives", "data": []}, str(tmp_path / "f.png"))
+    title, legend, panel = spans
+    assert title[0] >= legend[1] > legend[0] >= panel[1]

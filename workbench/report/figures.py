@@ -42,8 +42,7 @@ def write_inferred_figure(item: dict[str, Any], *paths: str) -> None:
     evidence = _Inferred(item)
     with matplotlib.rc_context(STYLE):
         figure = _draw(evidence)
-        title = "With inferred settings, not the printed ones"
-        figure.text(0.5, 1.005, title, ha="center", va="bottom", weight="bold")
+        _add_title(figure, "With inferred settings, not the printed ones")
         words = [item["inferred"]["settings"], *_left_as_printed(evidence), evidence.ran_on]
         _save(figure, " ".join(words), paths)
 
@@ -69,15 +68,25 @@ def _draw(evidence: Evidence) -> Figure:
     return figure
 
 
+def _add_title(figure: Figure, title: str) -> None:
+    """Above the finished layout. A legend is pinned, or it would rise with the picture's edge."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for legend in figure.legends:
+        legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+    figure.text(0.5, 1.005, title, ha="center", va="bottom", weight="bold")
+
+
 def _left_as_printed(evidence: _Inferred) -> list[str]:
     """A sentence that names the runs for which nothing was inferred, if there are any."""
+    records = evidence.records
     names = []
-    for method, runs in evidence.records.groupby("method", sort=False):
-        cases = runs["case"][~runs["inferred"]]
-        if len(cases):
-            names.append(
-                f"{method} at {', '.join(cases.unique())}" if runs["inferred"].any() else method
-            )
+    for key in ("case", "method"):
+        touched = records.groupby(key, sort=False)["inferred"].any()
+        names += list(touched.index[~touched])
+        records = records[records[key].isin(touched.index[touched])]
+    rest = records[~records["inferred"]]
+    names += list((rest["method"] + " at " + rest["case"]).unique())
     return [f"As printed: {'; '.join(names)}."] if names else []
 
 

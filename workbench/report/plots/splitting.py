@@ -31,7 +31,10 @@ def draw(evidence: Evidence, published: Sequence[str] = ()) -> Figure:
         marks = points[points["case"] == case]
         least = min([*map(min, records["objectives"]), *marks["objective_k"]])
         best = max([1, *map(max, records["isnrs"]), *marks["ISNR"]])
-        top.set(title=rf"$\mu$ = {2 * records['parameters'].iloc[0]['tau']:g}", yscale="log")
+        title = rf"$\mu$ = {2 * records['parameters'].iloc[0]['tau']:g}"
+        if "inferred" in records and not records["inferred"].any():
+            title += ", as printed"
+        top.set(title=title, yscale="log")
         top.set_ylim(0.8 * least, 16 * least)
         top.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
         top.yaxis.set_major_formatter("{x:,.7g}")
