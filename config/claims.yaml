@@ -289,9 +289,10 @@ claims:
     items: [poster_bregman]
     kind: ratio
     measure: iterations
-    reaching: *recovery
     compare: [[ALB, LB]]
     below: 1
+    unequal: Both stop at a relative residual of 1e-4, or after 1,000 iterations.
+    note: ALB has the corrected weight of the errata; with the printed one it is slower than LB.
 
   admm_is_fastest_on_lad:
     source: Report
