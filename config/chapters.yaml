@@ -16,6 +16,7 @@ chapters:
       table_2_3: What the Bregman iteration gains
       table_2_4: FPCA against the SDP, small matrices
       table_2_5: FPCA against the SDP, medium matrices
+      equal_tolerance: FPCA and its rivals at one tolerance
       table_2_6: FPCA against SVT, easy problems
       table_2_7: FPCA against SVT, hard problems
       phase_transition: Where recovery succeeds
@@ -89,6 +90,7 @@ chapters:
       table_5_2: Deblurring with two penalties
       figure_5_1: The objective and the picture's quality
       figure_5_2: The deblurred picture
+      long_steps: FaMSA and Nest at long steps
       mri: An MRI image from few samples
   poster:
     source: The poster

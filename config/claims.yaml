@@ -108,6 +108,7 @@ claims:
     compare: [[FPCA, SVT]]
     below: 1
     unequal: As in the source, FPCA stops at 1e-6 and SVT at 1e-4.
+    note: At n = 1000, SVT is given up once its misfit stops falling.
   fpca_recovers_rank_50:
     source: FPCA paper
     place: abstract, Table 7
@@ -235,6 +236,9 @@ claims:
     reaching: {error: 1.0e-6}
     compare: [[FaMSA-s, Nest]]
     below: 1
+    note: >-
+      We read "often" as in more than half of the cases, and a tie is not fewer. Nest has the sign
+      that the errata correct.
   famsa_tolerates_longer_steps:
     source: Thesis
     place: implied by Theorem 5.3.2

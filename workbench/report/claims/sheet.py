@@ -1,5 +1,7 @@
 """results/claims.csv: a line for each claim, with its test in words and its verdict."""
 
+import math
+
 from workbench.experiments.plan import Spec
 from workbench.io.atomic import write_text
 from workbench.report.claims.judging import Finding, findings, overall, parts, published_value
@@ -64,15 +66,16 @@ def judge(claim: Spec) -> dict[str, str]:
 
 def in_words(claim: Spec) -> str:
     definition = claim["definition"]
-    measure = _FIELDS.get(_field(claim), _field(claim).replace("_", " "))
+    field = claim["measure"] if _field(claim) == "iterations" else _field(claim)  # or "SVDs"
+    measure = _FIELDS.get(field, field.replace("_", " "))
     if iteration := claim.get("at", definition.get("at")):
         measure += f" at iteration {iteration:,}"
     names = list(dict.fromkeys(_name(claim, part.methods) for part in parts(claim)))
     methods = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
     side = "above" if "above" in claim else "below"
     scope = " in every case" if claim.get("each") and len(claim["cases"]) > 1 else ""
-    words = [f"{_TESTS[claim['kind']]} is {side} {claim[side]:g}{scope}."]
-    words[0] = words[0].replace("{measure}", measure).replace("{methods}", methods)
+    statistic = _TESTS[claim["kind"]].format(measure=measure, methods=methods)
+    words = [f"{statistic} is {side} {claim[side]:g}{scope}."]
     conditions = [f"ends with {key} over {top:g}" for key, top in claim.get("reaching", {}).items()]
     if "where" in definition and definition.get("reduce") == "count":
         words.append(f"Only {definition['where']} trials count.")
@@ -98,7 +101,7 @@ def _weakest(claim: Spec, found: list[Finding]) -> str:
     where = f" at {cases[0]}" if len(cases) < len(claim["cases"]) else ""
     passed = sum(one.verdict == "holds" for one in found)
     return (
-        f"{passed} of {len(found)} comparisons pass. "
+        f"It holds in {passed} of {len(found)} comparisons. "
         f"The figure is the least favourable one's: {_name(claim, methods)}{where}."
     )
 
@@ -107,12 +110,13 @@ def _shortfall(claim: Spec, found: list[Finding]) -> str:
     wanted = sum(len(part.cases) for part in parts(claim))
     ran = sum(len(one.part.cases) - len(one.missing) for one in found)
     if ran in (0, wanted):
-        return ""
+        return "The trials do not bound it." if found and _is_unbounded(found[0]) else ""
     so_far = {"holds": "it holds", "fails": "it fails", "unclear": "it is unclear"}
-    return (
-        f"This run has {ran} of the claim's {wanted} cases, counted for each comparison; "
-        f"on those {so_far[found[0].verdict]}."
-    )
+    return f"This run has {ran / wanted:.0%} of the cases, and on those {so_far[found[0].verdict]}."
+
+
+def _is_unbounded(finding: Finding) -> bool:
+    return finding.estimate.low == 0 and math.isinf(finding.estimate.high)
 
 
 def _spell(value: float | None, claim: Spec) -> str:
