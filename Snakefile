@@ -19,7 +19,6 @@ rule all:
     default_target: True
     input:
         all_files(),
-        rules.claims.output,
         rules.data.input,
         if_strict("all"),
 

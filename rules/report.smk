@@ -157,10 +157,12 @@ rule publish:
     input:
         ALL_INPUTS,
         rules.scorecard.output,
+        rules.claims.output.claims,
         PHASES,
     output:
         "docs/scorecard.md",
         "docs/scorecard/lines.csv",
+        "docs/scorecard/claims.csv",
         expand("docs/scorecard/{plot}.png", plot=["verdicts", "agreement", "phases"]),
     log:
         "results/logs/publish.log",
@@ -176,6 +178,7 @@ rule publish:
                 "scale": SCALE,
                 "seed": config["seed"],
                 "scorecard": rules.scorecard.output[0],
+                "claims": rules.claims.output.claims,
                 "phases": PHASES,
                 "code": fingerprint("workbench.report.summary"),
             }

@@ -34,7 +34,7 @@ def sum_up():
     at_hand = [name for name in names if all(map(os.path.exists, item_inputs(name)))]
     lines = notices([Evidence(item_spec(name)) for name in at_hand])
     if any(job.rule.name == "page" for job in workflow.dag.jobs):
-        lines += verdict_lines(rules.scorecard.output[0])
+        lines += verdict_lines(rules.scorecard.output[0], rules.claims.output.claims)
         lines.append(f"Open {Path(rules.page.output.page).resolve()}")
     else:
         lines += [f"Built {', '.join(item_files(name))}" for name in at_hand]
@@ -66,7 +66,8 @@ rule check_trials:
 
 
 def all_files():
-    return [*rules.page.output, *(path for name in config["items"] for path in item_files(name))]
+    items = [path for name in config["items"] for path in item_files(name)]
+    return [*rules.page.output, *rules.claims.output, *items]
 
 
 def checked_files(name):

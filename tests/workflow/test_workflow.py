@@ -113,7 +113,7 @@ def test_the_scorecard_is_published_with_its_own_counts(built):
     counts = Counter(line["verdict"] for line in lines)
     assert f"| {' | '.join(f'{counts[verdict]:,}' for verdict in VERDICTS)} |" in page.read_text()
     links = re.findall(r"\((scorecard/.*?)\)", page.read_text())
-    assert len(links) == 4
+    assert len(links) == 5
     assert all((page.parent / link).stat().st_size for link in links)
 
 

@@ -1,6 +1,6 @@
 """Two pictures of how far our numbers agree with the published ones."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from workbench.report.cells import table_rows
 from workbench.report.evidence import Evidence
 from workbench.report.remarks import Line
+from workbench.report.shares import tally
 from workbench.report.style import COLOURS, WIDTH, panels
 from workbench.report.verdicts import ERROR_FACTOR, Count, Value, judge
 
@@ -22,17 +23,21 @@ _LOOKS = {
 
 
 def draw_verdicts(lines: list[Line], labels: dict[str, str]) -> Figure:
-    counts = Counter((line["item"], line["verdict"]) for line in lines)
-    items = [name for name in labels if any(counts[name, verdict] for verdict in _LOOKS)]
-    figure = Figure(figsize=(WIDTH, 0.9 + 0.19 * len(items)), layout="constrained")
-    axes, starts = figure.add_subplot(), np.zeros(len(items))
-    for verdict, (colour, hatch, _) in _LOOKS.items():
-        widths = [counts[name, verdict] for name in items]
+    shares = {name: tally(line for line in lines if line["item"] == name) for name in labels}
+    shares = {labels[name]: share for name, share in shares.items() if share.counted}
+    parts = {
+        "in band as printed": [share.printed for share in shares.values()],
+        "only with inferred settings": [share.either - share.printed for share in shares.values()],
+        "outside the band": [share.counted - share.either for share in shares.values()],
+    }
+    figure = Figure(figsize=(WIDTH, 0.9 + 0.19 * len(shares)), layout="constrained")
+    axes, starts = figure.add_subplot(), np.zeros(len(shares))
+    for (name, widths), (colour, hatch, _) in zip(parts.items(), _LOOKS.values(), strict=True):
         look: dict[str, Any] = {"fc": colour, "ec": "white", "lw": 0, "hatch": hatch}
-        axes.barh([labels[name] for name in items], widths, left=starts, label=verdict, **look)
+        axes.barh(list(shares), widths, left=starts, label=name, **look)
         starts += widths
-    axes.set(xlabel="published numbers", ylim=(len(items) - 0.4, -0.6))
-    figure.legend(loc="outside upper center", ncols=len(_LOOKS))
+    axes.set(xlabel="counted numbers", ylim=(len(shares) - 0.4, -0.6))
+    figure.legend(loc="outside upper center", ncols=len(parts))
     return figure
 
 

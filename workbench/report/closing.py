@@ -6,14 +6,19 @@ from typing import Any
 
 from workbench.io.atomic import write_text
 from workbench.io.bundle import read_header
+from workbench.report.claims import CLAIM_VERDICTS, read_claims
 from workbench.report.scorecard import read_scorecard
 from workbench.report.shares import tally
 from workbench.report.verdicts import VERDICTS
 
 
-def verdict_lines(scorecard: str) -> list[str]:
+def verdict_lines(scorecard: str, claims: str) -> list[str]:
     lines = read_scorecard(scorecard)
-    return [f"Published numbers: {_counts(lines, VERDICTS)}.", tally(lines).sentence]
+    return [
+        f"Claims: {_counts(read_claims(claims), CLAIM_VERDICTS)}.",
+        f"Published numbers: {_counts(lines, VERDICTS)}.",
+        tally(lines).sentence,
+    ]
 
 
 def _counts(lines: Iterable[Mapping[str, str]], verdicts: Sequence[str]) -> str:

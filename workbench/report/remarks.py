@@ -11,6 +11,8 @@ import yaml
 Line = dict[str, str]
 Remark = dict[str, Any]
 
+REPEATS = "It repeats"
+
 
 @dataclass(frozen=True)
 class Remarks:
@@ -31,7 +33,7 @@ class Remarks:
         for rule in self.uncounted:
             if _matches(rule, line) and all(_meets(rule, line[k]) for k in ("published", "ours")):
                 if "repeats" in rule:
-                    return f"It repeats {self.labels.get(rule['repeats'], rule['repeats'])}."
+                    return f"{REPEATS} {self.labels.get(rule['repeats'], rule['repeats'])}."
                 return str(rule["why"])
         return ""
 

@@ -2,6 +2,8 @@
 
 import shutil
 from collections import Counter
+from collections.abc import Callable
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -10,28 +12,44 @@ import matplotlib
 from workbench.io.atomic import atomic_path, write_text
 from workbench.io.bundle import read_header
 from workbench.report.agreement import draw_agreement, draw_verdicts
+from workbench.report.claims import read_claims
 from workbench.report.evidence import Evidence
-from workbench.report.remarks import Line
+from workbench.report.remarks import REPEATS, Line
 from workbench.report.scorecard import read_scorecard
+from workbench.report.shares import tally
 from workbench.report.style import STYLE
 from workbench.report.tables import markdown_table
-from workbench.report.verdicts import VERDICTS
+from workbench.report.verdicts import COMPARABLE, MISSES, VERDICTS
 
 _COSTLIEST = 8
 _PAGE = """\
 # The scorecard
 
 `snakemake publish --config scale={scale}` wrote this page, with the base seed {seed}.
-[The reproduction](reproduction.md#verdicts) defines the verdicts, and [the full list]({lines})
-has a line for each published number.
+[The reproduction](reproduction.md#verdicts) says what counts and what the bands are, and
+[the full list]({lines}) has a line for each published number.
+
+{share.sentence}
+Inferred settings replace the printed ones throughout their table; {share.either:,} numbers are in band one way
+or the other.
+
+![Each item's counted numbers, by whether they are in band]({verdicts})
+
+## The claims
+
+[Claims](claims.md) says how each is judged, and [their list]({claims}) has the tests in full.
+
+{judged}
+## Inferred settings
+
+These were found by looking at the published numbers. They are findings about the sources, and the
+[errata](errata.md) have the evidence.
+
+{inferred}
+## All the published numbers
 
 {totals}
-Of the {comparable:,} comparable numbers, {agreeing:.1%} are reproduced or better.
-{reproduced:.1%} are within their bands.
-
-![Each item's comparable numbers, by verdict]({verdicts})
-
-On the random problems, which follow the sources' own recipes:
+On the random problems, which follow the sources' own recipes, as printed:
 
 ![Our recovery rates and errors against the published ones]({agreement})
 
@@ -42,13 +60,12 @@ recover.
 
 ## What differs
 
-{differs}
-## What is better
+The counted numbers that are outside their bands as printed, on either side.
 
-{better}
-## What cannot be compared
+{misses}
+## What is not counted
 
-{incomparable}
+{uncounted}
 ## Where the time goes
 
 The solvers of {jobs} jobs took {minutes:.0f} minutes together. The costliest are below; the first ran on
@@ -58,12 +75,13 @@ The solvers of {jobs} jobs took {minutes:.0f} minutes together. The costliest ar
 
 
 def write_summary(spec: dict[str, Any], page: str, *files: str) -> None:
-    places = dict(zip(("lines", "verdicts", "agreement", "phases"), map(Path, files), strict=True))
+    names = ("lines", "claims", "verdicts", "agreement", "phases")
+    places = dict(zip(names, map(Path, files), strict=True))
     lines, evidence = read_scorecard(spec["scorecard"]), [Evidence(item) for item in spec["items"]]
     labels = {item["name"]: item["label"] for item in spec["items"]}
-    for name, source in [("lines", spec["scorecard"]), ("phases", spec["phases"])]:
+    for name, source in [("lines", "scorecard"), ("claims", "claims"), ("phases", "phases")]:
         with atomic_path(places[name]) as partial:
-            shutil.copyfile(source, partial)
+            shutil.copyfile(spec[source], partial)
     with matplotlib.rc_context(STYLE):
         drawn = {"verdicts": draw_verdicts(lines, labels), "agreement": draw_agreement(evidence)}
         for name, figure in drawn.items():
@@ -71,34 +89,76 @@ def write_summary(spec: dict[str, Any], page: str, *files: str) -> None:
                 figure.savefig(partial, dpi=130)
 
     counts = Counter(line["verdict"] for line in lines)
-    comparable = counts["reproduced"] + counts["better"] + counts["differs"]
     text = _PAGE.format(
         scale=spec["scale"],
         seed=spec["seed"],
+        share=tally(lines),
+        judged=_claims(read_claims(spec["claims"])),
+        inferred=_inferred(spec["items"], lines),
         totals=markdown_table([VERDICTS, [f"{counts[verdict]:,}" for verdict in VERDICTS]]),
-        comparable=comparable,
-        agreeing=(comparable - counts["differs"]) / max(1, comparable),
-        reproduced=counts["reproduced"] / max(1, comparable),
-        differs=_by_note(lines, "differs", labels),
-        better=_by_note(lines, "better", labels),
-        incomparable=_by_note(lines, "not comparable", labels),
+        misses=_misses(lines, labels),
+        uncounted=_uncounted(lines, labels),
         **{name: path.relative_to(Path(page).parent).as_posix() for name, path in places.items()},
-        **_costs({path for item in spec["items"] for path in item["runs"]}),
+        **_costs({path for one in spec["items"] for path in one["runs"] + one["inferred_runs"]}),
     )
     write_text(page, text)
 
 
-def _by_note(lines: list[Line], verdict: str, labels: dict[str, str]) -> str:
-    """A row for each note: how many lines have it, and in which items."""
-    items: dict[str, list[str]] = {}
-    for line in lines:
-        if line["verdict"] == verdict:
-            items.setdefault(line["note"], []).append(labels[line["item"]])
+def _claims(claims: list[Line]) -> str:
     rows = [
-        [str(len(named)), "; ".join(dict.fromkeys(named)), note or "No note."]
-        for note, named in items.items()
+        [
+            claim["statement"],
+            f"{claim['source']}, {claim['place']}",
+            claim["verdict"] + ("" if claim["data"] in ("original", "") else ", on other data"),
+            claim["ours"] + (f" ({claim['low']} to {claim['high']})" if claim["low"] else ""),
+            claim["published"],
+        ]
+        for claim in claims
     ]
-    return markdown_table([["numbers", "where", "what is known"], *rows])
+    return markdown_table([["claim", "where", "verdict", "ours", "published"], *rows])
+
+
+def _inferred(items: list[dict[str, Any]], lines: list[Line]) -> str:
+    rows = []
+    for item in items:
+        own = [line for line in lines if line["item"] == item["name"]]
+        if (share := tally(own)).counted and any(line["inferred_verdict"] for line in own):
+            counts = (share.counted, share.printed, share.inferred)
+            rows.append([item["label"], *map(str, counts), item["inferred"]["settings"]])
+    return markdown_table([["where", "counted", "as printed", "inferred", "settings"], *rows])
+
+
+def _misses(lines: list[Line], labels: dict[str, str]) -> str:
+    missed = [line for line in lines if line["counted"] == "True" and line["verdict"] in MISSES]
+    rows = [
+        [str(len(group)), str(tally(group).inferred), _where(group, labels), note or "No note."]
+        for note, group in _grouped(missed, itemgetter("note")).items()
+    ]
+    return markdown_table([["numbers", "in band if inferred", "where", "what is known"], *rows])
+
+
+def _uncounted(lines: list[Line], labels: dict[str, str]) -> str:
+    def reason(line: Line) -> str:
+        """A note starts with why its number does not count, and may go on to why it misses."""
+        if line["verdict"] not in COMPARABLE:
+            return line["note"] or "Not run at this scale."
+        first = line["note"].partition(". ")[0].removesuffix(".") + "."
+        return "It repeats another table." if first.startswith(REPEATS) else first
+
+    groups = _grouped([line for line in lines if line["counted"] == "False"], reason)
+    rows = [[str(len(group)), _where(group, labels), why] for why, group in groups.items()]
+    return markdown_table([["numbers", "where", "why"], *rows])
+
+
+def _grouped(lines: list[Line], key: Callable[[Line], str]) -> dict[str, list[Line]]:
+    groups: dict[str, list[Line]] = {}
+    for line in lines:
+        groups.setdefault(key(line), []).append(line)
+    return groups
+
+
+def _where(lines: list[Line], labels: dict[str, str]) -> str:
+    return "; ".join(dict.fromkeys(labels[line["item"]] for line in lines))
 
 
 def _costs(runs: set[str]) -> dict[str, Any]:
