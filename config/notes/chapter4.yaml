@@ -26,5 +26,5 @@
 - item: table_4_4
   row: n=1000 seen=0.8 rr=0.1 spr=0.05
   note: >-
-    Each side has one instance, and in this row the error varies severalfold between instances:
-    table_4_4_spread has five.
+    Each side has one instance, and in this row the error varies over tenfold between instances.
+    The published errors lie within the range of the five in table_4_4_spread.
