@@ -55,3 +55,17 @@ def test_partial_svd_follows_a_changing_matrix():
         threshold = (values[kept - 1] + values[kept]) / 2
         result = partial.shrink(tall.data, threshold)
         np.testing.assert_allclose(result.to_array(), shrunk(dense, threshold), atol=1e-6)
+
+
+@pytest.mark.parametrize(("unit", "accuracy"), [(1e-60, 1e-6), (1e60, 1e-12)])
+def test_partial_svd_is_not_held_to_single_precision(unit, accuracy, monkeypatch):
+    monkeypatch.setattr("workbench.linalg.partial_svd.shrink", None)  # no dense way out
+    rng = np.random.default_rng(0)
+    seen = rng.random((700, 600)) < 0.2
+    start, drift = (rng.normal(size=(700, 3)) @ rng.normal(size=(3, 600)) * seen for _ in "ab")
+    pattern = scipy.sparse.csr_array(seen)
+    partial = PartialSvd(Sampling(pattern.indptr, pattern.indices, seen.shape), accuracy, rng, 1)
+    for moment in range(3):
+        dense = start + 0.01 * moment * drift
+        result = partial.shrink(unit * dense[seen], unit * 80).to_array() / unit
+    assert np.linalg.norm(result - shrunk(dense, 80)) < 10 * accuracy * np.linalg.norm(result)

@@ -14,6 +14,8 @@ from workbench.linalg.lowrank import LowRank
 
 # Up to this many columns, a dense Gram matrix is quicker than an iteration on the sparse matrix.
 DENSE_COLUMNS = 300
+# From this share of stored entries, the Gram matrix is quicker by a dense product.
+_DENSE_SHARE = 0.1
 
 
 def spectral_norm(matrix: Array | scipy.sparse.csr_array, threads: int = 1) -> float:
@@ -33,6 +35,8 @@ def root_of_largest(product: Array) -> float:
 def _sparse_spectral_norm(matrix: scipy.sparse.csr_array) -> float:
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
     if tall.shape[1] <= DENSE_COLUMNS:
+        if tall.nnz >= _DENSE_SHARE * tall.shape[0] * tall.shape[1]:
+            return spectral_norm(tall.toarray())
         return root_of_largest(np.ascontiguousarray((tall.T @ tall).toarray()))
     return operator_norm(tall.dot, tall.T.dot, tall.shape[1])
 
