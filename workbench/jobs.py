@@ -4,6 +4,8 @@ Each kind imports only what it needs, after the thread counts are set.
 """
 
 import argparse
+import atexit
+import gc
 import json
 import os
 import sys
@@ -16,6 +18,7 @@ _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _KINDS = {
     "acquire": "datasets.prepare:prepare",
     "generate": "experiments.generate:generate",
@@ -55,6 +58,10 @@ def main() -> None:
     )
 
     module, _, function = _KINDS[arguments.kind].partition(":")
+    # Imports make many objects that live to the end. Searching them for garbage is a good part
+    # of a short job's time, so it is done less often, and not at all on the way out.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     job = getattr(import_module(f"workbench.{module}"), function)
     try:
         job(arguments.spec, *arguments.outputs)
