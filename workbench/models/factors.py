@@ -11,8 +11,8 @@ from workbench.io.bundle import read_arrays, read_header, write_bundle
 from workbench.kernels.arrays import Array
 from workbench.methods.driver import Result
 
-# Predictions are made this many at a time, so that memory does not grow as pairs x rank.
-_PREDICTION_BLOCK = 65_536
+# Predictions gather this many numbers of a factor at a time, so that they stay in the cache.
+_PREDICTION_BLOCK = 32_768
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,9 @@ class Factors:
         except ValueError:
             raise ValueError(f"rows has shape {rows.shape} but cols has {cols.shape}") from None
         values = np.empty(rows.shape)
-        for start in range(0, rows.size, _PREDICTION_BLOCK):
-            block = slice(start, start + _PREDICTION_BLOCK)
+        count = 1 + _PREDICTION_BLOCK // max(1, len(self.singular_values))
+        for start in range(0, rows.size, count):
+            block = slice(start, start + count)
             left, right = self.left[rows.flat[block]], self.right[cols.flat[block]]
             values.flat[block] = (left * right) @ self.singular_values
         return values + self.row_offsets[rows] + self.column_offsets[cols]

@@ -18,6 +18,7 @@ from workbench.methods.driver import Control, Score, Step, relative_gap
 # A measurement under this share of the largest hardly counts in a relative tolerance.
 _SWAMPED = 1e-3
 _MISSED = 0.05  # a misfit, as a share of its measurement
+_FAR_OFF = 0.01  # a gap that is known to be this near to 1 is not worth a spectral norm
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,11 @@ class Completion:
         objective = self.weight * nuclear_norm + float(misfit @ misfit) / 2
         if not math.isfinite(objective):
             return Score(objective)
+        if isinstance(self.operator, Sampling):
+            # X = A*b shows that the optimum is at most this, so a poor iterate needs no dual point.
+            ceiling = self.weight * math.sqrt(self.shape[1]) * float(np.linalg.norm(self.b))
+            if ceiling < _FAR_OFF * objective:
+                return Score(objective, 1.0)
         y = self.weight * self._feasible(misfit / self.weight if step.dual is None else step.dual)
         return Score(objective, relative_gap(objective, float(self.b @ y - y @ y / 2)))
 
