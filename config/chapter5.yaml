@@ -18,6 +18,30 @@ experiments:
       Nest: {<<: *section_5_4_1, method: nest}
     smoke: {cases: [{tau: 0.1, n: 50, K: 50}], trials: {"*": 0, FaMSA-s: 1, Nest: 1}}
 
+  fermat_weber_draws:
+    instance: points:gaussian_points
+    task: median
+    cases: [{tau: 0.01, n: 100, K: 100}, {tau: 0.01, n: 300, K: 300}, {tau: 0.001, n: 300, K: 600}]
+    tuning: [tau]
+    trials: 20
+    record: {target: 1.0e-6}
+    methods:
+      Grad: {<<: *section_5_4_1, method: grad}
+    smoke: {cases: []}
+
+  momentum_sign:
+    instance: points:gaussian_points
+    task: median
+    cases: [{n: 50, K: 50}]
+    record: {target: 1.0e-6}
+    methods:
+      plus: {<<: *section_5_4_1, method: nest, step: 0.01}
+      minus:
+        <<: *section_5_4_1
+        method: workbench.experiments.chapter5.fermat_weber:nest_with_minus
+        step: 0.01
+    smoke: {cases: []}
+
   tv_deblurring:
     instance: images:blurred
     task: deblurring
@@ -44,6 +68,17 @@ experiments:
     methods: {MSA: *section_5_4_2, FaMSA: *famsa, FaMSA-s: *famsa_s, Grad: *grad}
     default: {cases: [{tau: [0.5, 2.5]}]}
     smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {"*": 0, FaMSA: 1}}
+
+  faulty_gradients:
+    instance: images:blurred
+    task: faulty_deblurring
+    data: cameraman
+    constants: *blur
+    cases: [{tau: 0.5, faulty: [tv, wavelet, both]}]
+    tuning: [tau, faulty]
+    methods:
+      FaMSA-s: {<<: *famsa_s, max_iter: 200}
+    smoke: {cases: []}
 
   tv_deblurred: &tv_deblurred
     instance: images:blurred
@@ -72,7 +107,8 @@ items:
     label: Table 5.1
     caption: >-
       The Fermat-Weber problem, run to a relative error of 1e-6 or for 500 iterations. The optimum
-      is from L-BFGS. The time in brackets beside auto is Mosek's.
+      is from L-BFGS. MSA and FaMSA-s are scored at the best of their K subproblems' points. The
+      time in brackets beside auto is Mosek's.
     experiments: [fermat_weber]
     measures: [iterations, error, time]
   table_5_2:
@@ -108,6 +144,27 @@ items:
     options: {observed: blurred, published: [figure_5_2]}
     measures: [final_ISNR]
     inferred: {<<: *faulty_gradients, experiments: [tv_deblurred_inferred]}
+  erratum_faulty_gradients:
+    label: "Erratum: the gradients behind Table 5.2"
+    caption: >-
+      FaMSA-s at iteration 200, with total variation's gradient left out, with the wavelet term's
+      lacking its inner Φ, and with both faults. Table 5.2 has 5.50e4 and 1.2419.
+    experiments: [faulty_gradients]
+    measures: [objective, final_ISNR]
+  erratum_momentum_sign:
+    label: "Erratum: the sign of Nest's momentum"
+    caption: >-
+      Nest on the Fermat-Weber problem at τ = 0.01, with its momentum added, and subtracted as
+      printed. Table 5.1 has 34 iterations.
+    experiments: [momentum_sign]
+    measures: [iterations, error]
+  erratum_median_draws:
+    label: "Erratum: Table 5.1 is one draw"
+    caption: >-
+      Iterations of Grad over many draws of the points, at the three sizes where ours and Table 5.1
+      disagree. It has 160, 42 and 24.
+    experiments: [fermat_weber_draws]
+    measures: [fewest_iterations, iterations, most_iterations]
   mri:
     label: Compressed-sensing MRI
     caption: A phantom from noisy samples of its spectrum along radial lines, by equation 1.2.14.

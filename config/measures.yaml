@@ -29,6 +29,8 @@ measures:
   m: {field: rows, format: ".0f"}
   n: {field: columns, format: ".0f"}
   iterations: {field: iterations, band: iterations, format: ".5g"}
+  fewest_iterations: {heading: fewest, field: iterations, reduce: min, format: ".0f"}
+  most_iterations: {heading: most, field: iterations, reduce: max, format: ".0f"}
   SVDs: {field: iterations, band: iterations, format: ".5g"}
   objective: {field: objective, band: objective, format: ".6e"}
   gap: {field: gap, format: ".1e"}

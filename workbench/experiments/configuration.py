@@ -27,7 +27,7 @@ _TASKS, _PLOTS = "workbench.experiments.tasks", "workbench.report.plots"
 _TASK_SETTINGS = {
     "completion": ["mu", "patience"],
     "deblurring": ["tau"],
-    "faulty_deblurring": ["tau"],
+    "faulty_deblurring": ["tau", "faulty"],
     "median": ["tau"],
 }
 

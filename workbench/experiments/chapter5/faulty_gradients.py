@@ -11,16 +11,16 @@ from workbench.linalg.imaging import HaarBasis
 from workbench.terms.pictures import TotalVariation, WaveletL1
 
 
-class VariationWithoutGradient:
-    """Total variation that acts in its own subproblem alone, and keeps that subproblem's point."""
+class WatchedVariation:
+    """Total variation that keeps its subproblem's point. Without a gradient, it acts only there."""
 
-    def __init__(self, weight: float, smoothing: float) -> None:
-        self._printed = TotalVariation(weight).smoothed(smoothing)
+    def __init__(self, weight: float, smoothing: float, has_gradient: bool) -> None:
+        self._printed, self._has_gradient = TotalVariation(weight).smoothed(smoothing), has_gradient
         self.value, self.lipschitz = self._printed.value, self._printed.lipschitz
         self.last_point: Array | None = None
 
     def gradient(self, x: Array) -> Array:
-        return np.zeros(x.shape)
+        return self._printed.gradient(x) if self._has_gradient else np.zeros(x.shape)
 
     def prox(self, x: Array, step: float) -> Array:
         self.last_point = self._printed.prox(x, step)

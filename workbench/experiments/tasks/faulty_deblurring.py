@@ -8,9 +8,10 @@ import numpy as np
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.chapter5.faulty_gradients import (
-    VariationWithoutGradient,
+    WatchedVariation,
     WaveletsWithoutAnalysis,
 )
+from workbench.experiments.signatures import require_known
 from workbench.experiments.tasks.outcome import Record, curve, timed, with_gradient_step
 from workbench.kernels.arrays import Array
 from workbench.linalg.imaging import Blur
@@ -33,13 +34,20 @@ def _deblur(
     max_iter: int,
     callback: Callback,
     step: float,
+    faulty: str = "both",
 ) -> Result[Array]:
-    """The printed objective is scored, at the TV subproblem's point if the method splits."""
+    """The printed objective is scored, at the TV subproblem's point if the method splits.
+
+    `faulty` says which gradients are not the printed ones: "both", "tv" or "wavelet".
+    """
+    require_known("gradient", [faulty], ["both", "tv", "wavelet"])
     printed = deblurring(Blur(kernel, image.shape), image[None], tv, wavelet)
-    variation = VariationWithoutGradient(tv, smoothing)
-    wavelets = WaveletsWithoutAnalysis(wavelet, smoothing, len(image))
-    faulty = replace(printed, terms=[variation, wavelets, printed.terms[-1]])
-    steps, control = Request(method, tol, max_iter, callback, {"step": step}).start(MODEL, faulty)
+    _, wavelets, misfit = printed.terms
+    variation = WatchedVariation(tv, smoothing, has_gradient=faulty == "wavelet")
+    if faulty != "tv":
+        wavelets = WaveletsWithoutAnalysis(wavelet, smoothing, len(image))
+    request = Request(method, tol, max_iter, callback, {"step": step, "smoothing": smoothing})
+    steps, control = request.start(MODEL, replace(printed, terms=[variation, wavelets, misfit]))
 
     def scored_steps() -> Iterator[Step]:
         for each in steps:

@@ -5,16 +5,37 @@ from typing import Any
 import numpy as np
 
 from workbench.datasets.readers import Arrays
+from workbench.experiments.chapter5.fermat_weber import ScoredAtBestSubproblem
 from workbench.experiments.tasks.outcome import Record, timed, with_gradient_step
+from workbench.kernels.arrays import Array
+from workbench.methods.driver import Callback, Result, drive
+from workbench.methods.median.problem import centre_of, from_points
+from workbench.methods.method import Request
 from workbench.models.median import geometric_median
 
 MODEL = "geometric_median"
 
 
+def _split_median(
+    points: Array,
+    *,
+    method: str,
+    callback: Callback,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    **options: Any,
+) -> Result[Array]:
+    """The model's own iterates, scored as section 5.4.1 scores MSA and FaMSA-s."""
+    centre = centre_of(points)
+    problem = ScoredAtBestSubproblem(**vars(from_points(points - centre)))
+    steps, control = Request(method, tol, max_iter, callback, options).start(MODEL, problem)
+    return drive(steps, control, problem.score, lambda x: centre + x)
+
+
 def run(instance: Arrays, settings: dict[str, Any], seed: int, target: float) -> Record:
     points, optimum = instance["points"], float(instance["optimum"])
     result, record = timed(
-        geometric_median,
+        _split_median if settings["method"] in ("msa", "famsa-s") else geometric_median,
         points,
         callback=lambda now: now.objective - optimum < target * optimum,
         **with_gradient_step(settings, len(points)),

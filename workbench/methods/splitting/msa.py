@@ -48,10 +48,14 @@ class _Subproblems:
     def each(self, points: Array) -> Array:
         """pᵢ at each term's own point. One thread at most is in a term at any time."""
 
-        def gradients(j: int) -> Array:
-            return np.array([self._terms[j].gradient(w) * (i != j) for i, w in enumerate(points)])
+        def gradients(j: int) -> dict[int, Array]:
+            return {i: self._terms[j].gradient(w) for i, w in enumerate(points) if i != j}
 
-        return self._solve(points - self._tau * sum(self._map(gradients, range(self.count))))
+        totals = np.zeros(points.shape)
+        for of_one_term in self._map(gradients, range(self.count)):
+            for i, gradient in of_one_term.items():
+                totals[i] += gradient
+        return self._solve(points - self._tau * totals)
 
     def mean(self, w: Array) -> Array:
         """The mean of the pᵢ at one shared point, which needs each gradient only once."""
