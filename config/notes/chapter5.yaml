@@ -1,27 +1,40 @@
 # What is known of each number outside its band. docs/reproduction.md gives the form of a note.
 - item: table_5_1
-  note: &near_the_start >-
-    One random instance, whose start is already close to the target. At n = 300, Grad took 368 to 615
-    iterations on 20 other instances with K = 300, and 30 to 126 with K = 600. All four methods move
-    together.
+  row: "* n=300 K=600"
+  note: >-
+    Another draw of the points. The start is so near the target that the count depends on the draw,
+    for all four methods alike. At tau = 0.001, Grad takes 38 to 134 iterations over 20 draws
+    (erratum_median_draws). The published 24 is below them all, and we know of no other cause.
 
 - item: table_5_1
-  verdict: better
-  note: *near_the_start
+  row: "* n=300 K=300"
+  note: >-
+    Another draw of the points, which moves all four methods alike. At tau = 0.01, Grad takes 36 to
+    67 iterations over 20 draws (erratum_median_draws), and the published 42 is among them.
+
+- item: table_5_1
+  row: "* n=100 K=100"
+  note: >-
+    Another draw of the points. At tau = 0.01, Grad takes 132 to 180 iterations over 20 draws
+    (erratum_median_draws), and the published 160 is near their mean.
 
 - item: table_5_2
   row: tau=2.5 *
-  column: FaMSA *|FaMSA-s *|Grad *
-  verdict: better
+  column: FaMSA *|FaMSA-s *
   note: >-
-    No merit: both runs diverge, at one rate. The thesis's values are a constant factor above ours.
-    For FaMSA-s that is 2.75, which follows if it scores one subproblem's point and not their mean.
+    Both runs diverge, at one rate, and the thesis's objectives are a constant factor above ours. We
+    score the mean of the three subproblems' points. The TV subproblem's point, which the inferred
+    settings score, gives that factor.
 
 - item: table_5_2
-  row: tau=2.5 k=20|tau=2.5 k=40
-  verdict: better
-  note: The step is past what the theorems allow, and the first iterates overshoot in both runs.
+  row: tau=2.5 k=20|tau=2.5 k=40|tau=2.5 k=60
+  column: MSA *
+  note: >-
+    At this step the first iterates overshoot, and the TV subproblem's point does so by more than the
+    mean that we score. The inferred settings score that point.
 
 - item: table_5_2|figure_5_2
-  verdict: better
-  note: The thesis's objectives stall or rise as a run goes on, where ours keep falling.
+  note: >-
+    The thesis's objectives stall or rise as a run goes on, where the printed method's keep falling.
+    They follow from two faulty gradients, which the inferred settings have
+    (erratum_faulty_gradients).
