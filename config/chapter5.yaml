@@ -66,7 +66,7 @@ experiments:
     cases: *steps
     tuning: [tau]
     methods: {MSA: *section_5_4_2, FaMSA: *famsa, FaMSA-s: *famsa_s, Grad: *grad}
-    default: {cases: [{tau: [0.5, 2.5]}]}
+    default: {cases: [{tau: 0.5}]}
     smoke: {cases: [{tau: [0.5, 2.5], stride: 16}], trials: {"*": 0, FaMSA: 1}}
 
   faulty_gradients:

@@ -31,7 +31,8 @@
   column: MSA *
   note: >-
     At this step the first iterates overshoot, and the TV subproblem's point does so by more than the
-    mean that we score. The inferred settings score that point.
+    mean that we score. The inferred settings score that point. By k = 60, their faulty gradients
+    matter too.
 
 - item: table_5_2|figure_5_2
   note: >-
