@@ -41,7 +41,7 @@ class _Subproblems:
                 raise ValueError("this method needs a step, or a Lipschitz constant for each term")
             step = 1 / max(filter(None, constants), default=1.0)
         self._tau = step / (self.count - 1)
-        self._map: Callable[..., Iterable[Array]] = map
+        self._map: Callable[..., Iterable[Any]] = map
         if control.threads > 1 and problem.start.size >= _PARALLEL_SIZE:
             self._map = ThreadPoolExecutor(control.threads).map
 
