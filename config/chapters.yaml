@@ -92,6 +92,9 @@ chapters:
       figure_5_2: The deblurred picture
       long_steps: FaMSA and Nest at long steps
       mri: An MRI image from few samples
+      erratum_faulty_gradients: The gradients behind Table 5.2
+      erratum_momentum_sign: The sign of Nest's momentum
+      erratum_median_draws: How much one draw of the points matters
   poster:
     source: The poster
     title: More sums of convex functions
