@@ -124,6 +124,7 @@ rule page:
     input:
         ALL_INPUTS,
         rules.scorecard.output,
+        rules.claims.output.claims,
         PAGE_PARTS,
     output:
         page="results/index.html",
@@ -144,6 +145,7 @@ rule page:
                 "scale": SCALE,
                 "seed": config["seed"],
                 "options": run_options(),
+                "claims": rules.claims.output.claims,
                 "scorecard": rules.scorecard.output[0],
                 "code": fingerprint("workbench.report.page"),
             }

@@ -83,6 +83,14 @@ def test_the_filter_follows_the_switch(reader, script):
     assert "Half the step." in reader.seen("#mixed .settings")[0]
 
 
+def test_the_filter_does_not_hide_the_evidence_that_a_link_leads_to(reader):
+    reader.open(WIDE)
+    reader.find("#only-misses").click()
+    assert reader.seen(".claims .verdict") == ["✗ fails"]
+    reader.value("location.hash = 'agrees'")
+    assert reader.seen("#agrees tbody th") == ["a", "M"]
+
+
 def test_a_figure_follows_the_switch_and_enlarges(reader):
     reader.open(WIDE)
     assert reader.seen("img", "src") == [(reader.page.parents[1] / "figures/curve.png").as_uri()]
@@ -122,3 +130,5 @@ def test_the_contents_stay_in_view_and_nothing_scrolls_sideways(reader, width):
         assert reader.seen("nav") == []
         top = reader.value("document.getElementById('mixed').getBoundingClientRect().top")
         assert 0 <= top - reader.find("aside").size["height"] < 40
+        reader.find("#only-misses").click()
+        assert reader.seen("#mixed .case") == ["mends", "better"]

@@ -29,6 +29,14 @@ def test_the_headline_counts_neither_a_repeat_nor_a_better_number(page):
     assert "31 of 33 counted numbers" in html
 
 
+def test_the_claims_come_first_and_lead_to_their_evidence(page):
+    opening, _, _ = page.read_text("utf-8").partition('class="chapter"')
+    assert re.findall(r"</span> (\w+: \d+)", opening) == ["holds: 1", "fails: 1"]
+    assert "<b>0.5</b>, in an interval from 0.4 to 0.6" in opening
+    assert 'Evidence: <a href="#agrees">Item agrees</a>; <a href="#curve">' in opening
+    assert "M is &lt;b&gt;always&lt;/b&gt; accurate." in opening
+
+
 def test_each_link_within_the_page_has_one_target(page):
     html = page.read_text("utf-8")
     names = re.findall(r' id="([^"]+)"', html)

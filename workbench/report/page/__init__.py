@@ -9,6 +9,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from workbench.io.atomic import write_text
+from workbench.report.claims import read_claims
 from workbench.report.evidence import Evidence
 from workbench.report.notices import data_sets, notices
 from workbench.report.page.numbers import write_numbers
@@ -27,7 +28,7 @@ def write_page(spec: dict[str, Any], page_path: str, notice_path: str, numbers_p
     page = _template().render(
         scale=spec["scale"],
         seed=spec["seed"],
-        claims=[],
+        claims=read_claims(spec["claims"]),
         tally=tally(lines),
         verdicts=VERDICTS,
         counts=Counter(line["verdict"] for line in lines),
