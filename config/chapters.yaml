@@ -28,6 +28,9 @@ chapters:
       figure_2_2: Spectra of the ratings, by FPCA
       figure_2_3: Spectra of gene expression
       table_2_10: Completing gene expression
+      erratum_error_tails: How one trial sets a mean error
+      erratum_sparse_easy: More steps on the sparsest problem
+      erratum_jester_draws: How much the ratings' numbers vary
   recovery:
     source: Thesis, chapter 3
     title: Recovery from linear measurements
