@@ -36,13 +36,14 @@ def study(tmp_path, monkeypatch):
     """A claim on two cases, given each method's records by the case's n."""
     monkeypatch.chdir(tmp_path)
 
-    def spec(test, trials=5, data="original", **runs):
+    def spec(test, trials=5, data="original", pair=None, **runs):
         experiment = {"task": "completion", "cases": [{"n": [1, 2]}], "trials": trials}
         experiment |= {"methods": {"A": {}, "B": {}}}
         experiment["default"] = {"trials": {"*": 0} | dict.fromkeys(runs, 1)}
         claim = {"source": "S", "place": "P", "statement": "=1+1", "items": ["t"]} | test
         config = {"scale": "default", "measures": PROJECT["measures"], "claims": {"c": claim}}
-        config |= {"experiments": {"e": experiment}, "items": {"t": {"experiments": ["e"]}}}
+        item = {"experiments": ["e"]} | ({"pair": pair} if pair else {})
+        config |= {"experiments": {"e": experiment}, "items": {"t": item}}
         made = claim_spec(Plan(config), "c")
         for path, (method, cases) in zip(made["runs"], runs.items(), strict=True):
             shared = {"parameters": {}, "status": "converged", "instance_sha256": ""}
@@ -114,6 +115,25 @@ def test_recovery_is_compared_instance_by_instance(study):
     line = judge(study(RECOVERS_MORE, data="stand-in", A=a, B=b))
     assert (line["verdict"], line["ours"], line["data"]) == ("holds", "0.6", "stand-in")
     assert "Other data (a stand-in)" in line["note"]
+
+
+@pytest.mark.parametrize(
+    ("before", "verdict"), [(1.0, "holds"), (1e-8, "fails"), (None, "not run")]
+)
+def test_an_improvement_takes_both_runs(study, before, verdict):
+    runs = {"A": both(timed(*[1] * 5, error=1e-9, recovered=True))}
+    runs |= {"B": both(timed(*[1] * 5, error=before))} if before else {}
+    test = {"kind": "share", "measure": "NIM", "methods": ["A"], "above": 0.5}
+    assert judge(study(test, pair=["B", "A"], **runs))["verdict"] == verdict
+
+
+def test_a_claim_whose_cases_were_removed_is_not_run():
+    config = copy.deepcopy(PROJECT) | {"scale": "paper"}
+    config["experiments"]["easy"]["cases"] = []
+    check_claim(config, config["claims"]["fpca_beats_svt_on_easy"])
+    claim = claim_spec(Plan(config), "fpca_beats_svt_on_easy")
+    line = judge(claim | {"published": [CONFIG / "published/table_2_6.csv"]})
+    assert (line["verdict"], line["published"]) == ("not run", "")
 
 
 def test_the_sheets(study, tmp_path):

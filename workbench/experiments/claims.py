@@ -60,7 +60,8 @@ def check_claim(config: Spec, claim: Spec) -> None:
     experiments = [config["experiments"][name] for name in _experiments(config, claim)]
     require_known("method", _methods(claim), [m for one in experiments for m in one["methods"]])
     keys = [key for one in experiments for case in one["cases"] for key in case]
-    require_known("case key", claim.get("only", {}), keys)
+    if keys:  # a user may have emptied the cases, and the claim is then not run
+        require_known("case key", claim.get("only", {}), keys)
     if kind == "bound":
         if any(experiment["task"] != "bounds" for experiment in experiments):
             raise ValueError("a bound needs experiments whose task is `bounds`")
@@ -71,6 +72,11 @@ def check_claim(config: Spec, claim: Spec) -> None:
         raise ValueError(f"a {kind} needs a measure that {wanted}")
 
 
+def method_groups(claim: Spec) -> list[list[str]]:
+    """The pairs that a claim compares, or each of its methods alone."""
+    return list(claim.get("compare") or ([method] for method in claim["methods"]))
+
+
 def _experiments(config: Spec, claim: Spec) -> list[str]:
     """Those of the claim's items as printed, unless it picks among them."""
     shown = (e for item in claim["items"] for e in config["items"][item].get("experiments", []))
@@ -78,7 +84,7 @@ def _experiments(config: Spec, claim: Spec) -> list[str]:
 
 
 def _methods(claim: Spec) -> set[str]:
-    return {method for group in claim.get("compare") or [claim["methods"]] for method in group}
+    return {method for group in method_groups(claim) for method in group}
 
 
 def _is_among(case: Spec, owner: Spec) -> bool:

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from workbench.experiments.claims import method_groups
 from workbench.experiments.plan import Spec
 from workbench.report.claims import estimates
 from workbench.report.claims.estimates import Estimate
@@ -36,8 +37,8 @@ class Finding(NamedTuple):
 
 def parts(claim: Spec) -> Iterator[Part]:
     groups = [[case] for case in claim["cases"]] if claim.get("each") else [claim["cases"]]
-    for methods in claim.get("compare") or [[method] for method in claim["methods"]]:
-        yield from (Part(methods, cases) for cases in groups)
+    for methods in method_groups(claim):
+        yield from (Part(methods, cases) for cases in groups if cases)
 
 
 def findings(claim: Spec, samples: Samples) -> list[Finding]:

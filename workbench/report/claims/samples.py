@@ -17,8 +17,11 @@ Samples = dict[tuple[str, str], dict[Any, float]]
 def our_samples(claim: Spec, records: list[Spec]) -> Samples:
     """A trial that raised an error is left out, and so is missed when the claim is judged."""
     samples: Samples = {}
+    ran = {(record["method"], record["case"], record["trial"]) for record in records}
     for record in records:
-        if record["status"] != "failed":
+        # Whether a trial `improved` is known only if both methods of the item's pair ran it.
+        has_pair = all((m, record["case"], record["trial"]) in ran for m in claim.get("pair", []))
+        if record["status"] != "failed" and has_pair:
             trials = samples.setdefault((record["method"], record["case"]), {})
             if (value := _observe(claim, record)) is not None:
                 trials[record["trial"], record["instance_sha256"]] = value

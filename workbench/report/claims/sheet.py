@@ -2,6 +2,7 @@
 
 import math
 
+from workbench.experiments.claims import method_groups
 from workbench.experiments.plan import Spec
 from workbench.io.atomic import write_text
 from workbench.report.claims.judging import Finding, findings, overall, parts, published_value
@@ -70,8 +71,8 @@ def in_words(claim: Spec) -> str:
     measure = _FIELDS.get(field, field.replace("_", " "))
     if iteration := claim.get("at", definition.get("at")):
         measure += f" at iteration {iteration:,}"
-    names = list(dict.fromkeys(_name(claim, part.methods) for part in parts(claim)))
-    methods = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
+    names = [_name(claim, group) for group in method_groups(claim)]
+    methods = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     side = "above" if "above" in claim else "below"
     scope = " in every case" if claim.get("each") and len(claim["cases"]) > 1 else ""
     statistic = _TESTS[claim["kind"]].format(measure=measure, methods=methods)

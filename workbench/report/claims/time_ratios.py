@@ -28,7 +28,8 @@ def time_ratios(items: list[Spec]) -> Iterator[Sequence[str]]:
                     cell, unit = times[row.method], times[reference]
                     published = _ratio(_published(cell), _published(unit))
                     ours = _ratio(cell.ours, unit.ours)
-                    yield item["name"], case, row.method, reference, published, ours, row.data
+                    data = "stand-in" if row.data == "own" else row.data
+                    yield item["name"], case, row.method, reference, published, ours, data
 
 
 def _published(cell: Cell) -> float:
