@@ -13,7 +13,7 @@ experiments:
     trials: 50
     methods:
       rank-given: {method: auto, rank: known}
-    default: {trials: 10}
+    default: {trials: 5}
     smoke: {cases: [{n: 20, p: 200, r: 2, condition: 10}], trials: 1}
 
   auto_rank_unknown:

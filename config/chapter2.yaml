@@ -11,7 +11,7 @@ experiments:
       FPC2: {method: fpc2}
       FPC3: {method: fpc3}
     paper: {minutes: 20}
-    default: {trials: {"*": 10, FPC3: 3}}
+    default: {trials: {"*": 5, FPC3: 3}}
     smoke: &one_small {cases: [{n: 40, p: 800, r: 1}], trials: 2}
 
   small_bregman:
@@ -21,7 +21,7 @@ experiments:
     trials: 50
     methods:
       Bregman: {method: bregman}
-    default: {trials: 10}
+    default: {trials: 5}
     smoke: *one_small
 
   # Past rank 4, hardly a trial is recovered under either rule.
@@ -34,7 +34,7 @@ experiments:
       FPC2: {method: "workbench.experiments.fpc_as_run:fpc2"}
       Bregman: {method: "workbench.experiments.fpc_as_run:bregman"}
     paper: {minutes: 20}
-    default: {trials: 3}
+    default: {trials: 2}
     smoke: *one_small
 
   small:
@@ -227,7 +227,7 @@ experiments:
       FPCA: {method: fpca}
       Nuclear-norm: {method: nuclear, tol: 1.0e-5, max_iter: 1000}
       auto: {method: auto}
-    default: {trials: 2}
+    default: {trials: {"*": 2, FPCA: 1}}
     smoke: {cases: [{n: 12, p: [72, 108], r: [1, 4]}], trials: {auto: 0}}
 
 items:

@@ -63,9 +63,9 @@
   row: n=5000 p=597973 r=10
   column: FPCA rel. error
   note: >-
-    The stated settings allow about 110 iterations, too few at 2.4% sampling: see erratum_sparse_easy.
-    The thesis's time for this row is nearly that of rank 50, where at n = 1000 it is a sixth, so it
-    probably ran more.
+    The stated settings allow about 110 iterations, too few at 2.4% sampling. With 50 for each weight
+    in place of 10, the error is in band: see erratum_sparse_easy. The thesis's time for this row is
+    nearly that of rank 50, where at n = 1000 it is a sixth, so it probably ran more.
 
 - item: table_2_7
   row: n=1000 *
