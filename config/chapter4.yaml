@@ -38,7 +38,7 @@ experiments:
       ISTA: {<<: *fista, fast: false}
       SALSA: {<<: *damped, after_x: null, after_y: 1, smoothing: null}
       SADAL: {<<: *damped, after_x: 1, after_y: 1, smoothing: null}
-    default: {cases: [{wavelet: 0.1}]}
+    default: {cases: [{wavelet: 0.1}], trials: {FALM-S: 0, ALM-S: 0}}
     smoke: {cases: [{wavelet: 0.1, stride: 16}], trials: {"*": 0, SADAL: 1}}
 
   wavelet_levels:
@@ -89,7 +89,7 @@ experiments:
     task: rpca
     cases: [{n: 1000, seen: 0.8, rr: 0.1, spr: 0.05}]
     methods: {ALM: *table_4_4_alm}
-    trials: 5
+    trials: 3
     default: {cases: []}
     smoke: {cases: []}
 
@@ -245,7 +245,7 @@ items:
     measures: [iterations, relX, relY, time]
   table_4_4_spread:
     label: Table 4.4, one row again
-    caption: The errors of one row of Table 4.4, over five instances. The first is the table's own.
+    caption: The errors of one row of Table 4.4, over three instances. The first is the table's own.
     experiments: [corrupted_spread]
     measures: [least_relX, most_relX, least_relY, most_relY]
   alm_table_4_1: &alm_table_4_1

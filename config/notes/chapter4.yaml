@@ -27,4 +27,4 @@
   row: n=1000 seen=0.8 rr=0.1 spr=0.05
   note: >-
     Each side has one instance, and in this row the error varies over tenfold between instances.
-    The published errors lie within the range of the five in table_4_4_spread.
+    The published errors lie within the range of the three in table_4_4_spread.
