@@ -9,6 +9,7 @@ import scipy.sparse
 
 from workbench.datasets.readers import Arrays
 from workbench.experiments.tasks.outcome import RECOVERED, Record, curve, relative_error, timed
+from workbench.kernels.arrays import Array
 from workbench.methods.driver import Callback, Progress
 from workbench.models.completion import complete
 from workbench.models.factors import Factors
@@ -77,9 +78,18 @@ def _until_stalled(patience: int, watch: Callback | None) -> Callback:
 
 def _error(estimate: Factors, instance: Arrays) -> float:
     """A line without entries counts as zero, which is what the published methods leave there."""
-    return relative_error(
-        np.nan_to_num(estimate.to_array()), instance["left"] @ instance["right"].T
-    )
+    (m, n), scaled = estimate.shape, estimate.left * estimate.singular_values
+    left = np.column_stack([scaled, estimate.row_offsets, np.ones(m)])
+    right = np.column_stack([estimate.right, np.ones(n), estimate.column_offsets])
+    for factor in (left, right):
+        factor[np.isnan(factor).any(axis=1)] = 0
+    miss = _norm(np.hstack([left, -instance["left"]]), np.hstack([right, instance["right"]]))
+    return miss / _norm(instance["left"], instance["right"])
+
+
+def _norm(left: Array, right: Array) -> float:
+    """‖left rightᵀ‖, without forming it. Gram matrices would lose half the digits of a small one."""
+    return float(np.linalg.norm(left @ np.linalg.qr(right, mode="r").T))
 
 
 def warm_up(method: str) -> None:
