@@ -30,8 +30,8 @@ _PAGE = """\
 [the full list]({lines}) has a line for each published number.
 
 {share.sentence}
-Inferred settings replace the printed ones throughout their table; {share.either:,} numbers are in band one way
-or the other.
+Inferred settings replace the printed ones throughout their table.
+One way or the other, {share.either:,} numbers are in band.
 
 ![Each item's counted numbers, by whether they are in band]({verdicts})
 
