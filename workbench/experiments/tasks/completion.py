@@ -89,7 +89,7 @@ def _error(estimate: Factors, instance: Arrays) -> float:
 
 def _norm(left: Array, right: Array) -> float:
     """‖left rightᵀ‖, without forming it. Gram matrices would lose half the digits of a small one."""
-    return float(np.linalg.norm(left @ np.linalg.qr(right, mode="r").T))
+    return float(np.linalg.norm(left @ np.transpose(np.linalg.qr(right, mode="r"))))
 
 
 def warm_up(method: str) -> None:
