@@ -12,6 +12,7 @@ from workbench.io.spreadsheet import as_text
 from workbench.report.cells import Row, inferred_rows, table_rows
 from workbench.report.evidence import Evidence
 
+_INFERRED = "(inferred)"
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -45,7 +46,7 @@ def _with_inferred(rows: list[Row], twins: dict[tuple[str, str], Row]) -> list[R
         if key in printed:
             merged.append(printed[key])
         if key in twins:
-            merged.append(replace(twins[key], method=f"{twins[key].method} (inferred)"))
+            merged.append(replace(twins[key], method=f"{twins[key].method} {_INFERRED}"))
     return merged
 
 
@@ -59,9 +60,9 @@ def caption(evidence: Evidence, rows: list[Row]) -> str:
     parts = [f"{item['label']}. {item['caption'].strip()}", evidence.ran_on]
     if any(cell.published for row in rows for cell in row.cells.values()):
         parts.append("Published values are in brackets.")
-    if evidence.inferred:
+    if evidence.inferred and any(row.method.endswith(_INFERRED) for row in rows):
         settings = item["inferred"]["settings"].strip()
-        parts.append(f"Rows marked (inferred) ran with settings that we infer. {settings}")
+        parts.append(f"Rows marked {_INFERRED} ran with settings that we infer. {settings}")
     if left_out := sum(row.trials == 0 for row in rows):
         parts.append(f"The {item['scale']} scale leaves out {left_out} published row(s).")
     return " ".join(parts)

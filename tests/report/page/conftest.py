@@ -58,12 +58,13 @@ def page(tmp_path_factory):
     errors = {"mends": 1.0, "spoils": 1e-7, "better": 1e-12} | {f"r={r}": 1e-7 for r in range(30)}
     twins = run(folder / "twins.npz", {"mends": 2e-7, "spoils": 3.0, "alone": 5.0})
     inferred = {"inferred_runs": twins, "inferred": {"settings": "Half the step."}}
+    no_twins = inferred | {"inferred_runs": run(folder / "none.npz", {})}
     curve = run(folder / "curve.npz", {"a": 0.5}, [("0/objective", np.array([3.0, 2.0]))])
     drawn = {"plot": "objectives", "measures": {}, "formats": ["png"], "inferred_figure": True}
     own = dict.fromkeys(("label", "title", "caption"), MARKUP)
     items = [
         table("mixed", errors, **inferred),
-        table("agrees", {"a": 1e-7}, title="Its own title"),
+        table("agrees", {"a": 1e-7}, title="Its own title", **no_twins),
         item("curve", curve, **drawn, **inferred),
         item("study", run(folder / "study.npz", {MARKUP: None, "long" * 40: 1.0}), **own),
     ]

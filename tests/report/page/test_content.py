@@ -37,6 +37,11 @@ def test_the_claims_come_first_and_lead_to_their_evidence(page):
     assert "M is &lt;b&gt;always&lt;/b&gt; accurate." in opening
 
 
+def test_settings_are_stated_only_where_something_ran_with_them(page):
+    articles = page.read_text("utf-8").split("<article")[1:]
+    assert ["Half the step." in article for article in articles] == [False, True, True, False]
+
+
 def test_each_link_within_the_page_has_one_target(page):
     html = page.read_text("utf-8")
     names = re.findall(r' id="([^"]+)"', html)

@@ -38,10 +38,13 @@ def section(evidence: Evidence, all_lines: list[Line], options: list[str]) -> Se
     pairs = _paired_rows(evidence) if item["measures"] else []
     rows = [_table_row(row, twin, scores) for row, twin in pairs]
     notes = (entry.note for row in rows for entry in row["entries"])
+    shows_inferred = item.get("inferred_figure") or any(twin for _, twin in pairs)
     return item | {
+        # An erratum's label would only repeat its title.
+        "short_label": "Erratum" if item["label"].startswith("Erratum:") else item["label"],
         "ran_on": evidence.ran_on,
         "command": shlex.join(["workbench", "reproduce", item["name"], *options]),
-        "settings": item["inferred"]["settings"] if evidence.inferred else "",
+        "settings": item["inferred"]["settings"] if shows_inferred else "",
         "headings": list(pairs[0][0].cells) if pairs else [],
         "rows": rows,
         "left_out": sum(not row.trials and not twin for row, twin in pairs),
@@ -54,7 +57,8 @@ def section(evidence: Evidence, all_lines: list[Line], options: list[str]) -> Se
 def chapters(written: dict[str, Any], sections: dict[str, Section]) -> list[dict[str, Any]]:
     """The chapters with their sections, and a last one for the items that none of them lists."""
     placed = {name for chapter in written.values() for name in chapter["items"]}
-    others = _OTHER_ITEMS | {"items": dict.fromkeys(n for n in sections if n not in placed)}
+    unplaced = dict.fromkeys(name for name in sections if name not in placed)
+    others: dict[str, Any] = {**_OTHER_ITEMS, "items": unplaced}
     found = []
     for key, chapter in [*written.items(), ("other-items", others)]:
         own = [{"title": title} | sections[name] for name, title in chapter["items"].items()]
