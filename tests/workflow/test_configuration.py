@@ -69,6 +69,7 @@ FPCA, OWN = "experiments small methods FPCA", "method: 'examples.soft_impute:"
         ("items figure_2_1", "plot: spectrum", "unknown plot 'spectrum'; did you mean 'spectra'"),
         ("items figure_2_1", "options: {colums: 3}", "unknown option 'colums'"),
         ("items figure_2_1", "options: {columns: 0}", "columns must be a whole number"),
+        ("chapters report items", "report_table_9: T", "chapters.report: unknown item"),
     ],
 )
 def test_a_mistake_is_refused_by_name(place, change, message):
