@@ -31,8 +31,8 @@ experiments:
     cases: [{n: 40, p: 800, r: [1, 2, 3, 4]}]
     trials: 50
     methods:
-      FPC2: {method: "workbench.experiments.fpc_as_run:fpc2"}
-      Bregman: {method: "workbench.experiments.fpc_as_run:bregman"}
+      FPC2: {method: "workbench.experiments.readings.fpc_stopping:fpc2"}
+      Bregman: {method: "workbench.experiments.readings.fpc_stopping:bregman"}
     paper: {minutes: 20}
     default: {trials: 2}
     smoke: *one_small
@@ -61,7 +61,7 @@ experiments:
       FPCA: {method: fpca}
       SDP: {method: nuclear, max_iter: 2000}
       auto: {method: auto}
-    paper: {minutes: 30}
+    paper: {minutes: 30, trials: {"*": 50, auto: 20}}
     default: {trials: {"*": 6, SDP: 2}}
     smoke: {cases: [{n: 100, p: 3000, r: 1}], trials: {auto: 0}}
 

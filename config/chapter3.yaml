@@ -52,7 +52,7 @@ experiments:
     methods:
       IHTr: &safe_ihtr {method: iht, max_iter: 10000}
       IHTMSr: {<<: *safe_ihtr, method: ihtms}
-      FPCAr: {<<: *safe_ihtr, method: "workbench.experiments.chapter3:hurried_fpca", inner_iter: 10}
+      FPCAr: {<<: *safe_ihtr, method: "workbench.experiments.readings.sketching:hurried_fpca", inner_iter: 10}
     paper: {minutes: 20}
     default: {cases: [{n: 60, p: 720, r: 3, rank: [3, 4]}], trials: 1}
     smoke: {cases: []}
@@ -108,10 +108,10 @@ experiments:
     one_instance: true
     methods:
       IHT-pixels: {<<: [*loose, *iht]}
-      IHT-frames: {<<: [*loose, *iht], method: "workbench.experiments.chapter3:iht_by_frames"}
+      IHT-frames: {<<: [*loose, *iht], method: "workbench.experiments.readings.sketching:iht_by_frames"}
       FPCA-pixels: {<<: [*loose, *fpca], inner_iter: 8}
       FPCA-frames:
-        {<<: [*loose, *iht], method: "workbench.experiments.chapter3:fpca_by_frames", inner_iter: 8}
+        {<<: [*loose, *iht], method: "workbench.experiments.readings.sketching:fpca_by_frames", inner_iter: 8}
     default: {cases: []}
     smoke: {cases: []}
 

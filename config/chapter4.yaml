@@ -28,12 +28,12 @@ experiments:
     cases: [{wavelet: [0.01, 0.1]}]
     record: *targets
     methods:
-      FALM-S: &falm {method: "workbench.experiments.chapter4.wavelets:accelerated", frame: undecimated, step: 0.5}
+      FALM-S: &falm {method: "workbench.experiments.readings.wavelets:accelerated", frame: undecimated, step: 0.5}
       FALM: {<<: *falm, smoothing: 1.0e-6}
-      FISTA: &fista {method: "workbench.experiments.chapter4.wavelets:thresholded", frame: undecimated,
+      FISTA: &fista {method: "workbench.experiments.readings.wavelets:thresholded", frame: undecimated,
                      fast: true, step: 1, threshold: 0.5}
-      ALM-S: {<<: *falm, method: "workbench.experiments.chapter4.wavelets:skipping", damping: 0.25}
-      ALM: &damped {<<: *falm, method: "workbench.experiments.chapter4.wavelets:alternating",
+      ALM-S: {<<: *falm, method: "workbench.experiments.readings.wavelets:skipping", damping: 0.25}
+      ALM: &damped {<<: *falm, method: "workbench.experiments.readings.wavelets:alternating",
                     after_x: 0.25, after_y: 0.25, smoothing: 1.0e-6}
       ISTA: {<<: *fista, fast: false}
       SALSA: {<<: *damped, after_x: null, after_y: 1, smoothing: null}
@@ -45,7 +45,7 @@ experiments:
     <<: *blurred_cameraman
     cases: [{wavelet: 0.01}]
     methods:
-      three: &depth {method: "workbench.experiments.chapter4.wavelets:ista_at_depth", levels: 3, max_iter: 200}
+      three: &depth {method: "workbench.experiments.readings.wavelets:ista_at_depth", levels: 3, max_iter: 200}
       four: {<<: *depth, levels: 4}
     smoke: {cases: []}
 
@@ -98,8 +98,8 @@ experiments:
     task: rpca
     cases: [{n: 200, seen: 0.9, rr: 0.05, spr: 0.05}]
     methods:
-      B-masked: {method: "workbench.experiments.chapter4.masked_update:alm", masked: B}
-      clip-masked: {method: "workbench.experiments.chapter4.masked_update:alm", masked: clipped}
+      B-masked: {method: "workbench.experiments.readings.masked_update:alm", masked: B}
+      clip-masked: {method: "workbench.experiments.readings.masked_update:alm", masked: clipped}
     smoke: {cases: []}
 
   noisy_hall: &noisy_hall

@@ -38,7 +38,7 @@ experiments:
       plus: {<<: *section_5_4_1, method: nest, step: 0.01}
       minus:
         <<: *section_5_4_1
-        method: workbench.experiments.chapter5.fermat_weber:nest_with_minus
+        method: workbench.experiments.readings.fermat_weber:nest_with_minus
         step: 0.01
     smoke: {cases: []}
 

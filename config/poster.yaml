@@ -16,7 +16,7 @@ experiments:
     cases: [{n: 100, p: 3000, r: 3}]
     methods:
       LB: {method: lb, max_iter: 3000}
-      ALB-printed: {method: "workbench.experiments.poster_alb:as_printed", max_iter: 3000}
+      ALB-printed: {method: "workbench.experiments.readings.alb_weight:as_printed", max_iter: 3000}
       ALB: {method: alb, max_iter: 3000}
     smoke: {cases: []}
 

@@ -24,7 +24,7 @@ experiments:
     cases: *lad_cases
     record: {weight: 0.01}
     methods:
-      ADMM: {<<: *lad_admm, method: "workbench.experiments.report_admm:until_still"}
+      ADMM: {<<: *lad_admm, method: "workbench.experiments.readings.report_admm:until_still"}
     default: {cases: [*lad_1, *lad_2, *lad_3]}
     smoke: {cases: []}
 

@@ -10,7 +10,7 @@ from workbench.datasets.completion import random_entries
 from workbench.experiments.tasks import completion
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.ConvergenceWarning")
-AS_RUN = "workbench.experiments.fpc_as_run"
+AS_RUN = "workbench.experiments.readings.fpc_stopping"
 
 
 def plain_fpc2(data):

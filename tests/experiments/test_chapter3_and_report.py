@@ -42,7 +42,7 @@ def test_each_reading_of_chapter_3_recovers_a_tall_matrix(name, options):
     rng = np.random.default_rng(0)
     truth = np.outer(rng.normal(size=16), rng.normal(size=10))
     matrix = np.linalg.qr(rng.normal(size=(160, 110)))[0].T
-    method = f"workbench.experiments.chapter3:{name}"
+    method = f"workbench.experiments.readings.sketching:{name}"
     result = wb.recover(matrix, matrix @ truth.ravel(), truth.shape, method=method, **options)
     assert relative_error(result.to_array(), truth) < 1e-4
 
@@ -53,7 +53,7 @@ def test_the_reports_admm_stops_when_x_first_stands_still():
         system["matrix"],
         system["b"],
         0.01,
-        method="workbench.experiments.report_admm:until_still",
+        method="workbench.experiments.readings.report_admm:until_still",
         penalty=1e-3,
         dual_step=1.618,
         callback=lambda now: seen.append(now.x.copy()),
@@ -69,7 +69,7 @@ def test_the_printed_weight_of_alb_halves_the_speed_of_lb():
     data = with_gaps(random_entries(np.random.default_rng(0), n=30, p=500, r=2))
     plain, printed, right = (
         wb.complete(data, method=method).iterations
-        for method in ("lb", "workbench.experiments.poster_alb:as_printed", "alb")
+        for method in ("lb", "workbench.experiments.readings.alb_weight:as_printed", "alb")
     )
     assert printed == pytest.approx(2 * plain, rel=0.15)
     assert right < plain

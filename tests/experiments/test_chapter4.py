@@ -5,7 +5,7 @@ import workbench as wb
 from workbench.datasets.corrupted import random_corrupted
 from workbench.datasets.images import blurred
 from workbench.datasets.videos import clip
-from workbench.experiments.chapter4 import masked_update, wavelets
+from workbench.experiments.readings import masked_update, wavelets
 from workbench.experiments.tasks import deblurring
 from workbench.linalg.imaging import AfterSynthesis, Blur, HaarFrame
 

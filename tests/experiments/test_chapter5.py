@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 import workbench as wb
 from workbench.datasets.images import blurred
 from workbench.datasets.points import gaussian_points
-from workbench.experiments.chapter5.faulty_gradients import (
+from workbench.experiments.readings.faulty_gradients import (
     WaveletsWithoutAnalysis,
     pixel_of_coefficient,
 )
@@ -94,7 +94,7 @@ def test_msa_is_scored_at_the_best_of_its_subproblems_points(seed, tau):
 
 def test_subtracting_the_momentum_is_slower_than_none():
     instance = gaussian_points(np.random.default_rng(0), n=20, K=20)
-    minus = "workbench.experiments.chapter5.fermat_weber:nest_with_minus"
+    minus = "workbench.experiments.readings.fermat_weber:nest_with_minus"
     settings = {"step": 0.05, "smoothing": 1e-3, "tol": 0, "max_iter": 500}
     plus, none, subtracted = (
         median.run(instance, settings | {"method": method}, 0, target=1e-6)["iterations"]

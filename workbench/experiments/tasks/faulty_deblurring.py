@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.datasets.readers import Arrays
-from workbench.experiments.chapter5.faulty_gradients import (
+from workbench.experiments.readings.faulty_gradients import (
     WatchedVariation,
     WaveletsWithoutAnalysis,
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from workbench.datasets.readers import Arrays
-from workbench.experiments.chapter5.fermat_weber import ScoredAtBestSubproblem
+from workbench.experiments.readings.fermat_weber import ScoredAtBestSubproblem
 from workbench.experiments.tasks.outcome import Record, timed, with_gradient_step
 from workbench.kernels.arrays import Array
 from workbench.methods.driver import Callback, Result, drive

@@ -1,1 +1,0 @@
-"""What the experiments of the thesis's chapter 5 need, and the library should not offer."""
