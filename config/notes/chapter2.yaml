@@ -84,8 +84,8 @@
   row: users=100
   column: FPC1 σ min
   note: >-
-    The last positive singular value is what the final weights leave, in every draw of
-    erratum_jester_draws. The thesis's lower rank suggests that it left such values out.
+    The last positive singular value is what the final weights leave: erratum_jester_draws has its range
+    over ten draws. The thesis's lower rank suggests that it left such values out.
 
 - item: table_2_8|table_2_9
   row: users=100|users=100 *
@@ -97,8 +97,8 @@
   row: users=2000
   column: FPC1 σ *
   note: >-
-    The thesis's users are not published. The singular values move by more than the band of 3% from
-    one draw to the next: see erratum_jester_draws.
+    The thesis's users are not published. Ours are another draw, and erratum_jester_draws shows how
+    far the singular values move between draws.
 
 - item: table_2_9
   row: users=1000 *|users=2000 *
