@@ -353,3 +353,4 @@ items:
       line no method can succeed, and none is run.
     experiments: [phase]
     plot: phase_transition
+    options: {published: [table_2_4]}

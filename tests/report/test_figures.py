@@ -195,3 +195,20 @@ def test_the_inferred_title_the_legend_and_the_panels_do_not_overlap(run, tmp_pa
     write_inferred_figure(item | {"plot": "objectives", "data": []}, str(tmp_path / "f.png"))
     title, legend, panel = spans
     assert title[0] >= legend[1] > legend[0] >= panel[1]
+
+
+@pytest.mark.parametrize(("n", "dots"), [(40, [[0.5, 2, 0.88]]), (12, [])])
+def test_published_counts_are_dots_on_a_phase_diagram_of_their_size(
+    drawn, published, tmp_path, n, dots
+):
+    records = [
+        {"case": "", "status": "converged", "parameters": {"n": n, "r": r}}
+        | {"sampling_ratio": ratio, "recovered": r == 1}
+        for r, ratio in [(1, 0.25), (1, 0.5), (3, 0.5)]
+    ]
+    spec, data = {"label": "Nuclear-norm", "instances": ""}, {"kind": "original", "title": "T"}
+    write_bundle(tmp_path / "run.npz", {"spec": spec, "data": data, "records": records})
+    table = published("case,method,NS\nn=40 p=800 r=2,SDP,44/50\nn=40 p=800 r=2,FPCA,50/50\n")
+    figure = drawn(write_figure, plot="phase_transition", runs=[tmp_path / "run.npz"], **table)
+    _, *marked = figure.axes[0].collections
+    assert [[*one.get_offsets()[0], *one.get_array()] for one in marked] == dots

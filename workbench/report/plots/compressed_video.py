@@ -23,6 +23,11 @@ def draw(evidence: Evidence, frames: list[int]) -> Figure:
         for name, video in versions.items():
             picture = video[:, frame - 1].reshape(instance["frame_shape"])
             axes = next(places)
-            show_picture(axes, picture, f"frame {frame}, {name}")
+            error = np.linalg.norm((video - truth)[:, frame - 1]) / np.linalg.norm(
+                truth[:, frame - 1]
+            )
+            size = "{} × {} pixels".format(*picture.shape)
+            detail = size if video is truth else f"relative error {error:.1e}"
+            show_picture(axes, picture, f"frame {frame}, {name}\n{detail}")
             axes.images[0].set_interpolation("lanczos")  # so few pixels would show as squares
     return figure

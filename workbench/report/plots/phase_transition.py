@@ -1,27 +1,50 @@
 """The share of instances recovered, against rank and sampling ratio."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from workbench.report.evidence import Evidence
+from workbench.report.points import published_points
 from workbench.report.style import COLOURS, panels
 
+_SHADES: dict[str, Any] = {"cmap": "cividis", "vmin": 0, "vmax": 1}
+# The semidefinite program minimises the nuclear norm.
+_PUBLISHED_AS = {"Nuclear-norm": "SDP"}
 
-def draw(evidence: Evidence) -> Figure:
+
+def draw(evidence: Evidence, published: Sequence[str] = ()) -> Figure:
+    """`published` names tables with counts NS, for cases such as "n=40 p=800 r=1"."""
     records = evidence.finished
     records = records.assign(r=[case["r"] for case in records["parameters"]])
     n = records["parameters"].iloc[0]["n"]
+    points = published_points(evidence, published)
+    points[["p", "r"]] = points["case"].str.extract(rf"^n={n} p=(\d+) r=(\d+)$").astype(float)
+    points = points.dropna(subset="r")
     methods = records.groupby("method", sort=False)
-    figure, all_axes = panels(len(methods), 3, aspect=0.85)
+    figure, all_axes = panels(len(methods), 3, aspect=1.2)
     for axes, (method, trials) in zip(all_axes, methods, strict=True):
         shares = trials.pivot_table("recovered", "r", "sampling_ratio").astype(float)
-        mesh = axes.pcolormesh(shares.columns, shares.index, shares, cmap="cividis", vmin=0, vmax=1)
+        mesh = axes.pcolormesh(shares.columns, shares.index, shares, **_SHADES)
         limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
         ratios = np.linspace(0, 1, 200)
         (bound,) = axes.plot(ratios, n * (1 - np.sqrt(1 - ratios)), "--", color=COLOURS[5])
-        axes.set(title=method, xlabel="sampling ratio $p/n^2$", ylabel="rank $r$", **limits)
+        marks = points[points["method"] == _PUBLISHED_AS.get(method, method)]
+        if len(marks):
+            theirs = [float(Fraction(count)) for count in marks["NS"]]
+            where = marks["p"] / n**2, marks["r"]
+            axes.scatter(*where, s=22, c=theirs, ec=COLOURS[1], lw=0.7, zorder=3, **_SHADES)
+        axes.set(title=method, xlabel="sampling ratio $p/n^2$", **limits)
         axes.set_yticks(shares.index)
-    legend = "as many degrees of freedom as entries"
-    figure.legend([bound], [legend], loc="outside upper center")
+    all_axes[0].set_ylabel("rank $r$")
+    keys = {"as many degrees of freedom as entries": bound}
+    if len(points):
+        dot = Line2D([], [], ls="", marker="o", ms=4.5, mec=COLOURS[1], mfc="0.6")
+        keys["published share, on the same scale"] = dot
+    figure.legend(keys.values(), keys, loc="outside upper center", ncols=2)
     figure.colorbar(mesh, ax=all_axes, label="share recovered")
     return figure
