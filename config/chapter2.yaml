@@ -61,7 +61,7 @@ experiments:
       FPCA: {method: fpca}
       SDP: {method: nuclear, max_iter: 2000}
       auto: {method: auto}
-    paper: {minutes: 30, trials: {"*": 50, auto: 20}}
+    paper: {minutes: 30, trials: {"*": 50, auto: 10}}
     default: {trials: {"*": 6, SDP: 2}}
     smoke: {cases: [{n: 100, p: 3000, r: 1}], trials: {auto: 0}}
 
@@ -83,7 +83,7 @@ experiments:
       FPCA: {method: fpca, weight: 1.0e-4, tol: 1.0e-4, step: 2, inner_iter: 10}
       SVT: {method: svt}
       auto: {method: auto}
-    paper: {mem_mb: 3000, minutes: 60}
+    paper: {mem_mb: 3000, minutes: 60, trials: {"*": 5, auto: 1}}
     default: {cases: [*easy_1, *easy_2, *easy_3, *easy_4, *easy_5], trials: 1}
     smoke: {cases: [*easy_1], trials: {auto: 0}}
 
@@ -222,7 +222,7 @@ experiments:
       - {n: 40, p: 1280, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21]}
       - {n: 40, p: 1360, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23]}
       - {n: 40, p: 1440, r: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25]}
-    trials: 10
+    trials: 5
     methods:
       FPCA: {method: fpca}
       Nuclear-norm: {method: nuclear, tol: 1.0e-5, max_iter: 1000}

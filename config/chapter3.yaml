@@ -14,6 +14,7 @@ experiments:
       FPCAr: &fpcar {<<: *ihtr, method: fpca}
       FPCA: &fpca {<<: *iht, method: fpca, rank_rule: gradient}
       auto: {method: auto}
+    paper: {minutes: 15}
     default: {trials: {"*": 2, FPCAr: 1, FPCA: 1, auto: 1}}
     smoke: {cases: [{n: 12, p: 110, r: 3}], trials: {"*": 0, SDP: 1, IHT: 1, IHTMS: 1, FPCA: 1}}
 
@@ -87,11 +88,11 @@ experiments:
     record: {keep: [estimate]}
     methods:
       # The video is not of low rank, so each new sketch moves X by more than the published
-      # tolerance. The limits on iterations are ours.
-      IHTr: {<<: [&loose {tol: 0.002, max_iter: 150}, *ihtr]}
-      IHT: {<<: [*loose, *iht]}
-      IHTMSr: {<<: [*loose, *ihtmsr]}
-      IHTMS: {<<: [*loose, *ihtms]}
+      # tolerance. The limits on iterations are ours: IHT's error stops falling after about 50.
+      IHTr: {<<: [&loose {tol: 0.002, max_iter: 150}, *ihtr], max_iter: 80}
+      IHT: {<<: [*loose, *iht], max_iter: 80}
+      IHTMSr: {<<: [*loose, *ihtmsr], max_iter: 80}
+      IHTMS: {<<: [*loose, *ihtms], max_iter: 80}
       FPCAr: {<<: [*loose, *fpcar], inner_iter: 8}
       FPCA: {<<: [*loose, *fpca], inner_iter: 8}
     paper: {mem_mb: 4000, minutes: 20}

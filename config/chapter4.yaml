@@ -67,7 +67,7 @@ experiments:
     task: video
     data: campus
     cases: [{video: campus}]
-    record: {shown: 7}
+    record: {shown: 25}
     methods: *section_4_5
     mem_mb: 2000
     minutes: 30
