@@ -44,4 +44,4 @@ rule claims:
             }
         ),
     shell:
-        JOB
+        PIPED_JOB

@@ -47,10 +47,11 @@ FIRST = 10_000
 PACKAGE_ROOT = str(Path(workbench.__file__).parents[1])
 SEARCH_PATH = os.pathsep.join(filter(None, [PACKAGE_ROOT, os.environ.get("PYTHONPATH")]))
 PYTHON = f"PYTHONPATH={shlex.quote(SEARCH_PATH)} {shlex.quote(sys.executable)}"
-JOB = (
-    "{PYTHON} -m workbench.jobs {rule} {params.spec:q} {output:q} --threads {threads} "
-    "> {log:q} 2>&1 || {{ tail -n 20 {log:q} >&2; exit 1; }}"
-)
+INVOKE = "{PYTHON} -m workbench.jobs {rule}"
+LOGGED = "{output:q} --threads {threads} > {log:q} 2>&1 || {{ tail -n 20 {log:q} >&2; exit 1; }}"
+JOB = INVOKE + " {params.spec:q} " + LOGGED
+# Linux allows an argument 128 kB, which the settings of all the items can pass.
+PIPED_JOB = "printf %s {params.spec:q} | " + INVOKE + " - " + LOGGED
 
 # `--cores 8` on two cores would run eight jobs at once, and every recorded time would be wrong.
 if workflow.local_exec and "cpus" not in workflow.global_resources:

@@ -116,7 +116,7 @@ rule scorecard:
             }
         ),
     shell:
-        JOB
+        PIPED_JOB
 
 
 rule page:
@@ -151,7 +151,7 @@ rule page:
             }
         ),
     shell:
-        JOB
+        PIPED_JOB
 
 
 rule publish:
@@ -186,4 +186,4 @@ rule publish:
             }
         ),
     shell:
-        JOB
+        PIPED_JOB

@@ -8,6 +8,8 @@ import yaml
 
 import workbench as wb
 from workbench.methods.catalog import METHODS
+from workbench.report.scorecard import read_scorecard
+from workbench.report.shares import tally
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,3 +55,21 @@ def test_every_method_and_target_is_in_an_index():
     configs = [yaml.safe_load(text_of(path)) for path in (ROOT / "config").glob("*.yaml")]
     items = {name for config in configs for name in config.get("items", [])}
     assert not items - set(re.findall(r"`(\w+)`", text_of("docs/reproduction.md")))
+
+
+def test_the_errata_and_the_notes_cite_what_exists():
+    configs = [yaml.safe_load(text_of(path)) for path in (ROOT / "config").glob("*.yaml")]
+    known = {name for config in configs for name in config.get("items", [])}
+    for path in (ROOT / "tests").rglob("*.py"):
+        known |= set(re.findall(r"^def (test_\w+)", text_of(path), re.MULTILINE))
+    text = "".join(map(text_of, ["docs/errata.md", *(ROOT / "config/notes").iterdir()]))
+    text = re.sub(r"(?m)^- item:.*", "", text)
+    cited = set(re.findall(r"\b(?:test|erratum|table|alm_table|report_table)_\w+", text))
+    assert len(cited) > 20
+    assert not cited - known
+
+
+def test_the_readme_has_the_published_shares():
+    share = tally(read_scorecard(ROOT / "docs/scorecard/lines.csv"))
+    readme = " ".join(text_of("README.md").replace("**", "").split())
+    assert share.sentence in readme

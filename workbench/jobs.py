@@ -49,7 +49,7 @@ def machine_cores() -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=_KINDS)
-    parser.add_argument("spec", type=json.loads, help="the job's settings, as JSON")
+    parser.add_argument("spec", help="the job's settings as JSON, or - for standard input")
     parser.add_argument("outputs", nargs="+")
     parser.add_argument("--threads", type=int, default=1)
     arguments = parser.parse_args()
@@ -63,8 +63,9 @@ def main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     job = getattr(import_module(f"workbench.{module}"), function)
+    spec = json.loads(sys.stdin.buffer.read() if arguments.spec == "-" else arguments.spec)
     try:
-        job(arguments.spec, *arguments.outputs)
+        job(spec, *arguments.outputs)
     except ValueError as error:
         sys.exit(f"error: {error}")
 

@@ -13,6 +13,7 @@ groups:
   inferred_figure: report
   animation: report
   scorecard: report
+  claims: report
   page: report
 group-components:
   compile: 4

@@ -111,3 +111,13 @@ def test_a_result_records_where_it_came_from(built):
     assert len(header["data"]["sha256"]) == len(header["records"][0]["instance_sha256"]) == 64
     assert isinstance(header["records"][0]["seed"], int)
     assert header["versions"]["numpy"] == np.__version__
+
+
+def test_the_items_settings_may_be_longer_than_an_argument(built, tmp_path):
+    items = {f"mine_{k}": {"label": "Mine", "caption": "Long. " * 5000} for k in range(5)}
+    (tmp_path / "study.json").write_text(json.dumps({"items": items}))
+    scorecard = built.folder / "results/scorecard.csv"
+    before = scorecard.read_text()
+    built.run("results/scorecard.csv", "--configfile", tmp_path / "study.json", "--force")
+    assert scorecard.read_text() == before
+    built.run()  # as the other tests expect to find it
