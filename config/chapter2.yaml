@@ -29,7 +29,7 @@ experiments:
     instance: completion:random_entries
     task: completion
     cases: [{n: 40, p: 800, r: [1, 2, 3, 4]}]
-    trials: 50
+    trials: 20
     methods:
       FPC2: {method: "workbench.experiments.readings.fpc_stopping:fpc2"}
       Bregman: {method: "workbench.experiments.readings.fpc_stopping:bregman"}
@@ -121,7 +121,7 @@ experiments:
       # Its misfit settles into a cycle here. The thesis gave up after an hour.
       SVT: {method: svt, patience: 50}
       auto: {method: auto}
-    paper: {minutes: 20}
+    paper: {minutes: 20, trials: {"*": 5, auto: 1}}
     default: {cases: [{n: 1000, p: 200000, r: 50}], trials: {"*": 1, SVT: 0}}
     smoke: {cases: []}
 

@@ -49,12 +49,11 @@ experiments:
     constants: &as_drawn {orthonormal: false}
     cases: [{n: 60, p: 720, r: 3, rank: [3, 4, 5, 6]}]
     tuning: [rank]
-    trials: 10
+    trials: 5
     methods:
       IHTr: &safe_ihtr {method: iht, max_iter: 10000}
       IHTMSr: {<<: *safe_ihtr, method: ihtms}
       FPCAr: {<<: *safe_ihtr, method: "workbench.experiments.readings.sketching:hurried_fpca", inner_iter: 10}
-    paper: {minutes: 20}
     default: {cases: [{n: 60, p: 720, r: 3, rank: [3, 4]}], trials: 1}
     smoke: {cases: []}
 
@@ -83,7 +82,8 @@ experiments:
     task: sensing
     data: xiph
     cases: [{height: 39, width: 47, frames: 20}]
-    trials: 5
+    # The thesis averages five runs. Ours are on a stand-in, and each reads 2 GB an iteration.
+    trials: 1
     one_instance: true
     record: {keep: [estimate]}
     methods:
@@ -96,7 +96,7 @@ experiments:
       FPCAr: {<<: [*loose, *fpcar], inner_iter: 8}
       FPCA: {<<: [*loose, *fpca], inner_iter: 8}
     paper: {mem_mb: 4000, minutes: 20}
-    default: {cases: [{height: 20, width: 24, frames: 20, whole: true}], trials: 1}
+    default: {cases: [{height: 20, width: 24, frames: 20, whole: true}]}
     smoke: {cases: [{height: 5, width: 6, frames: 20, whole: true}], trials: {"*": 0, FPCA: 1}}
 
   # A small crop has the same largest rank, and so the same size of sketch, as the published one.
