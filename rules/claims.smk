@@ -23,7 +23,11 @@ rule claims:
     input:
         sorted(
             {path for claim in CLAIMS for path in claim["runs"] + claim["published"]}
-            | {path for item in TIMED for path in [*item["runs"], *item["data"], item["published"]]}
+            | {
+                path
+                for item in TIMED
+                for path in [*item["runs"], *item["data"], item["published"]]
+            }
         ),
     output:
         claims="results/claims.csv",
