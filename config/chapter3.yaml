@@ -154,7 +154,9 @@ items:
     measures: [NS, AT, RA]
   table_3_7:
     label: Table 3.7
-    caption: A video recovered from 40% as many Gaussian measurements as it has pixels.
+    caption: >-
+      A video recovered from 40% as many Gaussian measurements as it has pixels. The thesis averages
+      five runs, and we make one.
     experiments: [compressed_video]
     measures: [rank, error, time]
   figure_3_1:

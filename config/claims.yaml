@@ -85,6 +85,7 @@ claims:
     measure: NIM
     methods: [Bregman]
     above: 0.5
+    note: The printed rule (2.4.1) stops each round early. Table 2.3 also has the inferred rule.
   fpca_beats_svt_on_easy:
     source: FPCA paper
     place: section 7.2, Table 6
@@ -119,6 +120,7 @@ claims:
     measure: error
     methods: [FPCA]
     below: 5.0e-5
+    note: The printed step of 1 is too short. Table 2.7 also has the inferred step of 2.
 
   thresholding_recovers_more:
     source: Thesis

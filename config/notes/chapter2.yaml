@@ -3,8 +3,8 @@
   column: Bregman NIM
   note: >-
     Rule (2.4.1) as printed already holds when rule (2.4.2) does, so each Bregman round stops at an
-    error near 1e-10. Under the inferred rule many trials run on and reach 1e-15. Where the count
-    is still out of band, we have not found why.
+    error near 1e-10. Under the inferred rule many trials run on and reach 1e-15, but fewer than
+    the thesis's. With 20 trials a row the test cannot tell; pooled, the shortfall is plain.
 
 - item: table_2_3
   column: "* RU|* RL"
@@ -102,7 +102,7 @@
 
 - item: table_2_9
   row: users=1000 *|users=2000 *
-  column: FPCA σ min|FPCA NMAE
+  column: FPCA σ *|FPCA NMAE
   note: >-
     The thesis's users and held-out ratings are not published, and ours are another draw. Whether that
     accounts for this difference is not known.
