@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import yaml
 
-from workbench.benchmarks import race
+from workbench.benchmarks import ablation, race
 from workbench.benchmarks.subprocess_peer import r_package
 from workbench.datasets import stand_ins
 from workbench.experiments.source_code import benchmark_modules
@@ -43,6 +43,7 @@ OUTSIDE_PEERS = {
     "ratings": 1.1,
 }
 MEASUREMENTS = ["ceilings", "ratings", "scaling"]
+ABLATIONS = [name for name in benchmark_modules() if name.endswith("_stages")]
 
 
 def results_of(name):
@@ -69,6 +70,7 @@ def check_races(results, largest_error):
 @pytest.fixture(autouse=True)
 def untimed(monkeypatch, tmp_path):
     monkeypatch.setattr(race, "_SETTLING_SECONDS", 0)
+    monkeypatch.setattr(ablation, "_LEAST_SECONDS", 1e-9)
     monkeypatch.chdir(tmp_path)
 
 
@@ -81,7 +83,7 @@ def test_every_benchmark_has_a_test():
         "rpca",
         "first_call",
     }  # the last has no small size
-    assert set(listed) == {*OWN_PEERS, *OUTSIDE_PEERS, *MEASUREMENTS, *elsewhere}
+    assert set(listed) == {*OWN_PEERS, *OUTSIDE_PEERS, *MEASUREMENTS, *ABLATIONS, *elsewhere}
 
 
 @pytest.mark.slow
@@ -98,6 +100,15 @@ def test_measurements_are_positive_numbers(name):
     values = [each.value for each in results_of(name) if isinstance(each, race.Measurement)]
     assert values
     assert all(0 < value < math.inf for value in values)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ABLATIONS)
+def test_every_stage_can_be_turned_off(name):
+    results = results_of(name)
+    assert results
+    assert all(each.error_ratio > 0 and each.time_ratio > 0 for each in results)
 
 
 @pytest.mark.peers

@@ -23,6 +23,7 @@ _HEADINGS = [
     "our error",
     "peer's error",
 ]
+_STAGE_HEADINGS = ["default", "stage", "inputs", "error without it", "time without it"]
 _MARKERS = "os^D"
 
 
@@ -30,9 +31,9 @@ def write_speed_report(
     spec: dict[str, Any], csv_path: str, markdown_path: str, *figures: str
 ) -> None:
     headers = [read_header(path) for path in spec["results"]]
-    races, growths, measurements = (
+    races, growths, measurements, ablations = (
         [entry for header in headers for entry in header.get(kind, [])]
-        for kind in ("Race", "Growth", "Measurement")
+        for kind in ("Race", "Growth", "Measurement", "Ablation")
     )
     grid = [[*_HEADINGS, "error measure", "remark"], *map(_race_row, races)]
     write_text(csv_path, csv_text(grid))
@@ -49,7 +50,9 @@ def write_speed_report(
             ]
         )
     machine = f"Measured on {headers[0]['machine']}."
-    write_text(markdown_path, f"{machine}\n\n{markdown_table(grid)}\n{markdown_table(others)}")
+    stages = [[_STAGE_HEADINGS, *map(_stage_row, ablations)]] if ablations else []
+    tables = "\n".join(map(markdown_table, [grid, others, *stages]))
+    write_text(markdown_path, f"{machine}\n\n{tables}")
     with matplotlib.rc_context(STYLE):
         drawn = {
             "ratio": ratios_chart(races),
@@ -68,6 +71,11 @@ def _race_row(race: dict[str, Any]) -> list[str]:
     errors = [f"{side['error']:.{digits}g}" for side in (ours, theirs)]
     row = [race["problem"], race["peer"], *(f"{time:.3g}" for time in times)]
     return [*row, f"{race['target'] or ''}", *errors, race["measure"], race["remark"]]
+
+
+def _stage_row(ablation: dict[str, Any]) -> list[str]:
+    ratios = [f"{ablation[name]:.3g}" for name in ("error_ratio", "time_ratio")]
+    return [ablation["family"], ablation["stage"], str(len(ablation["cases"])), *ratios]
 
 
 def _error_against_time(races: list[dict[str, Any]]) -> Figure:

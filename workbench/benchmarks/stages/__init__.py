@@ -1,0 +1,1 @@
+"""What each stage of a family's default gains. Each module here is an ablation."""
