@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import psutil
+import pyarrow.csv
 
 from workbench.arrays import Array
 from workbench.benchmarks.race import Growth, Measurement, Race, in_turns
@@ -20,7 +21,7 @@ from workbench.io.tables.write import write_table
 
 DATA = ()
 _COLUMNS, _BYTES_PER_ROW = 50, 900
-_TARGET = 0.5  # within twice pandas's time
+_TARGET = 1.5
 
 
 def _made_up(megabytes: float) -> Table:
@@ -74,6 +75,9 @@ def run(quick: bool) -> Iterator[Race | Growth | Measurement]:
 
         ours, theirs = in_turns(rounds, error, lambda: _ours(path), lambda: _theirs(path))
         yield Race(f"Reading {size} MB of CSV", "pandas", "largest error", _TARGET, ours, theirs)
+        (parser,) = in_turns(rounds, len, lambda: pyarrow.csv.read_csv(path))
+        what = "Arrow's reader alone, which parses our cells, beside pandas"
+        yield Measurement(what, parser.seconds, theirs.seconds, "s")
         peak, reference = (_peak_megabytes(read, path) for read in (_ours, _theirs))
         yield Measurement(f"Peak memory to read {size} MB, beside pandas's", peak, reference, "MB")
 
