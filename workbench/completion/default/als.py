@@ -16,6 +16,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from workbench.arrays import Array
 from workbench.completion.factorization import Fit, balancing
@@ -23,16 +24,19 @@ from workbench.completion.kernels.als_cg import refine_rows
 from workbench.kernels.ridge import solve_rows
 from workbench.linalg.lowrank import LowRank, pad
 from workbench.operators.sampling import Sampling
+from workbench.preprocessing._sparse_stats import sums_of_squares
 
 # ε, as a multiple of the noise bulk edge, which is the largest singular value of the noise.
 _SMOOTHING = 1.5
 # An inactive component is held at this share of ε, and not at zero. It then follows the residual's
 # leading singular vectors, as a power iteration would, and becomes active when they grow.
 _INACTIVE = 1e-2
-# A factor's row is overfitted if it has few entries, and this many times the mean squared norm.
-_OVERFITTED = 10
 # Conjugate gradient steps in an inexact sweep. The other factor moves too much for more to pay.
 _CG_STEPS = 2
+# A row is relaxed locally if its squared residual or norm is this many times the mean.
+_STANDS_OUT = 10
+# The most local sweeps at a time, and how many of them ignore the large rows.
+_LOCAL_SWEEPS, _WITHOUT_LARGE = 100, 5
 
 
 @dataclass
@@ -60,6 +64,14 @@ def both_sides(sampling: Sampling, b: Array) -> tuple[Side, Side]:
     transposed = sampling.sparse_adjoint(b).T.tocsr()
     by_columns = Sampling(transposed.indptr, transposed.indices, transposed.shape)
     return Side.of(sampling, b), Side.of(by_columns, transposed.data)
+
+
+def _solve(entries: tuple[Array, ...], design: Array, ridges: Array, threads: int) -> Array:
+    return solve_rows(entries, (design, design[:0], np.zeros(len(design))), ridges, threads)[0]
+
+
+def _stands_out(squares: Array) -> Array:
+    return squares > _STANDS_OUT * squares.mean()
 
 
 class Als:
@@ -154,39 +166,44 @@ class Als:
         self._balance(before)
         return math.sqrt(squares / len(self._b))
 
-    def exact_sweep(
-        self, momentum: float, ridge: float | None = None, uses_overfitted: bool = True
-    ) -> None:
+    def exact_sweep(self, momentum: float, ridge: float | None = None) -> None:
         """A sweep of exact solves. With a `ridge`, the penalty is that times the nuclear norm."""
         before = self._extrapolate(momentum)
         for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
-            design = pad(other.factor)
-            if not uses_overfitted:
-                design[self._overfitted(other)] = 0
             ridges = self._ridge(side) if ridge is None else np.full(self.working_rank, ridge)
-            known = design, design[:0], other.offsets
-            side.factor = solve_rows(side.entries, known, ridges, self._threads)[
-                0, :, : self.working_rank
-            ]
+            solved = _solve(side.entries, pad(other.factor), ridges, self._threads)
+            side.factor = solved[:, : self.working_rank]
         self._balance(before)
 
-    def sweep_without_overfitted(self) -> None:
-        """An exact sweep that ignores the overfitted rows of each factor.
+    def relax_locally(self) -> None:
+        """Many exact sweeps over the few rows and columns that are poorly fitted or overfitted.
 
-        A row with few entries can fit them whatever they are, by growing large. It then holds the
-        other factor at its present, wrong values.
+        Two neighbours with few entries can each hold the other nearly still. In a large matrix some
+        always do, long after the rest has converged. A row can also fit wrong neighbours by growing
+        large, and then holds them where they are. So the first sweeps ignore such rows.
         """
-        sides, dtype = (self.rows, self.columns), self.rows.factor.dtype.type
-        if any(self._overfitted(side).any() for side in sides):
-            self.use_precision(np.float64)
-            self.exact_sweep(0.0, uses_overfitted=False)
-            self.use_precision(dtype)
-
-    def _overfitted(self, side: Side) -> Array:
-        squares = np.einsum("ij,ij->i", side.factor, side.factor)
-        return (np.diff(side.entries[0]) <= 2 * self.working_rank) & (
-            squares > _OVERFITTED * squares.mean()
+        sampling, sides = self._sampling, (self.rows, self.columns)
+        errors = sums_of_squares(
+            sampling.starts, sampling.columns, self.residual(), sampling.input_shape[1]
         )
+        factors, parts = [pad(side.factor) for side in sides], []
+        for own, side in enumerate(sides):
+            is_large = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor))
+            lines = np.flatnonzero(_stands_out(errors[own]) | is_large)
+            part = csr_array((self._values[np.dtype(float)][own], *side.entries[1::-1]))[lines]
+            parts.append((lines, (part.indptr, part.indices, part.data), is_large[lines]))
+        count = max(len(entries[1]) for _, entries, _ in parts)
+        for sweep in range(_WITHOUT_LARGE + min(_LOCAL_SWEEPS, len(self._b) // (1 + count))):
+            for own, (lines, entries, is_large) in enumerate(parts):
+                solved = _solve(entries, factors[1 - own], self._ridge(sides[own]), 1)
+                if sweep == 0:  # a row and a column that are both zero would stay so
+                    solved += self.noise * self._rng.standard_normal(solved.shape)
+                if sweep < _WITHOUT_LARGE:
+                    solved[is_large] = 0
+                factors[own][lines] = solved
+        for side, factor, (lines, _, _) in zip(sides, factors, parts, strict=True):
+            side.factor[lines] = factor[lines, : self.working_rank]
+        self._last_right[lines] = self.columns.factor[lines]
 
     def _ridge(self, side: Side) -> Array:
         smoothed = self.singular_values + _SMOOTHING * self.bulk_edge(self.noise)

@@ -24,8 +24,8 @@ _SPECTRAL_GAP = 3
 # The quick search keeps σ this far above the noise level, so that spare components stay inactive.
 _NOISE_MARGIN = 2
 # On an undersampled matrix, momentum is multiplied by this, and one sweep in so many is preceded by
-# an exact one.
-_UNDERSAMPLED_BOOST, _EXACT_SWEEP_INTERVAL = 2.4, 8
+# local ones.
+_UNDERSAMPLED_BOOST, _LOCAL_INTERVAL = 2.4, 4
 _HEAVY_MOMENTUM = 0.9  # near the limit of recovery, plain sweeps crawl
 # The slow search trusts a spectral gap only under this noise level, and then judges it as if the
 # level were this many times higher.
@@ -37,8 +37,8 @@ def quick_search(
 ) -> Search:
     """The search for a well-sampled matrix: inexact sweeps, with σ following the residual down.
 
-    From a spectral start it also serves for an undersampled matrix, with more momentum and an
-    occasional exact sweep.
+    From a spectral start it also serves for an undersampled matrix, with more momentum and with
+    local relaxation.
     """
     schedule = WorkingRankSchedule(rank, largest, len(state.rows.factor), state.entries_per_row)
     schedule.working_rank = rank or max(schedule.working_rank, min(state.working_rank, largest))
@@ -47,8 +47,8 @@ def quick_search(
     sweeps = 0
     while schedule.makes_progress:
         sweeps += 1
-        if is_undersampled and sweeps % _EXACT_SWEEP_INTERVAL == 0:
-            state.sweep_without_overfitted()
+        if is_undersampled and sweeps % _LOCAL_INTERVAL == 0:
+            state.relax_locally()
         rmse = state.inexact_sweep(
             schedule.momentum * (_UNDERSAMPLED_BOOST if is_undersampled else 1)
         )

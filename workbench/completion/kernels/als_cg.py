@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array, Indices
-from workbench.completion.kernels.als_cg_rank16 import GROUP, refine_narrow
 from workbench.jit.borrowing import borrowed
 from workbench.jit.decorator import kernel
 from workbench.jit.parallel_for import parallel_for
@@ -26,7 +25,7 @@ from workbench.jit.simd import (
 from workbench.jit.threads import part_count
 
 _AHEAD = 16  # entries, whose work takes about as long as a fetch from the last-level cache
-_SCRATCH_ROWS = 9  # the diagonals of a narrow Gram matrix; the wide steps need only four
+_GROUP = 16  # rows are dealt out to the threads this many at a time
 
 
 @kernel
@@ -119,8 +118,8 @@ def _refine_part(
     factor, work, steps = borrowed(factor), borrowed(scratch)[part], settings[0]
     width, lanes, real = design.shape[1], lane_count(design), design.dtype.type
     descent, direction, image, preconditioner = work[0], work[1], work[2], work[3]
-    for first in range(part * GROUP, len(factor), len(sums) * GROUP):
-        for i in range(first, min(first + GROUP, len(factor))):
+    for first in range(part * _GROUP, len(factor), len(sums) * _GROUP):
+        for i in range(first, min(first + _GROUP, len(factor))):
             u, observed = factor[i], columns[starts[i] : starts[i + 1]]
             targets = values[starts[i] : starts[i + 1]]
             sums[part, 0] += _squared_residual(descent, u, design, observed, targets, steps > 0)
@@ -175,8 +174,7 @@ def refine_rows(
     parts = part_count(len(entries[1]) * width, threads)
     # A cache line for each thread's sum, so that the threads do not share one (false sharing).
     sums = np.zeros((parts, 16))
-    scratch = aligned_zeros(parts * _SCRATCH_ROWS, width * factor.itemsize // 8).view(factor.dtype)
-    refine = refine_narrow if width == 16 and factor.dtype == np.float32 else _refine_wide
+    scratch = aligned_zeros(parts * 4, width * factor.itemsize // 8).view(factor.dtype)
     settings = steps, int(with_loss)
-    refine((sums, scratch.reshape(parts, -1, width), factor, entries, other, settings), parts)
+    _refine_wide((sums, scratch.reshape(parts, -1, width), factor, entries, other, settings), parts)
     return float(sums.sum())
