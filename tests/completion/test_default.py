@@ -58,7 +58,7 @@ def test_inexact_half_sweep_converges_to_the_exact_one(seed, rank, dtype):
     )
     ridges = np.append(ridge, np.ones(wide.shape[1] - rank)).astype(dtype)
     entries = sparse.indptr, sparse.indices, sparse.data.astype(dtype)
-    squares = refine_rows(inexact, entries, (wide, np.ones_like(ridges), ridges), 25, True, 1)
+    squares = refine_rows(inexact, entries, (wide, np.ones_like(ridges), ridges), 25, 1)
     np.testing.assert_allclose(inexact[:, :rank], exact[0, :, :rank], atol=1e-5)
     assert squares == pytest.approx(sparse.data @ sparse.data, rel=1e-5)
 

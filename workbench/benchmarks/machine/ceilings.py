@@ -76,7 +76,7 @@ def run(quick: bool) -> Iterator[Measurement]:
         stored = matrix.indptr, matrix.indices, matrix.data.astype(np.float32)
         rate = _rate(
             10 * 48 * matrix.nnz,
-            lambda: refine_rows(0 * inexact, stored, (inexact, ones, ones), 2, True, threads),
+            lambda: refine_rows(0 * inexact, stored, (inexact, ones, ones), 2, threads),
         )
         yield Measurement(
             "Completion's inexact half-sweep, rank 48, float32", rate, single_gemm, flops

@@ -39,7 +39,6 @@ def _calls() -> dict[str, list[Callable[[Any], Any]]]:
             lambda f: f(exact),
             lambda f: f(incomplete),
             lambda f: f(incomplete, weight=10.0),
-            lambda f: f(exact, rank=20, max_iter=2),
             lambda f: f(ratings),
         ],
         "impute": [

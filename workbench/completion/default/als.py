@@ -19,12 +19,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from workbench.arrays import Array
+from workbench.completion.default.standardize import sums_of_squares
 from workbench.completion.factorization import Fit, balancing
 from workbench.completion.kernels.als_cg import refine_rows
 from workbench.kernels.ridge import solve_rows
 from workbench.linalg.lowrank import LowRank, pad
 from workbench.operators.sampling import Sampling
-from workbench.preprocessing._sparse_stats import sums_of_squares
 
 # ε, as a multiple of the noise bulk edge, which is the largest singular value of the noise.
 _SMOOTHING = 1.5
@@ -84,15 +84,11 @@ class Als:
         self.rows, self.columns = both_sides(sampling, b)
         self._values = {np.dtype(float): [b, self.columns.entries[2]]}
         self.singular_values, self._last_right = np.empty(0), self.columns.factor
-        self.noise = 1.0
+        self.noise, self.count = 1.0, len(b)
 
     @property
     def working_rank(self) -> int:
         return len(self.singular_values)
-
-    @property
-    def entries_per_row(self) -> float:
-        return len(self._b) / self._sampling.input_shape[0]
 
     @property
     def active_rank(self) -> int:
@@ -106,11 +102,11 @@ class Als:
     def bulk_edge(self, noise: float) -> float:
         """The largest singular value that noise of this standard deviation adds to the estimate."""
         m, n = self._sampling.input_shape
-        return noise * (math.sqrt(m) + math.sqrt(n)) * math.sqrt(m * n / len(self._b))
+        return noise * (math.sqrt(m) + math.sqrt(n)) * math.sqrt(m * n / self.count)
 
     def freedom_ratio(self, rank: int) -> float:
         """The degrees of freedom of a matrix of this rank, over the number of entries."""
-        return rank * (sum(self._sampling.input_shape) - rank) / len(self._b)
+        return rank * (sum(self._sampling.input_shape) - rank) / self.count
 
     def resize(self, working_rank: int) -> None:
         """Drop the weakest components, or add random ones whose singular values are zero."""
@@ -159,12 +155,10 @@ class Als:
             ridge = np.ones(design.shape[1], design.dtype)
             ridge[: self.working_rank] = self._ridge(side) + 1e-20
             other = design, np.einsum("ij,ij->j", design, design) / len(design), ridge
-            squares = refine_rows(
-                factor, side.entries, other, _CG_STEPS, side is columns, self._threads
-            )
+            squares = refine_rows(factor, side.entries, other, _CG_STEPS, self._threads)
         rows.factor, columns.factor = left[:, : self.working_rank], right[:, : self.working_rank]
         self._balance(before)
-        return math.sqrt(squares / len(self._b))
+        return math.sqrt(squares / self.count)
 
     def exact_sweep(self, momentum: float, ridge: float | None = None) -> None:
         """A sweep of exact solves. With a `ridge`, the penalty is that times the nuclear norm."""
@@ -182,10 +176,8 @@ class Als:
         always do, long after the rest has converged. A row can also fit wrong neighbours by growing
         large, and then holds them where they are. So the first sweeps ignore such rows.
         """
-        sampling, sides = self._sampling, (self.rows, self.columns)
-        errors = sums_of_squares(
-            sampling.starts, sampling.columns, self.residual(), sampling.input_shape[1]
-        )
+        sides = self.rows, self.columns
+        errors = sums_of_squares(self._sampling, self.residual())
         factors, parts = [pad(side.factor) for side in sides], []
         for own, side in enumerate(sides):
             is_large = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor))
@@ -193,7 +185,7 @@ class Als:
             part = csr_array((self._values[np.dtype(float)][own], *side.entries[1::-1]))[lines]
             parts.append((lines, (part.indptr, part.indices, part.data), is_large[lines]))
         count = max(len(entries[1]) for _, entries, _ in parts)
-        for sweep in range(_WITHOUT_LARGE + min(_LOCAL_SWEEPS, len(self._b) // (1 + count))):
+        for sweep in range(_WITHOUT_LARGE + min(_LOCAL_SWEEPS, self.count // (1 + count))):
             for own, (lines, entries, is_large) in enumerate(parts):
                 solved = _solve(entries, factors[1 - own], self._ridge(sides[own]), 1)
                 if sweep == 0:  # a row and a column that are both zero would stay so

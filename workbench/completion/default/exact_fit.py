@@ -17,8 +17,9 @@ from workbench.completion.factorization import Fit
 
 Search = Iterator[tuple[Fit, float]]
 
-# Down to this residual, float32 is accurate enough, and twice as quick.
-_SINGLE_PRECISION = 2e-5
+# Down to this residual, float32 is accurate enough, and twice as quick. With fewer entries than
+# these, it would never repay the time that its kernel takes to compile.
+_SINGLE_PRECISION, _MANY_ENTRIES = 2e-5, 20_000
 # The ratio of neighbouring singular values that counts as a spectral gap.
 _SPECTRAL_GAP = 3
 # The quick search keeps σ this far above the noise level, so that spare components stay inactive.
@@ -40,10 +41,11 @@ def quick_search(
     From a spectral start it also serves for an undersampled matrix, with more momentum and with
     local relaxation.
     """
-    schedule = WorkingRankSchedule(rank, largest, len(state.rows.factor), state.entries_per_row)
+    rows = len(state.rows.factor)
+    schedule = WorkingRankSchedule(rank, largest, rows, state.count / rows)
     schedule.working_rank = rank or max(schedule.working_rank, min(state.working_rank, largest))
     state.resize(schedule.working_rank)
-    state.use_precision(np.float32)
+    state.use_precision(np.float32 if state.count > _MANY_ENTRIES else np.float64)
     sweeps = 0
     while schedule.makes_progress:
         sweeps += 1
