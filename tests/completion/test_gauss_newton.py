@@ -50,6 +50,13 @@ def test_a_rank_given_too_high_still_recovers():
     assert relative_error(result.to_array(), truth) < 1e-6
 
 
+@pytest.mark.parametrize("unit", [1e-60, 1e60])
+def test_an_operator_may_be_outside_the_range_of_float32(unit):
+    truth, operator = low_rank((12, 9), 1), unit * np.random.default_rng(1).normal(size=(70, 108))
+    result = wb.recover(operator, operator @ truth.ravel(), truth.shape)
+    assert relative_error(result.to_array(), truth) < 1e-7
+
+
 def test_what_no_rank_explains_is_left_to_fpca():
     rng = np.random.default_rng(0)
     operator, b = rng.normal(size=(30, 100)), rng.normal(size=30)
@@ -59,8 +66,8 @@ def test_what_no_rank_explains_is_left_to_fpca():
 
 
 def test_the_schedule_goes_back_from_a_rank_that_does_not_help():
-    schedule, ranks = RankSchedule((60, 60), 2000, None, 1e-8), []
-    while schedule.verdict is None:
+    schedule, ranks = RankSchedule((60, 60), 2000, None, 1e-6), []
+    while schedule.criterion >= 1e-6:
         ranks.append(schedule.rank)
         schedule.observe({1: 0.5, 2: 0.01, 3: 0.0095}[schedule.rank])
-    assert (list(dict.fromkeys(ranks)), ranks[-1], schedule.verdict) == ([1, 2, 3], 2, "noisy")
+    assert (list(dict.fromkeys(ranks)), ranks[-1], schedule.has_failed) == ([1, 2, 3], 2, False)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from scipy.sparse.linalg import LinearOperator
 
 from workbench.arrays import Array, Indices
 from workbench.kernels.least_squares import descend_on_entries
@@ -130,14 +130,19 @@ class LinearMap(Operator):
         return x - step * gradient, float(np.linalg.norm(gradient))
 
     def on_tangent_space(self, u: Array, v: Array) -> LinearOperator:
-        """The map from B and C, each flattened, to A(B vᵀ + u C)."""
+        """The map from B and C, each flattened, to A(B vᵀ + u C), to the accuracy of float32."""
         (m, n), rank, entries = self.input_shape, u.shape[1], self._matrix.entries
         if self._matrix.is_dense and entries.size <= _MOST_TO_CONTRACT:
             # Two passes over A make a matrix that is many times smaller.
-            cube = self._in_double.reshape((-1, m, n) if self._order == "C" else (-1, n, m))
-            cube = cube if self._order == "C" else cube.swapaxes(1, 2)
-            parts = (cube @ v).reshape(self.count, -1), (u.T @ cube).reshape(self.count, -1)
-            return aslinearoperator(np.hstack(parts))
+            cube, unit = self._in_single
+            parts = cube @ v.astype(cube.dtype), u.T.astype(cube.dtype) @ cube
+            small = np.hstack([part.reshape(self.count, -1) for part in parts])
+            return LinearOperator(
+                small.shape,
+                lambda x: unit * (small @ x.astype(small.dtype)),
+                lambda y: unit * (y.astype(small.dtype) @ small),
+                dtype=float,
+            )
 
         def forward(x: Array) -> Array:
             return self.forward(
@@ -151,8 +156,15 @@ class LinearMap(Operator):
         return LinearOperator((self.count, (m + n) * rank), forward, adjoint, dtype=float)
 
     @cached_property
-    def _in_double(self) -> Array:
-        return self._matrix.to_array()
+    def _in_single(self) -> tuple[Array, np.float64]:
+        """Each row of a dense A as a matrix in float32, and the unit that keeps it in range."""
+        (m, n), entries = self.input_shape, self._matrix.entries
+        unit = np.float64(max(entries.max(), -entries.min()))
+        rows = np.multiply(entries, 1 / unit, out=np.empty(entries.shape, np.float32))
+        cube = (
+            rows.reshape(-1, m, n) if self._order == "C" else rows.reshape(-1, n, m).swapaxes(1, 2)
+        )
+        return cube, unit
 
     def solve_normal(self, y: Array, shift: float) -> Array:
         """(AA* + shift I)⁺ y."""

@@ -11,6 +11,27 @@ from workbench.jit.decorator import kernel
 
 
 @kernel
+def _add_squares(
+    by_row: Array, by_column: Array, starts: Indices, columns: Indices, values: Array
+) -> None:
+    for i in range(len(by_row)):
+        total = 0.0
+        for e in range(np.uintp(starts[i]), np.uintp(starts[i + 1])):
+            total += values[e] * values[e]
+            by_column[np.uintp(columns[e])] += values[e] * values[e]
+        by_row[i] = total
+
+
+def sums_of_squares(
+    starts: Indices, columns: Indices, values: Array, column_count: int
+) -> tuple[Array, Array]:
+    """The sum of the squared values in each row, and in each column."""
+    by_row, by_column = np.zeros(len(starts) - 1), np.zeros(column_count)
+    _add_squares(by_row, by_column, starts, columns, values)
+    return by_row, by_column
+
+
+@kernel
 def _add_moments(
     out: Array, starts: Indices, columns: Indices, values: Array, of_rows: bool
 ) -> None:

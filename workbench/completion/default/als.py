@@ -19,12 +19,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from workbench.arrays import Array
-from workbench.completion.default.standardize import sums_of_squares
 from workbench.completion.factorization import Fit, balancing
 from workbench.completion.kernels.als_cg import refine_rows
 from workbench.kernels.ridge import solve_rows
 from workbench.linalg.lowrank import LowRank, pad
 from workbench.operators.sampling import Sampling
+from workbench.preprocessing._sparse_stats import sums_of_squares
 
 # ε, as a multiple of the noise bulk edge, which is the largest singular value of the noise.
 _SMOOTHING = 1.5
@@ -177,7 +177,7 @@ class Als:
         large, and then holds them where they are. So the first sweeps ignore such rows.
         """
         sides = self.rows, self.columns
-        errors = sums_of_squares(self._sampling, self.residual())
+        errors = sums_of_squares(*self.rows.entries[:2], self.residual(), len(self.columns.factor))
         factors, parts = [pad(side.factor) for side in sides], []
         for own, side in enumerate(sides):
             is_large = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor))

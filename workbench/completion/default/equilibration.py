@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array, Indices
-from workbench.completion.default.standardize import moments, row_of_each, sums_of_squares
+from workbench.completion.default.standardize import moments, row_of_each
 from workbench.completion.factorization import Fit
 from workbench.linalg.lowrank import LowRank, pad
 from workbench.operators.sampling import Sampling
+from workbench.preprocessing._sparse_stats import sums_of_squares
 
 # All columns are scaled if over this share of them differ from the median root mean square by over
 # this factor. Gaussian factors of rank 1 come just short of it, and are recovered best unscaled.
@@ -55,7 +56,8 @@ class Equilibrated:
         if signs is not None:
             self._shifts = self._means - signs * self._stds
             self._update_moments(b := b - self._shifts[self._positions[1]])
-        row_squares = self._oriented(*sums_of_squares(sampling, b))[0]
+        squares = sums_of_squares(sampling.starts, sampling.columns, b, sampling.input_shape[1])
+        row_squares = self._oriented(*squares)[0]
         self.total = float(row_squares.sum())  # the sum of squares, before any scaling
         if row_squares.max() > _LARGE**2 * np.median(row_squares):
             self._row_scales = self._scales_of_large_rows(b)
@@ -118,8 +120,12 @@ class Equilibrated:
         sampling, slack = self.sampling, _SLACK * tol
         residual = sampling.forward(LowRank(pad(fit.left), pad(fit.right)), threads)
         residual -= self.b
-        row_errors, column_errors = self._oriented(*sums_of_squares(sampling, residual))
-        row_squares = self._oriented(*sums_of_squares(sampling, self.b))[0]
+        (row_errors, column_errors), (row_squares, _) = (
+            self._oriented(
+                *sums_of_squares(sampling.starts, sampling.columns, part, sampling.input_shape[1])
+            )
+            for part in (residual, self.b)
+        )
         rms, stds = self._column_rms / self._unit, self._stds / self._unit
         coarsest = max(_COARSEST, slack)
         allowed = np.minimum(slack * rms, coarsest * np.where(stds > 0, stds, rms))

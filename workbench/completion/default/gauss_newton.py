@@ -15,7 +15,7 @@ from workbench.arrays import Array
 from workbench.completion.default.rank_schedule import RankSchedule
 from workbench.completion.problem import Completion
 from workbench.completion.published.fpca import fpca
-from workbench.core.driver import Control, Step
+from workbench.core.driver import Control, Status, Step
 from workbench.core.method import method
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.vectors import norm
@@ -24,7 +24,6 @@ from workbench.operators.sampling import LinearMap
 # A step need not be accurate far from the solution, so LSMR's tolerance follows the residual.
 _LOOSEST_TOL, _MAX_INNER_STEPS = 0.03, 200
 _HALVINGS = 4  # step sizes that the backtracking tries
-_EXACT = 1e-2  # the relative residual that counts as exact, as a share of `tol`
 _NEGLIGIBLE = 100  # a component under this many times the residual, both relative, is dropped
 
 
@@ -55,9 +54,9 @@ class _Point:
 def growing_factors(problem: Completion, control: Control) -> Iterator[Step]:
     """The fit of least rank that is exact, or that leaves only noise. Failing both, FPCA's."""
     (m, n), b_norm = problem.shape, norm(problem.b)
-    schedule = RankSchedule(problem.shape, len(problem.b), problem.rank, _EXACT * control.tol)
+    schedule = RankSchedule(problem.shape, len(problem.b), problem.rank, control.tol)
     best = point = _Point(np.empty((m, 0)), np.empty(0), np.empty((n, 0)), problem.b)
-    while schedule.verdict is None:
+    while not schedule.has_failed:
         if schedule.rank > len(point.values):
             point = _with_higher_rank(problem, point, schedule.rank)
         elif schedule.rank < len(point.values):
@@ -66,17 +65,23 @@ def growing_factors(problem: Completion, control: Control) -> Iterator[Step]:
         relative_residual = norm(point.residual) / b_norm
         if schedule.observe(relative_residual):
             best = point
-        yield Step(
-            point.to_low_rank(), details={"misfit": relative_residual, "rank": len(point.values)}
-        )
-    if schedule.verdict == "failed":
-        yield from fpca.algorithm(problem, control)
-    needed = int(np.sum(point.values > _NEGLIGIBLE * relative_residual * point.values[0]))
-    if schedule.verdict == "exact" and not problem.rank and 0 < needed < len(point.values):
-        reduced = _Point.nearest(problem, point.left * point.values, point.right, needed)
-        reduced = _gauss_newton_step(problem, reduced, relative_residual)
-        point = reduced if norm(reduced.residual) <= control.tol * b_norm else point
-    yield Step(point.to_low_rank(), end="converged")
+        if relative_residual < schedule.exact and not problem.rank:
+            point = _without_negligible(problem, point, control.tol)
+        details = {"misfit": relative_residual, "rank": len(point.values)}
+        end: Status | None = "max_iter" if schedule.is_spent else None
+        yield Step(point.to_low_rank(), schedule.criterion, details=details, end=end)
+    yield from fpca.algorithm(problem, control)
+
+
+def _without_negligible(problem: Completion, point: _Point, tol: float) -> _Point:
+    """An exact fit without the components that are as small as its residual, if it stays exact."""
+    residual = norm(point.residual) / norm(problem.b)
+    needed = int(np.sum(point.values > _NEGLIGIBLE * residual * point.values[0]))
+    if not 0 < needed < len(point.values):
+        return point
+    reduced = _Point.nearest(problem, point.left * point.values, point.right, needed)
+    reduced = _gauss_newton_step(problem, reduced, residual)
+    return reduced if norm(reduced.residual) <= tol * norm(problem.b) else point
 
 
 def _with_higher_rank(problem: Completion, point: _Point, rank: int) -> _Point:

@@ -50,12 +50,6 @@ def moments(sampling: Sampling, b: Array, of_rows: bool = False) -> tuple[Array,
     return counts, first + mean, np.sqrt(np.maximum(square - mean**2, 0))
 
 
-def sums_of_squares(sampling: Sampling, b: Array) -> tuple[Array, Array]:
-    """The sum of the squared entries in each row, and in each column."""
-    (m, n), squares = sampling.input_shape, sampling.sparse_adjoint(b * b)
-    return squares @ np.ones(n), np.ones(m) @ squares
-
-
 def row_of_each(sampling: Sampling) -> Indices:
     """The row index of each entry."""
     return np.repeat(np.arange(sampling.input_shape[0], dtype=np.int32), np.diff(sampling.starts))

@@ -1,6 +1,7 @@
 """Nuclear-norm minimisation as a semidefinite program (thesis, section 2.1), solved by CVXPY."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,20 @@ def semidefinite_program(problem: Completion, control: Control) -> Iterator[Step
     kept = shrink(solution, control.tol * float(np.linalg.norm(solution)), EPSILON, 1).right
     yield Step(
         LowRank(solution @ kept, kept),
+        _scs_criterion(data, answer),
         count=answer["info"]["iter"],
         dual=-program.constraints[0].dual_value / operator_norm if program.constraints else None,
-        end="converged" if program.status == cvxpy.OPTIMAL else "max_iter",
+        end="max_iter",
     )
+
+
+def _scs_criterion(data: dict[str, Any], answer: dict[str, Any]) -> float:
+    """The largest of the primal residual, the dual residual and the gap, each as SCS scales it."""
+    x, y, info = answer["x"], answer["y"], answer["info"]
+    curvature = data["P"] @ x if "P" in data else 0 * x
+    terms = {
+        "res_pri": (data["A"] @ x, answer["s"], data["b"]),
+        "res_dual": (curvature, y @ data["A"], data["c"]),
+        "gap": (x @ curvature, data["c"] @ x, data["b"] @ y),
+    }
+    return float(max(info[k] / (1 + np.abs(np.hstack(terms[k])).max()) for k in terms))
