@@ -211,7 +211,7 @@ def test_the_active_set_method_takes_over_from_slow_coordinate_descent(monkeypat
     A, b = sample("binomial", count=40)
     A += 100 * A[:, :1]
     expected = wb.lasso_path(A, b, [1.0], family="binomial")
-    monkeypatch.setattr(newton, "affordable_sweeps", lambda columns: 10)
+    monkeypatch.setattr(newton, "affordable_sweeps", lambda columns, tol: 10)
     assert_same(wb.lasso_path(A, b, [1.0], family="binomial"), expected)
 
 

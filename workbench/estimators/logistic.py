@@ -62,9 +62,16 @@ class LogisticLassoCV(ClassifierMixin, PenalisedCV):
         tol: float | None = None,
         max_iter: int | None = None,
     ) -> None:
-        self.weights, self.l1_ratio, self.cv, self.rule = weights, l1_ratio, cv, rule
-        self.fit_intercept, self.standardize = fit_intercept, standardize
-        self.tol, self.max_iter = tol, max_iter
+        super().__init__(
+            weights,
+            cv=cv,
+            rule=rule,
+            fit_intercept=fit_intercept,
+            standardize=standardize,
+            tol=tol,
+            max_iter=max_iter,
+        )
+        self.l1_ratio = l1_ratio
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose the weight by cross-validation, and then fit all the rows with it.

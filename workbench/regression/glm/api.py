@@ -1,8 +1,8 @@
 """Regularisation paths of the lasso, the elastic net and generalised linear models."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from workbench.arrays import Array
 from workbench.checks.arrays import linear_system
 from workbench.checks.paths import decreasing_weights
 from workbench.checks.scalars import number
-from workbench.core.driver import Callback, Control, Result, drive
+from workbench.core.driver import Callback, Control, Result, Step, drive
 from workbench.core.method import Request
 from workbench.jit.threads import kernel_threads
 from workbench.operators.matrix import Matrix
@@ -133,20 +133,11 @@ def lazy_glm_path(
 ) -> Iterator[GlmResult]:
     """The path at decreasing weights. They are solved a few at a time, and only when asked for."""
     control = Request("auto", tol, max_iter, None, {}).control(_TOL, _MAX_ITER, stops_on_gap=True)
-    count, started = 0, time.perf_counter()
     for point, is_answer in follow_path(problem, weights, control.tol, problem.start):
-        count += 1
-        if not is_answer:
-            continue
-        objective, gap = problem.score(point, point.weight)
-        if gap is not None and gap <= control.tol:
-            record = {"iteration": count, "time": time.perf_counter() - started}
-            record |= {"objective": objective, "gap": gap, "residual": np.inf}
-            result = Result(point, "converged", count, objective, gap, [record])
-            yield _in_own_units(problem, result, point.weight)
-        else:
-            yield _solve(problem, point.weight, control, point)
-        count, started = 0, time.perf_counter()
+        if is_answer:
+            first = Step(point, score=problem.score(point, point.weight))
+            steps = chain([first], at_weight(problem, point.weight, control, point))
+            yield _solve(problem, point.weight, control, steps)
 
 
 def solve_glm(
@@ -168,16 +159,12 @@ def solve_glm(
     control = request.control(_TOL, _MAX_ITER, stops_on_gap=True)
     if callback is not None:
         control.callback = lambda now: callback(replace(now, x=problem.in_own_units(now.x)[0]))
-    return _solve(problem, number("weight", weight), control, problem.start)
+    weight = number("weight", weight)
+    return _solve(problem, weight, control, at_weight(problem, weight, control, problem.start))
 
 
-def _solve(problem: Glm, weight: float, control: Control, start: Point) -> GlmResult:
-    steps = at_weight(problem, weight, control, start)
+def _solve(problem: Glm, weight: float, control: Control, steps: Iterator[Step]) -> GlmResult:
     result: Result[Point] = drive(steps, control, lambda step: problem.score(step.x, weight))
-    return _in_own_units(problem, result, weight)
-
-
-def _in_own_units(problem: Glm, result: Result[Point], weight: float) -> GlmResult:
     x, intercept = problem.in_own_units(result.x)
     fields: dict[str, Any] = vars(result) | {"x": x}
     return GlmResult(**fields, weight=weight, intercept=intercept)

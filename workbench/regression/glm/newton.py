@@ -30,16 +30,14 @@ _FIRST_DAMPING, _DAMPING_GROWTH = 1e-11, 100
 class Newton:
     """The solver for one working set, which keeps its quadratic model between calls."""
 
-    def __init__(self, problem: Glm, columns: WorkingColumns) -> None:
-        self._problem, self._columns = problem, columns
+    def __init__(self, problem: Glm, columns: WorkingColumns, tol: float) -> None:
+        self._problem, self._columns, self._tol = problem, columns, tol
         self._model: Model | None = None
         self._is_first = True
-        self._sweeps, self._most_sweeps = np.zeros(1, np.intp), affordable_sweeps(columns)
+        self._sweeps, self._most_sweeps = np.zeros(1, np.intp), affordable_sweeps(columns, tol)
 
-    def minimise(
-        self, guess: Array, fallback: Array, penalty: Penalty, tol: float, objective: float
-    ) -> Array:
-        """Meet the KKT conditions to a relative `tol`. `objective` need only be a rough size.
+    def minimise(self, guess: Array, fallback: Array, penalty: Penalty, objective: float) -> Array:
+        """Meet the KKT conditions to the relative tolerance. `objective` need only be a rough size.
 
         If the `guess` does not converge at once, and is the worse start, the `fallback` is taken.
         """
@@ -57,7 +55,14 @@ class Newton:
                 )
                 self._is_first = False
             outcome, error, step = take_steps(
-                data, columns.arrays, self._model, z, *penalty, tol, objective, columns.threads
+                data,
+                columns.arrays,
+                self._model,
+                z,
+                *penalty,
+                self._tol,
+                objective,
+                columns.threads,
             )
             if outcome == SOLVED:
                 break

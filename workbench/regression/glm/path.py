@@ -17,13 +17,8 @@ from workbench.jit.threads import kernel_threads
 from workbench.regression.glm.newton import Newton
 from workbench.regression.glm.problem import Glm, Point
 from workbench.regression.glm.working_set import WorkingColumns
-from workbench.regression.lasso.path import BatchSchedule, extrapolated_correlations
+from workbench.regression.lasso.path import BatchSchedule, extrapolated_correlations, likeliest
 
-# So many columns may enter at once, or as many as are active if that is more.
-_FEWEST_COLUMNS = 64
-# Correlations follow their trend for at most so many intervals. That is further than in the lasso's
-# path, and so admits fewer columns, since here each batch pays anew for its Hessian.
-_TREND_INTERVALS = 5
 # The KKT conditions are met to `tol` over this, since the gap adds up several errors.
 _TOL_DIVISOR = 2
 # A start is extrapolated over at most this many times the interval between the last two weights.
@@ -90,13 +85,10 @@ def _entering_columns(
     if not problem.l1_ratio:
         return np.setdiff1d(np.flatnonzero(problem.columns.penalized), active)
     threshold = problem.penalty(weight).l1
-    expected = extrapolated_correlations(before, last, weight, _TREND_INTERVALS)
+    expected = extrapolated_correlations(before, last, weight)
     expected[missed] = 2 * threshold + np.abs(last.correlations[missed])
     expected[active] = 0
-    new = np.flatnonzero(expected > threshold)
-    if len(new) > (most := max(_FEWEST_COLUMNS, len(active))):
-        new = new[np.argpartition(-expected[new], most)[:most]]
-    return new
+    return likeliest(expected, threshold, len(active))
 
 
 def _solve_batch(
@@ -104,12 +96,12 @@ def _solve_batch(
 ) -> list[Point]:
     with kernel_threads() as threads, np.errstate(over="ignore", invalid="ignore"):
         columns = WorkingColumns(problem.columns, chosen, threads)
-        newton = Newton(problem, columns)
+        newton = Newton(problem, columns, tol)
         trail = [(point.weight, _restricted(point, chosen)) for point in (before, last)]
         objective = max(last.loss + problem.penalty(weights[-1]).value(last.x), sys.float_info.min)
         for weight in weights:
             guess = _extrapolated(*trail[-2], *trail[-1], weight, columns.free_count)
-            z = newton.minimise(guess, trail[-1][1], problem.penalty(weight), tol, objective)
+            z = newton.minimise(guess, trail[-1][1], problem.penalty(weight), objective)
             trail.append((weight, z))
         solutions = np.array([z for _, z in trail[2:]])
         fitted = np.array([columns.forward(z) for z in solutions])

@@ -19,17 +19,17 @@ _FLOOR, _FLOAT32_FLOOR = 1e-13, 1e-5
 _FEW_COLUMNS = 300
 # A factor of k columns and its use cost as much as sweeps over about so many times k² entries.
 _FACTOR_COST = 60
-# Coordinate descent is tried if that pays for at least so many sweeps.
-_FEWEST_SWEEPS = 500
+# Coordinate descent is tried if that pays for at least so many sweeps for each digit wanted.
+_SWEEPS_A_DIGIT = 60
 
 
-def affordable_sweeps(columns: WorkingColumns) -> float:
+def affordable_sweeps(columns: WorkingColumns, tol: float) -> float:
     """How many sweeps of coordinate descent are cheaper than the active-set method."""
     count = columns.count - columns.free_count
     if count > MOST_COLUMNS:
         return np.inf
     sweeps = _FACTOR_COST * count**2 / max(columns.entries, 1)
-    return sweeps if count > _FEW_COLUMNS and sweeps >= _FEWEST_SWEEPS else 0
+    return sweeps if count > _FEW_COLUMNS and sweeps >= -_SWEEPS_A_DIGIT * np.log10(tol) else 0
 
 
 def quadratic_model(

@@ -10,7 +10,9 @@ from workbench.arrays import Array, Indices
 from workbench.jit.decorator import kernel
 from workbench.regression.kernels.block_products import add_rows
 from workbench.regression.kernels.cholesky_update import (
+    RIDGE,
     extend_factor,
+    inner,
     shrink_factor,
     solve_with_factor,
 )
@@ -53,19 +55,18 @@ def _descend(
     `right_side` is that of Newton's equations: each correlation less weight × sign.
     """
     move_row = np.empty((1, size))
-    move = move_row[0]
+    move, left = move_row[0], 1.0
     while True:
         for a in range(size):
-            move[a] = right_side[members[a]]
+            move[a] = left * right_side[members[a]]
         solve_with_factor(r, size, move_row)
         step = 1.0
         for a in range(size):
             if move[a] * signs[members[a]] < 0:
                 step = min(step, abs(x[members[a]] / move[a]))
-        before = size
+        before, left = size, left * (1 - step)
         for a in range(before - 1, -1, -1):
             j = members[a]
-            right_side[j] *= 1 - step
             reaches_zero = move[a] * signs[j] < 0 and abs(x[j] / move[a]) <= step
             x[j] += step * move[a]
             if reaches_zero or x[j] * signs[j] < 0:
@@ -104,13 +105,26 @@ def _admit(
 
 
 @kernel
-def _update_correlations(gram: Array, old: Array, x: Array, correlations: Array) -> None:
+def _update_correlations(
+    gram: Array, old: Array, x: Array, solved_for: Array, size: int, correlation_row: Array
+) -> None:
+    """Read the Gram matrix's rows of the members, or those of the others if they are fewer.
+
+    A member's correlation has fallen by what the step was `solved_for`, but for the factor's ridge.
+    """
     moved, decreases, count = np.empty(len(x), np.intp), np.empty((1, len(x))), 0
     for j in range(len(x)):
-        if x[j] != old[j]:
+        if x[j] != old[j] or 2 * size > len(x):
             moved[count], decreases[0, count], old[j] = j, old[j] - x[j], x[j]
             count += 1
-    add_rows(correlations, decreases, gram, moved, np.intp(0), count)  # type: ignore[arg-type]
+    if 2 * size <= len(x):
+        add_rows(correlation_row, decreases, gram, moved, np.intp(0), count)  # type: ignore[arg-type]
+        return
+    for j in range(len(x)):
+        if x[j] != 0:
+            correlation_row[0, j] -= solved_for[j] + RIDGE * gram[j, j] * decreases[0, j]
+        else:
+            correlation_row[0, j] += inner(decreases[0], gram[j])
 
 
 @kernel
@@ -135,12 +149,14 @@ def pivot_along(
         x[j] = start[j]
     size = _match_support(r, gram, members, size, x, signs)
     for k in range(len(weights)):
-        weight, refinements = weights[k], 0
+        weight, refinements, settled = weights[k], 0, 0
         for _ in range(_MOST_ROUNDS):
-            for j in range(count):
-                right_side[j] = correlations[j] - weight * signs[j]
+            # The members that were just solved for get exact zeros, which halves the next solve.
+            for a in range(size):
+                j = members[a]
+                right_side[j] = 0.0 if a < settled else correlations[j] - weight * signs[j]
             size = _descend(r, members, size, x, signs, right_side)
-            _update_correlations(gram, start, x, correlation_row)
+            _update_correlations(gram, start, x, right_side, size, correlation_row)
             error = 0.0
             for a in range(size):
                 error = max(error, abs(correlations[members[a]] - weight * signs[members[a]]))
@@ -151,7 +167,7 @@ def pivot_along(
             if refinements > (0 if error <= tol * weight else _REFINEMENTS):
                 break
             extend_factor(r, gram, members, size, new_size)
-            size = new_size
+            size, settled = new_size, 0 if refinements or error > tol * weight else size
         for j in range(count):
             solutions[k, j] = x[j]
     return solutions, size

@@ -1,17 +1,15 @@
 """Products of a matrix with a few vectors at once, which read the matrix only once."""
 
-from typing import Any
-
 import numpy as np
 
 from workbench.arrays import Array, Indices
 from workbench.jit.decorator import kernel
 from workbench.jit.parallel_for import parallel_for
-from workbench.jit.simd import WIDTH, aligned_zeros, load, splat, store, totals
+from workbench.jit.simd import WIDTH, aligned_zeros, load, splat, store
 from workbench.jit.threads import part_count, share
 
-# Four strips of so many numbers stay in the L1 cache, and a group of so many strips in L2.
-_STRIP, _GROUP = 512, 128
+# The triangle of a Gram matrix is covered by products with so many rows at a time.
+_BAND = 64
 
 
 @kernel
@@ -63,59 +61,40 @@ def combine_rows(scales: Array, matrix: Array, rows: Indices, threads: int) -> A
 @kernel
 def _take_part(out: Array, matrix: Array, chosen: Indices, part: int, parts: int) -> None:
     first, last = share(len(matrix), part, parts)
-    for i in range(first, last):
+    for band in range(first, last, 16):  # by bands, so that each cache line is written whole
         for a in range(len(chosen)):
-            out[a, i] = matrix[i, np.uintp(chosen[a])]
+            for i in range(np.uintp(band), np.uintp(min(band + 16, last))):
+                out[a, i] = matrix[i, np.uintp(chosen[a])]
 
 
 @kernel
 def take_columns(out: Array, matrix: Array, chosen: Indices, threads: int) -> None:
-    """``out[:, :len(matrix)] = matrix[:, chosen].T``."""
+    """``out[:] = matrix[:, chosen].T``."""
     parallel_for(_take_part, (out, matrix, chosen), part_count(16 * out.size, threads))
 
 
 @kernel
-def _add_products(sums: Any, register: Any, others: Any) -> Any:
-    a, b, c, d = others
-    return (
-        sums[0] + register * a,
-        sums[1] + register * b,
-        sums[2] + register * c,
-        sums[3] + register * d,
-    )
+def _gram_part(gram: Array, rows: Array, first: int, part: int, parts: int) -> None:
+    """The part's share of the products with the old rows, and of the bands among the new ones."""
+    start, stop = share(first, part, parts)
+    _put_products(gram, rows, first, start, stop)
+    for band, start in enumerate(range(first, len(rows), _BAND)):
+        if min(band % (2 * parts), ~band % (2 * parts)) == part:  # to and fro, as they get shorter
+            _put_products(gram, rows, start, start, min(start + _BAND, len(rows)))
 
 
 @kernel
-def _gram_part(gram: Array, rows: Array, first: int, part: int, parts: int) -> None:
-    """In tiles of four by four. One that would cross the edge repeats the last row."""
-    (count, width), zero, last = rows.shape, splat(0.0), len(rows) - 1
-    for start in range(first, count, _GROUP):
-        stop = min(start + _GROUP, count)
-        for strip in range(0, width, _STRIP):
-            for j in range(4 * part, stop, 4 * parts):
-                j1, j2, j3 = min(j + 1, last), min(j + 2, last), min(j + 3, last)
-                for i in range(start + max(0, j - start) // 4 * 4, stop, 4):
-                    i1, i2, i3 = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-                    s0 = s1 = s2 = s3 = zero, zero, zero, zero
-                    for k in range(strip, min(strip + _STRIP, width), WIDTH):
-                        others = (
-                            load(rows, j * width + k), load(rows, j1 * width + k),
-                            load(rows, j2 * width + k), load(rows, j3 * width + k),
-                        )  # fmt: skip
-                        s0 = _add_products(s0, load(rows, i * width + k), others)
-                        s1 = _add_products(s1, load(rows, i1 * width + k), others)
-                        s2 = _add_products(s2, load(rows, i2 * width + k), others)
-                        s3 = _add_products(s3, load(rows, i3 * width + k), others)
-                    for at, sums in ((i, s0), (i + 1, s1), (i + 2, s2), (i + 3, s3)):
-                        if at < count:
-                            for c, total in enumerate(totals(*sums)):
-                                if j + c < count:
-                                    gram[at, j + c] = total + (gram[at, j + c] if strip else 0.0)
+def _put_products(gram: Array, rows: Array, first: int, start: int, stop: int) -> None:
+    products = np.dot(rows[first:], rows[start:stop].T)
+    for i in range(len(products)):
+        target = gram[first + i, start:stop]
+        for j in range(len(target)):
+            target[j] = products[i, j]
 
 
 @kernel
 def extend_gram(gram: Array, rows: Array, first: int, threads: int) -> None:
-    """Fill ``rows @ rows.T`` from row and column `first` on, for rows of a padded length."""
+    """Fill ``rows @ rows.T`` from row and column `first` on."""
     parallel_for(
         _gram_part, (gram, rows, first), part_count((len(rows) - first) * rows.size // 8, threads)
     )

@@ -10,7 +10,7 @@ from workbench.jit.decorator import kernel
 
 # A relative ridge on G's diagonal. With dependent columns, a step then runs far along their null
 # space, where it would otherwise not exist.
-_RIDGE = 1e-12
+RIDGE = 1e-12
 # New columns are eliminated in groups that stay in the cache.
 _GROUP = 16
 
@@ -36,7 +36,7 @@ def _solve_transposed(r: Array, size: int, right_sides: Array) -> None:
             z3 = y[i + 3] - z0 * r[i, i + 3] - z1 * r[i + 1, i + 3] - z2 * r[i + 2, i + 3]
             z3 /= r[i + 3, i + 3]
             y[i], y[i + 1], y[i + 2], y[i + 3] = z0, z1, z2, z3
-            rest = y[i + 4 : size]
+            rest = y[i + 4 : size if z0 or z1 or z2 or z3 else 0]
             for j in range(len(rest)):
                 rest[j] -= z0 * r0[j] + z1 * r1[j] + z2 * r2[j] + z3 * r3[j]
     for k in range(len(right_sides)):
@@ -51,7 +51,7 @@ def _eliminate(r: Array, first: int, size: int, y: Array) -> None:
 
 
 @kernel
-def _dot(a: Array, b: Array) -> float:
+def inner(a: Array, b: Array) -> float:
     total = 0.0
     for j in range(len(a)):
         total += a[j] * b[j]
@@ -64,7 +64,7 @@ def solve_with_factor(r: Array, size: int, right_side: Array) -> None:
     _solve_transposed(r, size, right_side)
     y = right_side[0]
     for i in range(size - 1, -1, -1):
-        y[i] = (y[i] - _dot(r[i, i + 1 : size], y[i + 1 : size])) / r[i, i]
+        y[i] = (y[i] - inner(r[i, i + 1 : size], y[i + 1 : size])) / r[i, i]
 
 
 @kernel
@@ -80,8 +80,8 @@ def extend_factor(r: Array, gram: Array, members: Indices, size: int, new_size: 
         for a in range(len(right_sides)):
             y, last = right_sides[a], first + a
             for i in range(first, last):
-                y[i] = (y[i] - _dot(right_sides[i - first, :i], y[:i])) / right_sides[i - first, i]
-            y[last] = np.sqrt(max(y[last] - _dot(y[:last], y[:last]), 0.0) + _RIDGE * y[last])
+                y[i] = (y[i] - inner(right_sides[i - first, :i], y[:i])) / right_sides[i - first, i]
+            y[last] = np.sqrt(max(y[last] - inner(y[:last], y[:last]), 0.0) + RIDGE * y[last])
         for i in range(first + len(right_sides)):
             for a in range(max(0, i - first), len(right_sides)):
                 r[i, first + a] = right_sides[a, i]

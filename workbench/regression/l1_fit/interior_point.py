@@ -180,9 +180,6 @@ def _supports(
         )
         if (widened != used).any():
             yield widened
-        vertex = np.ones(len(z), bool)  # where no rows tie, just n coordinates are zero
-        vertex[np.argpartition(terms / slacks, n)[:n]] = False
-        yield vertex
 
 
 def _on_support(a: Array, b: Array, x: Array, exact_rows: Array) -> Array:

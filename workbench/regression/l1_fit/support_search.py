@@ -16,6 +16,7 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 
 from workbench.arrays import EPSILON, Array, Indices
 from workbench.core.driver import Control, Score, Step, relative_gap
+from workbench.kernels.least_squares import transposed_product
 from workbench.linalg.vectors import dot, norm
 from workbench.regression.problem import BasisPursuit
 
@@ -123,7 +124,11 @@ def search_support(problem: BasisPursuit, control: Control) -> Iterator[Step]:
     support, fit = _first_fit(problem, most)
     least_objective, setbacks = math.inf, 0
     while fit is not None:
-        x, correlations = np.zeros(n), matrix.adjoint(fit.y)
+        if matrix.is_dense:
+            correlations = transposed_product(matrix.entries, fit.y, control.threads)
+        else:
+            correlations = matrix.adjoint(fit.y)
+        x = np.zeros(n)
         x[support.indices], abs_correlations = fit.x, np.abs(correlations)
         score = _score(problem, x, fit, float(abs_correlations.max()))
         yield Step(x, dual=fit.y, score=score)
@@ -139,7 +144,8 @@ def search_support(problem: BasisPursuit, control: Control) -> Iterator[Step]:
         if not len(entering):
             return
         support.add(entering, np.sign(correlations[entering]))
-        fit = support.fit(fit.weight * min(1.0 if used else _FIRST, abs_correlations[entering[-1]]))
+        most_ratio = 1.0 if used else _FIRST * abs_correlations[entering[0]]
+        fit = support.fit(fit.weight * min(most_ratio, abs_correlations[entering[-1]]))
 
 
 def _first_fit(problem: BasisPursuit, most: int) -> tuple[_Support, _Fit | None]:
@@ -150,8 +156,7 @@ def _first_fit(problem: BasisPursuit, most: int) -> tuple[_Support, _Fit | None]
         fit = support.fit(0.0)
         if fit and (fit.is_feasible or fit.weight * norm(fit.y) < _FIRST * norm(b)):
             return support, fit
-    weight = float(np.abs(problem.matrix.adjoint(b)).max())
-    return _Support(problem), _Fit(np.empty(0), b / weight, weight, False) if weight else None
+    return _Support(problem), _Fit(np.empty(0), b, 1.0, False)
 
 
 def _score(problem: BasisPursuit, x: Array, fit: _Fit, largest_correlation: float) -> Score:

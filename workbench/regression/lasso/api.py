@@ -76,7 +76,8 @@ def lasso(
     problem = Lasso.of(Matrix(matrix), b, number("weight", weight))
     start = warm_start(x0.x if isinstance(x0, Result) else x0, matrix.shape[1])
     problem = problem if start is None else replace(problem, start=start)
-    result = _solve(problem, Request(method, tol, max_iter, callback, options))
+    request = Request(method, tol, max_iter, callback, options)
+    result = drive(*request.start("lasso", problem), problem.score)
     return RegressionResult(**vars(result), weight=problem.weight)
 
 
@@ -84,20 +85,10 @@ def lazy_lasso_path(
     matrix: Any, b: Array, weights: Array, tol: float | None, max_iter: int | None = None
 ) -> Iterator[RegressionResult]:
     """`lasso_path` on checked data and decreasing weights. Each is solved only when asked for."""
-    request, problem = (
-        Request("auto", tol, max_iter, None, {}),
+    problem, request = (
         Lasso.of(Matrix(matrix), b, weights[0]),
+        Request("auto", tol, max_iter, None, {}),
     )
-
-    def solve(weight: float, start: Array) -> Result[Array]:
-        return _solve(replace(problem.at(weight), start=start.copy()), request)
-
-    control = request.control(default_method.tol, default_method.max_iter)
-    for weight, result in zip(
-        weights, along_path(problem, weights, control.tol, solve), strict=True
-    ):
+    control = request.control(default_method.tol, default_method.max_iter, stops_on_gap=True)
+    for weight, result in zip(weights, along_path(problem, weights, control), strict=True):
         yield RegressionResult(**vars(result), weight=float(weight))
-
-
-def _solve(problem: Lasso, request: Request) -> Result[Array]:
-    return drive(*request.start("lasso", problem), problem.score)

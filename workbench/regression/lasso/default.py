@@ -5,14 +5,13 @@ active-set method on a QR factorization takes over. If the working set grows too
 descent does for a sparse A, and restarted FISTA for a dense one. An operator goes straight to FISTA.
 """
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.core.driver import Control, Result, Score, Step
+from workbench.core.driver import Control, Result, Score, Step, drive
 from workbench.core.method import method
 from workbench.operators.matrix import Matrix
 from workbench.regression.lasso.active_set_qr import active_set
@@ -53,28 +52,24 @@ def lasso(problem: Lasso, control: Control) -> Iterator[Step]:
     yield from fista.algorithm(replace(problem, start=x), control, restart=True)
 
 
-def along_path(
-    problem: Lasso, weights: Array, tol: float, solve: Callable[[float, Array], Result[Array]]
-) -> Iterator[Result[Array]]:
-    """A result for each decreasing weight. `solve(weight, start)` does any whose gap is too large."""
+def along_path(problem: Lasso, weights: Array, control: Control) -> Iterator[Result[Array]]:
+    """A result for each decreasing weight. `lasso` goes on from any whose gap is too large."""
     assert isinstance(problem.operator, Matrix)
     x, points = problem.start, iter(list[PathPoint]())
     if (columns := working_set(problem.operator)) is not None:
-        points = follow_path(
-            columns, problem.b, weights, tol, starting_point(columns, x, problem.b)
-        )
-    for weight in weights.tolist():
-        started, result = time.perf_counter(), None
-        for count, point in enumerate(points, 1):
+        start = starting_point(columns, x, problem.b)
+        points = follow_path(columns, problem.b, weights, control.tol, start)
+
+    def steps(own: Lasso, x: Array) -> Iterator[Step]:
+        for point in points:
             x = point.x
             if point.is_solution:
-                objective, gap = _score(problem.at(weight), point)
-                if gap is not None and gap <= tol:
-                    record = {"iteration": count, "time": time.perf_counter() - started}
-                    record |= {"objective": objective, "gap": gap, "residual": np.inf}
-                    result = Result(x, "converged", count, objective, gap, [record])
+                yield Step(x, score=_score(own, point))
                 break
-        result = result or solve(weight, x)
+        yield from lasso.algorithm(replace(own, start=x.copy()), control)
+
+    for own in map(problem.at, weights.tolist()):
+        result = drive(steps(own, x), control, own.score)
         x = result.x
         yield result
 

@@ -24,8 +24,6 @@ _BATCH_RATIO = 0.7
 # does no harm. The strides are longer while few columns are active, and longer still while none
 # enters.
 _STRIDE, _EARLY_STRIDE, _LONGEST_STRIDE = 0.6, 0.3, 1e-3
-# Correlations are extrapolated by at most this many times the interval that showed their trend.
-_MOST_EXTRAPOLATION = 4
 # So many columns may enter at once, or as many as are active if that is more.
 _FEWEST_COLUMNS = 64
 # The set is solved to `tol` over this, since the gap adds up the errors of all its coordinates.
@@ -79,16 +77,20 @@ class Correlated(Protocol):
     def correlations(self) -> Array: ...
 
 
-def extrapolated_correlations(
-    before: Correlated, last: Correlated, weight: float, most: float = _MOST_EXTRAPOLATION
-) -> Array:
+def extrapolated_correlations(before: Correlated, last: Correlated, weight: float) -> Array:
     """The absolute correlations at a lower weight, by linear extrapolation from two points."""
     if before.weight <= last.weight:
         return np.abs(last.correlations)
-    factor = min(most, (last.weight - weight) / (before.weight - last.weight))
+    factor = (last.weight - weight) / (before.weight - last.weight)
     return np.asarray(
         np.abs(last.correlations + factor * (last.correlations - before.correlations))
     )
+
+
+def likeliest(expected: Array, threshold: float, active: int) -> Indices:
+    """The columns that are expected to exceed the threshold, or the best of them if they are many."""
+    new, most = np.flatnonzero(expected > threshold), max(_FEWEST_COLUMNS, active)
+    return new[np.argpartition(-expected[new], most)[:most]] if len(new) > most else new
 
 
 def follow_path(
@@ -100,7 +102,7 @@ def follow_path(
     must check each solution's duality gap.
     """
     before, last, count = start, start, len(start.x)
-    schedule, missed = BatchSchedule(weights), np.empty(0, np.intp)
+    schedule = BatchSchedule(weights)
     while len(schedule.remaining):
         if count <= min(len(b), MOST_COLUMNS, max(_FEWEST_COLUMNS, 2 * len(columns.chosen))):
             # Once half of a tall matrix is in the set, all of it enters, and screening ends.
@@ -108,9 +110,6 @@ def follow_path(
         else:
             batch = schedule.batch(last.weight)
             expected = extrapolated_correlations(before, last, batch[-1])
-            expected[missed] = np.maximum(
-                expected[missed], 2 * batch[-1] + np.abs(last.correlations[missed])
-            )
         if (new := _entering_columns(columns, last.x != 0, expected, batch[-1])) is None:
             return
         with kernel_threads() as threads, np.errstate(over="ignore", invalid="ignore"):
@@ -123,8 +122,8 @@ def follow_path(
                 return
         violates = np.abs(correlations) > batch[:, None] * (1 + tol / _TOL_DIVISOR)
         violates[:, columns.chosen] = False
-        before, missed = last, np.flatnonzero(violates.any(axis=0))
-        schedule.observe(len(new) + len(missed), int(np.count_nonzero(solutions[-1])))
+        before = last
+        schedule.observe(len(new) + int(violates.sum()), int(np.count_nonzero(solutions[-1])))
         for k, weight in enumerate(batch.tolist()):
             x = np.zeros(count)
             x[columns.chosen] = solutions[k]
@@ -151,9 +150,8 @@ def _entering_columns(
     """
     outside = np.ones(len(expected), bool)
     outside[columns.chosen] = False
-    new = np.flatnonzero(outside & ~active & (expected > weight))
-    if len(new) > (most := max(_FEWEST_COLUMNS, int(active.sum()), int(np.isinf(expected).sum()))):
-        new = new[np.argpartition(-expected[new], most)[:most]]
+    room = max(int(active.sum()), int(np.isinf(expected).sum()))
+    new = likeliest(np.where(outside & ~active, expected, 0), weight, room)
     new = np.union1d(new, np.flatnonzero(outside & active))
     if len(columns.chosen) + len(new) <= MOST_COLUMNS:
         return new

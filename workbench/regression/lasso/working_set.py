@@ -7,7 +7,6 @@ import numpy as np
 import scipy.sparse
 
 from workbench.arrays import Array, Indices
-from workbench.jit.simd import aligned_empty, padded
 from workbench.operators.centred import Centred
 from workbench.operators.matrix import Matrix
 from workbench.regression.kernels.active_set import pivot_along
@@ -76,7 +75,7 @@ class WorkingSet(ABC):
 
 
 def _enlarged(corner: Array, height: int, width: int) -> Array:
-    whole = aligned_empty(height, width)
+    whole = np.empty((height, width))  # NumPy asks for huge pages, which are far quicker to touch
     whole[: corner.shape[0], : corner.shape[1]] = corner
     return whole
 
@@ -88,8 +87,7 @@ class _DenseSet(WorkingSet):
         used = np.flatnonzero(solutions.any(axis=0))
         if not len(used):
             return np.zeros((len(solutions), len(self._entries)))
-        partial_sums = combine_rows(solutions.take(used, axis=1), self._columns, used, threads)
-        return _sum(partial_sums)[:, : len(self._entries)]
+        return combine_rows(solutions.take(used, axis=1), self._columns, used, threads).sum(axis=0)
 
     def correlations(self, residuals: Array, threads: int) -> Array:
         height, width = self._entries.shape
@@ -98,23 +96,17 @@ class _DenseSet(WorkingSet):
         for first in range(0, height, rows):
             block = self._entries[first : first + rows].astype(float, copy=False)
             scales = np.ascontiguousarray(residuals[:, first : first + rows])
-            sums += _sum(combine_rows(scales, block, np.arange(len(block)), threads))
+            sums += combine_rows(scales, block, np.arange(len(block)), threads).sum(axis=0)
         return sums
 
     def _fill_rows(self, first: int, threads: int) -> None:
         count = len(self.chosen)
-        added = self._columns[first:count]
-        take_columns(added, self._entries, self.chosen[first:], threads)
-        added[:, len(self._entries) :] = 0
+        take_columns(self._columns[first:count], self._entries, self.chosen[first:], threads)
         extend_gram(self._gram, self._columns[:count], first, threads)
 
     def _grow(self, capacity: int, used: int) -> None:
         super()._grow(capacity, used)
-        self._columns = _enlarged(self._columns[:used], capacity, padded(len(self._entries)))
-
-
-def _sum(partial_sums: Array) -> Array:
-    return np.asarray(partial_sums[0] if len(partial_sums) == 1 else partial_sums.sum(axis=0))
+        self._columns = _enlarged(self._columns[:used], capacity, len(self._entries))
 
 
 class _SparseSet(WorkingSet):

@@ -31,4 +31,5 @@ def highs(problem: LadLasso, control: Control) -> Iterator[Step]:
     x_up, x_down, y_up, y_down = np.split(unit * solved.x, [n, 2 * n, 2 * n + m])
     x, dual = x_up - x_down, solved.eqlin.marginals
     details = split_measures(problem, x, y_up - y_down, -dual)
-    yield Step(x, count=max(1, solved.nit), dual=dual, details=details, end="converged")
+    own_gap = details["split_gap"] / (details["split_objective"] or 1.0)
+    yield Step(x, own_gap, max(1, solved.nit), dual=dual, details=details, end="max_iter")
