@@ -7,8 +7,6 @@ from hypothesis import strategies as st
 import workbench as wb
 from tests.problems import seeds
 from workbench.completion.default import validated_fit
-from workbench.completion.default.gibbs import truncated_average
-from workbench.completion.factorization import Fit
 from workbench.completion.kernels.gibbs import draw_rows
 from workbench.datasets.stand_ins import film_ratings
 from workbench.linalg.lowrank import pad
@@ -39,17 +37,6 @@ def test_a_draw_is_the_mean_plus_a_root_of_the_covariance_times_the_normals(seed
         assert squares[i] == pytest.approx(np.sum((targets - v @ draw) ** 2), rel=1e-3, abs=1e-2)
 
 
-@given(seeds, st.integers(1, 6))
-def test_the_average_is_the_truncated_svd_of_the_weighted_mean(seed, rank):
-    rng = np.random.default_rng(seed)
-    a, b = (Fit(*map(rng.standard_normal, [(20, 3), (15, 3), 20, 15])) for _ in range(2))
-    average = truncated_average(a, b, 0.25, rank)
-    u, values, vt = np.linalg.svd(0.75 * a.left @ a.right.T + 0.25 * b.left @ b.right.T)
-    best = u[:, :rank] * values[:rank] @ vt[:rank]
-    np.testing.assert_allclose(average.left @ average.right.T, best, atol=1e-8)
-    np.testing.assert_allclose(average.row_offsets, 0.75 * a.row_offsets + 0.25 * b.row_offsets)
-
-
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*fewer entries than the rank")
 @pytest.mark.parametrize(("is_wide", "unit"), [(False, 1.0), (True, 1e30)])
@@ -75,3 +62,39 @@ def test_a_large_noisy_matrix_keeps_its_true_rank(rank, noise):
     data = rng.normal(size=(400, rank)) @ rng.normal(size=(rank, 400))
     data += rng.normal(0, noise, data.shape)
     assert wb.complete(np.where(rng.random(data.shape) < 0.4, data, np.nan)).rank == rank
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*fewer entries than the rank")
+def test_the_error_on_ratings_falls_steadily():
+    train, probe = film_ratings(np.random.default_rng(0)).values()
+    errors = []
+
+    def record(progress):
+        errors.append(np.sqrt(np.mean((progress.x.predict(*probe.T[:2]) - probe[:, 2]) ** 2)))
+
+    wb.complete(scipy.sparse.coo_array((train[:, 2], tuple(train.T[:2]))), callback=record)
+    assert np.all(errors < 1.02 * np.minimum.accumulate(errors))
+    assert errors[10] < 1.02 * min(errors)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("groups", [2, 4])
+def test_grades_of_low_rank_are_still_fitted_exactly(groups):
+    rng = np.random.default_rng(0)
+    truth = rng.integers(1, 6, (groups, 400))[rng.integers(groups, size=500)]
+    result = wb.complete(np.where(rng.random(truth.shape) < 0.3, truth, np.nan))
+    assert (result.rank, result.held_out_error) == (groups, None)
+    np.testing.assert_allclose(result.to_array(), truth, atol=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:.*fewer entries than the rank")
+def test_a_noisy_fit_that_has_not_settled_is_not_called_converged():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(200, 2)) @ rng.normal(size=(2, 12)) + rng.normal(size=(200, 12))
+    data[rng.random(data.shape) < 0.2] = np.nan
+    whole = wb.complete(data)
+    assert whole.converged
+    assert whole.history[-1]["residual"] < 1e-8 < whole.history[-2]["residual"]
+    with pytest.warns(wb.ConvergenceWarning):
+        assert wb.complete(data, max_iter=whole.iterations - 1).status == "max_iter"

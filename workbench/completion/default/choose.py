@@ -55,6 +55,9 @@ _LARGE, _SHORT_ROW = 2000, 30
 # Limits on a column's |mean| / standard deviation. Past the first, the search is also tried on
 # shifted columns. Past the second, the shifted columns are tried first.
 _LARGE_OFFSET, _HUGE_OFFSET = 10, 1e3
+# So many entries, of which a sample has so few distinct values, are most likely ratings. An exact fit
+# is then sought only once the held-out error is under this share of the columns' scale.
+_MANY_RATINGS, _SAMPLE, _GRADES, _PREDICTABLE = 50_000, 1000, 20, 0.5
 # The weighted model has no σ. This share of its ridge only sets where inactive components are held.
 _NO_NOISE = 1e-7
 
@@ -80,16 +83,21 @@ def default_completion(problem: Completion, control: Control) -> Iterator[Step]:
     sampling, count = problem.operator, len(problem.b)
     assert isinstance(sampling, Sampling)
     require_memory(footprints.completion(*problem.shape, count, problem.rank), "completion")
-    yield from _exact_steps(problem, sampling, control)
-    b = problem.b
+    b, searches = problem.b, _exact_steps(problem, sampling, control)
+    if count < _MANY_RATINGS or len(np.unique(b[:: count // _SAMPLE])) > _GRADES:
+        yield from searches
     if problem.transposed:
         sampling, order = sampling.transposition
         b = b[order]
     table = StandardizedTable.of(sampling, b)
     total = norm(table.scales[sampling.columns] * table.row_scales[row_of_each(sampling)]) ** 2
-    for fit, rmse, last in validated_fits(table, problem.rank, control):
+    predictable = _PREDICTABLE * math.sqrt(total / count)
+    for fit, rmse, unsettled in validated_fits(table, problem.rank, control):
+        if fit.held_out_error is not None and fit.held_out_error < predictable:
+            yield from searches  # unless they have been made
         fit = fit.transposed() if problem.transposed else fit
-        yield _step(fit, rmse, _squared_residual(problem, fit) if last else total * rmse**2, last)
+        squares = _squared_residual(problem, fit) if unsettled < control.tol else total * rmse**2
+        yield replace(_step(fit, rmse, squares), criterion=unsettled)
 
 
 def _squared_residual(problem: Completion, fit: Fit) -> float:

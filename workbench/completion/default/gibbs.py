@@ -9,7 +9,6 @@ alike. Each row and each column has its own noise precision.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,10 +28,15 @@ from workbench.operators.sampling import Sampling
 _FEATURES, _ROWS_PER_FEATURE, _POWER_STEPS = 32, 10, 3
 # The noise of a row or column has a prior that is worth this many entries.
 _NOISE_PRIOR = 20.0
-# An added component starts with entries of this standard deviation, in standardised units.
-_INITIAL_STD = 0.15
-# The draws of this many sweeps in a row are so alike that their factors can be averaged.
-_BLOCK = 5
+# With the offsets' column, this many components fill whole tiles of the kernel.
+_WORKING_RANK = 23
+# An added component starts as one of the pattern's singular vectors plus noise, each with this
+# standard deviation in standardised units. The chain would be slow to grow a smaller one.
+_INITIAL_STD = 0.25
+# Each draw leans away from the last by this correlation (over-relaxation; Adler, Physical Review D,
+# 1981). The posterior is the same, and the chain crosses it sooner.
+_RELAXATION = -0.75
+_LEAST_NOISE = 0.02  # with less, float32 would lose the prior
 
 
 @dataclass
@@ -45,6 +49,7 @@ class _ChainSide:
     draws: Array  # of the factor and, in one more column, of the offsets
     precisions: Array  # an entry's is its row's times its column's
     prior_precisions: Array  # their prior means, up to a common factor
+    average: Array  # of the conditional means, which are less noisy than the draws
 
 
 def pattern_features(rows: Side, column_count: int, rng: np.random.Generator) -> list[Array]:
@@ -71,53 +76,45 @@ def pattern_features(rows: Side, column_count: int, rng: np.random.Generator) ->
 class Gibbs:
     """A Markov chain that starts at a variational fit, on the same entries."""
 
-    def __init__(self, start: Variational, working_rank: int, control: Control) -> None:
-        self._rng, self._threads, self.working_rank = control.rng, control.threads, working_rank
-        kept, self._sides = min(start.active_rank, working_rank), []
+    def __init__(self, start: Variational, control: Control) -> None:
+        self._rng, self._threads, self._sweeps = control.rng, control.threads, 0
+        kept, self._sides = start.active_rank, []
         features = pattern_features(start.rows, len(start.columns.factor), self._rng)
         both = zip((start.rows, start.columns), features, (0, start.mean), strict=True)
         for side, basis, mean in both:
-            added = _INITIAL_STD * self._rng.standard_normal((len(basis), working_rank - kept))
-            draws = np.column_stack([side.factor[:, :kept], added, side.offsets + mean])
+            added = self._rng.standard_normal((len(basis), _WORKING_RANK - kept))
+            vectors = basis[:, 2 : 2 + added.shape[1]]
+            added[:, : vectors.shape[1]] += math.sqrt(len(basis)) * vectors
+            parts = [side.factor[:, :kept], _INITIAL_STD * added, side.offsets + mean]
+            draws = np.column_stack(parts).astype(np.float32)
+            loadings = side.offset_loadings.astype(np.float32)
             precisions = 1 / (side.noise_ratios * start.noise)
-            offset_loadings = side.offset_loadings.astype(np.float32)
-            draws = draws.astype(np.float32)
             self._sides.append(
-                _ChainSide(_in_float32(side), basis, offset_loadings, draws, precisions, precisions)
+                _ChainSide(_in_float32(side), basis, loadings, draws, precisions, precisions, draws)
             )
 
     def take_entries(self, sampling: Sampling, b: Array) -> None:
         """Go on with other entries of the same table."""
-        sides = both_sides(sampling, b)
+        sides, self._sweeps = both_sides(sampling, b), self._sweeps // 2  # the average must adapt
         features = pattern_features(sides[0], sampling.input_shape[1], self._rng)
         for own, side, basis in zip(self._sides, sides, features, strict=True):
             own.entries, own.features = _in_float32(side), basis
 
-    def averages(self, blocks: int) -> Iterator[tuple[Fit, float]]:
-        """As `advance`, with the mean of all these blocks so far, at up to twice the working rank."""
-        average, rmse = self.advance()
-        yield average, rmse
-        for count in range(2, blocks + 1):
-            fit, rmse = self.advance()
-            average = truncated_average(average, fit, 1 / count, 2 * self.working_rank)
-            yield average, rmse
+    def sweep(self) -> float:
+        """Draw both sides. Returns the root mean square residual of the draw."""
+        self._sweeps += 1
+        self._draw(*self._sides)
+        return self._draw(*self._sides[::-1])
 
-    def advance(self) -> tuple[Fit, float]:
-        """A block of sweeps. Returns its mean, and the root mean square residual of its last draw."""
-        (rows, columns), left, right = self._sides, np.zeros(1), np.zeros(1)
-        for _ in range(_BLOCK):
-            # Conditional means in place of draws leave less noise to average away.
-            left = left + self._draw(rows, columns)[0] / _BLOCK
-            means, rmse = self._draw(columns, rows)
-            right = right + means / _BLOCK
-        return Fit(left[:, :-1], right[:, :-1], left[:, -1], right[:, -1]), rmse
+    def fit(self, rank: int | None = None) -> Fit:
+        """The average so far, with its strongest components first."""
+        left, right = (side.average.astype(float) for side in self._sides)
+        _, to_left, to_right = balancing(left[:, :-1], right[:, :-1])
+        factors = left[:, :-1] @ to_left[:, :rank], right[:, :-1] @ to_right[:, :rank]
+        return Fit(*factors, left[:, -1], right[:, -1])
 
-    def _draw(self, side: _ChainSide, other: _ChainSide) -> tuple[Array, float]:
-        """Draw one side given the other, in coordinates where the prior's covariance is the
-        identity.
-
-        Returns the conditional means, and the root mean square residual.
-        """
+    def _draw(self, side: _ChainSide, other: _ChainSide) -> float:
+        """Draw one side given the other, in coordinates where the prior's covariance is I."""
         root, means = self._draw_prior(side)
         gains = np.sqrt(other.precisions).astype(np.float32)
         design = (
@@ -127,11 +124,16 @@ class Gibbs:
         draws = self._rng.standard_normal(means.shape, np.float32)
         own = means, draws, side.precisions.astype(np.float32), side.offset_loadings
         squares = draw_rows(side.entries, known, own, self._threads)
-        side.draws, counts = draws @ root.T, np.diff(side.entries[0])
-        level = counts.sum() / (squares @ side.prior_precisions)
+        means, noise, counts = means @ root.T, (draws - means) @ root.T, np.diff(side.entries[0])
+        lean = _RELAXATION * (1 - 1 / self._sweeps)  # the start is no draw to lean away from
+        side.draws = means + lean * (side.draws - means) + math.sqrt(1 - lean**2) * noise
+        # Sweep k has a weight of about k², so the start is forgotten without a burn-in.
+        side.average = side.average + 3 / (self._sweeps + 2) * (means - side.average)
+        least = _LEAST_NOISE**2 * other.precisions.mean() * side.prior_precisions.mean()
+        level = 1 / max(squares @ side.prior_precisions / counts.sum(), least)
         rates = _NOISE_PRIOR / (level * side.prior_precisions) + squares
         side.precisions = self._rng.chisquare(_NOISE_PRIOR + counts) / rates
-        return means @ root.T, math.sqrt(squares.sum() / other.precisions.mean() / counts.sum())
+        return math.sqrt(squares.sum() / other.precisions.mean() / counts.sum())
 
     def _draw_prior(self, side: _ChainSide) -> tuple[Array, Array]:
         """Draw the prior: a root R of its covariance (inverse Wishart), and its means times R⁻ᵀ."""
@@ -151,13 +153,3 @@ class Gibbs:
 
 def _in_float32(side: Side) -> tuple[Array, Array, Array]:
     return *side.entries[:2], side.entries[2].astype(np.float32)
-
-
-def truncated_average(average: Fit, fit: Fit, share: float, rank: int) -> Fit:
-    """(1 − share) × average + share × fit, truncated to its `rank` strongest components."""
-    left = np.hstack([(1 - share) * average.left, share * fit.left])
-    right = np.hstack([average.right, fit.right])
-    _, to_left, to_right = balancing(left, right)
-    pairs = (average.row_offsets, fit.row_offsets), (average.column_offsets, fit.column_offsets)
-    rows, columns = (np.average(np.array(pair), 0, [1 - share, share]) for pair in pairs)
-    return Fit(left @ to_left[:, :rank], right @ to_right[:, :rank], rows, columns)

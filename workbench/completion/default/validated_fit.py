@@ -5,13 +5,14 @@ assumed noise σ falls. The path stops early, once the held-out error no longer 
 model is then refitted to all the entries.
 
 Two other models can win on the held-out entries: the column means, and on a large table the
-posterior mean from a Gibbs sampler (`gibbs`).
+posterior mean from a Gibbs sampler (`gibbs`). While the path goes on, each step shows the best fit
+so far, so a run that is stopped early loses only time.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -23,14 +24,16 @@ from workbench.completion.default.variational import Variational
 from workbench.completion.factorization import Fit
 from workbench.core.driver import Control
 
+# A fit, its root mean square residual in standardised units, and how far it is from having settled.
+_Step = tuple[Fit, float, float]
+
 # More entries than this would hardly improve the estimate of the error.
-_HELD_OUT_SHARE, _MAX_HELD_OUT = 0.1, 100_000
+_HELD_OUT_SHARE, _MAX_HELD_OUT = 0.1, 25_000
 # Small problems hold out several tenths in turn, until about this many entries have been.
 _ENOUGH_HELD_OUT, _MAX_FOLDS = 1000, 4
 _SWEEPS_PER_LEVEL = 5  # each level starts from the last, so a few will do
-# The last fit has settled when a sweep moves it by this share of the noise.
+# The last fit has settled when a sweep moves its predictions by this share of their error.
 _SETTLED = 1e-2
-_MAX_LAST_SWEEPS = 8  # more would only lead away from the fit that was validated
 # A further component must cut the squared error by this share, and by more than it could by
 # chance: about this number over the count of held-out entries.
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
@@ -42,16 +45,9 @@ _CLEAR_LOSS = 1.02
 # a smaller one the held-out entries could not show its gain, and a narrower one has no weak
 # components to find.
 _SAMPLED_ENTRIES, _SAMPLED_SIDE = 50_000, 48
-# It also needs this much noise, in standardised units. With less, float32 would lose the prior.
-_SAMPLED_NOISE = 0.05
-# With the offsets' column, these working ranks fill whole tiles of the kernel. The sampler uses the
-# first that is a third over the rank found.
-_SAMPLER_RANKS = 23, 31, 47
-# The blocks of sweeps that are averaged: in the trial (after one of burn-in), and on all entries.
-_TRIAL_BLOCKS, _LAST_BLOCKS = 2, 5
-# The sampler's average must win by this many standard errors. Truncating it may add this share to
-# the squared error.
-_SIGNIFICANT, _TRUNCATION_LOSS = 2, 1e-3
+# It has so many sweeps after each level. If it has found more components than the path, it is
+# still improving, and is credited with this share of its error.
+_DRAWS_PER_LEVEL, _HEAD_START = 10, 0.997
 
 
 class _Fold:
@@ -69,37 +65,49 @@ class _Fold:
         self._given = table.given[held] - table.centres[self._columns]
         self._means = moments(training, b[kept])[1][self._columns] / table.row_scales[self._rows]
 
-    def predictions(self, fit: Fit | None = None) -> Iterator[Array]:
-        """The held-out predictions of each truncation of a fit, from rank 0 up.
-
-        The fit defaults to the fold's own.
-        """
-        fit, i, j = fit or self.state.fit(), self._rows, self._columns
+    def predictions(self, fit: Fit) -> Array:
+        """The held-out predictions of each truncation of a fit, in rows from rank 0 up."""
+        i, j = self._rows, self._columns
         assert fit.row_offsets is not None
         assert fit.column_offsets is not None
-        total = fit.row_offsets[i] * self.state.columns.offset_loadings[j]
-        total += fit.column_offsets[j] * self.state.rows.offset_loadings[i]
-        yield total
-        for left, right in zip(fit.left.T, fit.right.T, strict=True):
-            yield (total := total + left[i] * right[j])
+        offsets = fit.row_offsets[i] * self.state.columns.offset_loadings[j]
+        offsets += fit.column_offsets[j] * self.state.rows.offset_loadings[i]
+        return np.vstack([offsets, (fit.left[i] * fit.right[j]).T]).cumsum(axis=0)
 
-    def is_clear_gain(self, old: Array, new: Array) -> bool:
-        """Whether the new predictions are better by more than chance."""
-        gains = (old - self._truth) ** 2 - (new - self._truth) ** 2
-        return bool(gains.mean() > _SIGNIFICANT * gains.std() / math.sqrt(self.size))
+    def squared_errors(self, fit: Fit | None = None) -> Array:
+        """Each truncation's mean squared error: a row in standardised units, and one in the user's.
 
-    def squared_errors(self, predictions: Array | None = None) -> tuple[float, float]:
-        """The mean squared error, in standardised units and in the user's.
-
-        The predictions default to the column means.
+        Without a fit, it is that of the column means.
         """
-        predicted = self._means if predictions is None else predictions
-        standardized = predicted - self._truth
-        in_users_units = predicted * self._units - self._given
-        return (
-            np.einsum("i,i", standardized, standardized) / self.size,
-            np.einsum("i,i", in_users_units, in_users_units) / self.size,
-        )
+        predicted = self._means[None] if fit is None else self.predictions(fit)
+        errors = predicted - self._truth, predicted * self._units - self._given
+        return np.array([np.einsum("ij,ij->i", each, each) for each in errors]) / self.size
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A model of the first fold, its fit at the chosen rank, and that fit's errors."""
+
+    state: Variational | Gibbs
+    fit: Fit
+    rmse: float
+    error: float  # on the held-out entries, in standardised units
+
+    @classmethod
+    def of(
+        cls, states: list[Variational | Gibbs], folds: list[_Fold], rank: int | None, rmse: float
+    ) -> "_Candidate":
+        """The rank defaults to the least whose held-out error is within chance of the best."""
+        pairs = zip(folds, states, strict=True)
+        errors, in_users_units = np.mean([f.squared_errors(s.fit()) for f, s in pairs], axis=0)
+        slack = max(_LEAST_GAIN, _GAIN_BY_CHANCE / sum(fold.size for fold in folds))
+        rank = rank or int(np.argmax(errors <= errors.min() * (1 + slack)))
+        fit = replace(states[0].fit(rank), held_out_error=math.sqrt(in_users_units[rank]))
+        return cls(states[0], fit, rmse, math.sqrt(errors[rank]))
+
+    @property
+    def rank(self) -> int:
+        return int(self.fit.left.shape[1])
 
 
 def _in_users_units(table: StandardizedTable, fit: Fit) -> Fit:
@@ -114,12 +122,12 @@ def _in_users_units(table: StandardizedTable, fit: Fit) -> Fit:
     )
 
 
-def _column_means(table: StandardizedTable, error: float | None) -> tuple[Fit, float]:
+def _column_means(table: StandardizedTable, error: float | None) -> Iterator[_Step]:
     m, n = table.sampling.input_shape
     counts, means, stds = moments(table.sampling, table.values)
     offsets = np.zeros(m), table.centres + table.scales * means
     fit = Fit(np.zeros((m, 0)), np.zeros((n, 0)), *offsets, error, outliers=table.outliers)
-    return fit, math.sqrt(counts @ stds**2 / counts.sum())
+    return repeat((fit, math.sqrt(counts @ stds**2 / counts.sum()), 0.0))
 
 
 def _raise_working_rank(folds: list[_Fold], rank: int | None, largest: int, useful: int) -> None:
@@ -141,105 +149,82 @@ def _make_folds(table: StandardizedTable, control: Control) -> list[_Fold]:
     return [_Fold(table, np.sort(held), control) for held in chosen]
 
 
-def _select_rank(folds: list[_Fold], rank: int | None) -> tuple[int, float, float]:
-    """The least rank whose held-out error is within chance of the best.
-
-    Also returns that error, in standardised units and in the user's.
-    """
-    both = np.mean([list(map(fold.squared_errors, fold.predictions())) for fold in folds], axis=0)
-    slack = max(_LEAST_GAIN, _GAIN_BY_CHANCE / sum(fold.size for fold in folds))
-    found = rank or int(np.argmax(both[:, 0] <= both[:, 0].min() * (1 + slack)))
-    return found, math.sqrt(both[found, 0]), math.sqrt(both[found, 1])
-
-
-def validated_fits(
-    table: StandardizedTable, rank: int | None, control: Control
-) -> Iterator[tuple[Fit, float, bool]]:
-    """Lower σ until the held-out error rises, then fit all the entries at the best σ.
-
-    Unless a rank is given, the column means or a Gibbs sampler's average are the answer if they
-    predict the held-out entries better. Yields each sweep's fit, its root mean square residual in
-    standardised units, and whether it is the last.
-    """
+def validated_fits(table: StandardizedTable, rank: int | None, control: Control) -> Iterator[_Step]:
+    """Choose a model on held-out entries, and then fit it to all the entries."""
     if len(table.values) == 1:  # nothing can be held out, and the mean is exact
-        yield *_column_means(table, None), True
-    folds, path = _make_folds(table, control), NoisePath(float(table.values.std()) or 1.0)
-    found = 0
+        yield from _column_means(table, None)
+    folds = _make_folds(table, control)
+    winner = yield from _contest(table, folds, rank, control)
+    error_of_means, users_error = np.sqrt(np.mean([f.squared_errors() for f in folds], axis=0))
+    if not rank and error_of_means.item() < winner.error:
+        yield from _column_means(table, users_error.item())
+    loses = winner.error > _CLEAR_LOSS * error_of_means.item()
+    for fit, rmse, unsettled in _refit(table, winner, folds[0], control):
+        fit = replace(fit, held_out_error=winner.fit.held_out_error, loses_to_means=loses)
+        yield _in_users_units(table, fit), rmse, unsettled
+
+
+def _contest(
+    table: StandardizedTable, folds: list[_Fold], rank: int | None, control: Control
+) -> Generator[_Step, None, _Candidate]:
+    """Lower σ until the held-out error rises. A sampler takes turns with that, until one has lost."""
+    path, first, found = NoisePath(float(table.values.std()) or 1.0), folds[0], 0
+    best = leader = chain = None
+
+    def step(state: Variational | Gibbs, rmse: float) -> _Step:
+        if leader is None or leader.state is state:
+            return _in_users_units(table, state.fit(rank)), rmse, math.inf
+        return _in_users_units(table, leader.fit), leader.rmse, math.inf
+
     while path.makes_progress:
         for fold in folds:
             fold.state.noise = path.noise
         _raise_working_rank(folds, rank, min(table.sampling.input_shape), found)
         for sweep in range(_SWEEPS_PER_LEVEL):
-            rmses = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
-            fit = folds[0].state.fit(rank or folds[0].state.active_rank)
-            yield _in_users_units(table, fit), rmses[0], False
-        found, error, users_error = _select_rank(folds, rank)
-        if error < path.least_error:
-            best_rank, best, held_out_error = found, folds[0].state.snapshot(), users_error
-        path.observe(error)
-    error_of_means, users_error = np.sqrt(
-        np.mean([fold.squared_errors() for fold in folds], axis=0)
-    )
-    if not rank and error_of_means < path.least_error:
-        yield *_column_means(table, float(users_error)), True
-    if not rank and (working_rank := _sampler_rank(table, best, best_rank)):
-        folds[0].state = best
-        yield from _sampled_fits(table, folds[0], best_rank, working_rank, control)
-    del folds
-    loses = bool(path.least_error > _CLEAR_LOSS * error_of_means)
-    for fit, rmse, last in _refit(table, best, best_rank, control):
-        yield replace(fit, held_out_error=held_out_error, loses_to_means=loses), rmse, last
+            rmse, *_ = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
+            yield step(first.state, rmse)
+        level = _Candidate.of([fold.state.snapshot() for fold in folds], folds, rank, rmse)
+        if best is None and not rank and _is_worth_sampling(table, first.state, level):
+            chain = Gibbs(first.state, control)
+        found, gain = level.rank, path.least_error - level.error
+        path.observe(level.error)
+        best = level if best is None or gain > 0 else best
+        if chain is None:
+            leader = best
+            continue
+        for _ in range(_DRAWS_PER_LEVEL):
+            yield step(chain, rmse := chain.sweep())
+        leader = sampled = _Candidate.of([chain], [first], None, rmse)
+        promised = sampled.error * (_HEAD_START if sampled.rank > best.rank else 1)
+        if best.error < promised:
+            leader, chain = best, None
+        elif found < first.state.working_rank and gain < best.error - promised:
+            break  # with components to spare, the path's gains only shrink
+    assert leader is not None
+    return leader
 
 
-def _sampler_rank(table: StandardizedTable, best: Variational, rank: int) -> int | None:
-    """The Gibbs sampler's working rank, or None if sampling is not worth a try.
-
-    It is not if the table is small, or if every component found is above the noise bulk edge.
-    """
+def _is_worth_sampling(table: StandardizedTable, state: Variational, level: _Candidate) -> bool:
+    """Whether the table is large, and the weakest useful component is under the noise bulk edge."""
     if len(table.values) < _SAMPLED_ENTRIES or min(table.sampling.input_shape) < _SAMPLED_SIDE:
-        return None
-    if best.noise < _SAMPLED_NOISE:
-        return None
-    if rank and best.singular_values[rank - 1] > best.bulk_edge(best.noise):
-        return None
-    return next((each for each in _SAMPLER_RANKS if 3 * each >= 4 * rank), None)
-
-
-def _sampled_fits(
-    table: StandardizedTable,
-    fold: _Fold,
-    variational_rank: int,
-    working_rank: int,
-    control: Control,
-) -> Iterator[tuple[Fit, float, bool]]:
-    """Sample on the fold. If the average beats the fold's own fit, go on with all the entries."""
-    chain = Gibbs(fold.state, working_rank, control)
-    chain.advance()
-    for average, rmse in chain.averages(_TRIAL_BLOCKS):
-        yield _in_users_units(table, average), rmse, False
-    errors = np.array([fold.squared_errors(each) for each in fold.predictions(average)])
-    rank = int(np.argmax(errors[:, 0] <= errors[:, 0].min() * (1 + _TRUNCATION_LOSS)))
-    old = next(islice(fold.predictions(), variational_rank, None))
-    if not fold.is_clear_gain(old, next(islice(fold.predictions(average), rank, None))):
-        return
-    chain.take_entries(table.sampling, table.values)
-    error = math.sqrt(errors[rank, 1])
-    for block, (average, rmse) in enumerate(chain.averages(_LAST_BLOCKS), 1):
-        left, right = average.left[:, :rank], average.right[:, :rank]
-        fit = replace(average, left=left, right=right, held_out_error=error)
-        yield _in_users_units(table, fit), rmse, block == _LAST_BLOCKS
+        return False
+    return bool(state.singular_values[level.rank - 1] < state.bulk_edge(level.error))
 
 
 def _refit(
-    table: StandardizedTable, start: Variational, rank: int, control: Control
-) -> Iterator[tuple[Fit, float, bool]]:
-    """Continue the validated fit on all the entries, at its rank and its σ."""
-    state = Variational(table, table.sampling, table.values, control)
-    state.adopt(start)
-    state.drop_insignificant_offsets()
-    state.resize(max(1, rank))
-    rmse = math.inf
-    for sweep in range(1, _MAX_LAST_SWEEPS + 1):
-        rmse, last = state.sweep(), rmse
-        settled = abs(last**2 - rmse**2) < (_SETTLED * state.noise) ** 2
-        yield _in_users_units(table, state.fit(rank)), rmse, settled or sweep == _MAX_LAST_SWEEPS
+    table: StandardizedTable, winner: _Candidate, fold: _Fold, control: Control
+) -> Iterator[_Step]:
+    """Continue the validated model on all the entries, at its rank and its σ."""
+    state, predicted = winner.state, fold.predictions(winner.fit)[-1]
+    if isinstance(state, Gibbs):
+        state.take_entries(table.sampling, table.values)
+    else:
+        start, state = state, Variational(table, table.sampling, table.values, control)
+        state.adopt(start)
+        state.drop_insignificant_offsets()
+        state.resize(max(1, winner.rank))
+    while True:
+        rmse, fit = state.sweep(), state.fit(winner.rank)
+        predicted, last = fold.predictions(fit)[-1], predicted
+        move = math.sqrt(np.mean((predicted - last) ** 2)) / max(winner.error, 1e-12)
+        yield fit, rmse, max(0.0, move - _SETTLED)
