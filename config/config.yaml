@@ -26,6 +26,7 @@ benchmarks:
   - imputation
   - inference
   - rpca
+  - rpca_stages
   - precision
   - network
   - denoising

@@ -81,7 +81,7 @@ def _clipped_steps(
     excess = problem.data[huge] - clipped.data[huge]
     cost = problem.weight * float(np.abs(excess).sum())
     for count, step in enumerate(steps):
-        is_last = step.end is not None or step.criterion < control.tol
+        is_last = step.criterion < control.tol
         # The margin keeps a part of S that is only the method's error from counting.
         is_valid = (step.x.sparse[huge] / clipped.data[huge] > 1e-3).all()
         if not is_valid and (is_last or count >= _PATIENCE):

@@ -32,6 +32,8 @@ _FEASIBILITY_TOL = 1e-7
 # The gap closes far more slowly than the objective settles, so problems of more cells than this
 # get a looser tolerance.
 _LARGE, _LARGE_TOL = 100_000, 1e-3
+# A warm start's soft threshold is this fraction of a typical entry of S, so that L stays near.
+_WARM_STEP = 0.1
 # As a fraction of the data's norm. A start that fits exactly would otherwise get no step.
 _MIN_WARM_STEP = 1e-3
 
@@ -50,12 +52,10 @@ class _NoiselessIteration:
         )
         self.z, self.first_step = self._fused.z, self._fused.spectral_norm / FIRST_STEP_DIVISOR
 
-    def advance(self, t: float, next_t: float, over_relaxation: float) -> tuple[Step, float]:
-        """The step, and the l1 norm of the S that would make its L feasible."""
-        step, _ = self._fused.advance(
-            Update(self._weight, t, next_t, over_relaxation=over_relaxation)
-        )
-        return step, self._fused.residual_l1
+    def advance(self, t: float, next_t: float, over_relaxation: float) -> tuple[Step, float, float]:
+        """The step, the l1 norm of ADMM's own S, and that of the best S that makes L feasible."""
+        update = Update(self._weight, t, next_t, over_relaxation=over_relaxation)
+        return self._fused.advance(update)[0], self._fused.sparse_l1, self._fused.residual_l1
 
 
 class _NoisyIteration:
@@ -66,7 +66,7 @@ class _NoisyIteration:
         self.first_step = spectral_norm(self.z, control.threads) / FIRST_STEP_DIVISOR
         self._work, self._level, self._sparse_level = np.empty(self.z.size), math.inf, math.inf
 
-    def advance(self, t: float, next_t: float, over_relaxation: float) -> tuple[Step, float]:
+    def advance(self, t: float, next_t: float, over_relaxation: float) -> tuple[Step, float, float]:
         problem, z, work = self._problem, self.z.ravel(), self._work
         offset = problem.weight * next_t
         left, values, right = shrink_tall(
@@ -76,7 +76,9 @@ class _NoisyIteration:
         z -= low
         noise_ball.observed_residual(work, problem.data.ravel(), low, z, next_t / t)
         self._level = noise_ball.clipping_level(work, offset, problem.noise, self._level)
+        unclipped_l1 = absolute_sum(work)
         np.clip(work, -self._level, self._level, out=work)
+        own_l1 = unclipped_l1 - absolute_sum(work)
         work *= (1 + over_relaxation) * offset / self._level
         z *= -over_relaxation
         z += work
@@ -88,7 +90,11 @@ class _NoisyIteration:
         sparse = soft_threshold(work, self._sparse_level).reshape(self.z.shape)
         sparse_l1 = absolute_sum(sparse.ravel())
         score = Score(float(values.sum()) + problem.weight * sparse_l1)
-        return Step(Parts(LowRank(left, right), values, sparse), 0.0, score=score), sparse_l1
+        return (
+            Step(Parts(LowRank(left, right), values, sparse), 0.0, score=score),
+            own_l1,
+            sparse_l1,
+        )
 
 
 class _DualBound:
@@ -97,32 +103,25 @@ class _DualBound:
     def __init__(self, problem: Rpca, threads: int) -> None:
         self._problem, self._threads, self._lower = problem, threads, 0.0
 
-    def improve(self, z: Array, parts: Parts, t: float, upper: float, objective: float) -> Errors:
-        """Clip and scale Y to dual feasibility, and keep its value if it is the best so far."""
+    def improve(self, z: Array, parts: Parts, t: float, upper: float) -> float:
+        """Keep Y's value, once made feasible, if it is the best so far. Returns Y's relative error."""
         problem, y = self._problem, parts.low_rank.to_array()
         np.subtract(z, y, out=y)
-        y /= t
-        np.clip(y, -problem.weight, problem.weight, out=y)  # for rounding
+        np.clip(y, -t * problem.weight, t * problem.weight, out=y)  # for rounding
         y[problem.missing] = 0
-        dual_value = noise_ball.observed_product(
-            problem.data.ravel(), y.ravel()
-        ) - problem.noise * norm(y)
-        y_norm = spectral_norm(y, self._threads)
+        y_norm, slack = spectral_norm(y, self._threads) / t, problem.noise * norm(y)
+        y *= problem.data
+        y[problem.missing] = 0
+        dual_value = (float(y.sum()) - slack) / t
         self._lower = max(self._lower, dual_value / max(1.0, y_norm))
-        return Errors(
-            abs(upper - dual_value) / upper, max(0.0, y_norm - 1), abs(upper - objective) / upper
-        )
+        return max(abs(upper - dual_value) / upper, y_norm - 1)
 
     def gap(self, upper: float, objective: float) -> float:
         return relative_gap(max(upper, objective), min(self._lower, objective))
 
 
 def _first_point(problem: Rpca) -> tuple[Array, float | None]:
-    """The first matrix Z = L + tY to threshold, and the step t if the start is warm.
-
-    That t is where a cold run's initial halving ends. An earlier run's last step is far too short
-    to move L.
-    """
+    """The first matrix Z = L + tY to threshold, and the step t if the start is warm."""
     start, cold = problem.start, problem.filled()
     if start is None:
         return cold, None
@@ -131,7 +130,7 @@ def _first_point(problem: Rpca) -> tuple[Array, float | None]:
     if not residual_l1 < absolute_sum(cold.ravel()):  # the start is no better than zero
         return cold, None
     typical_step = residual_l1 / (np.count_nonzero(~problem.missing) * problem.weight)
-    t = max(typical_step, _MIN_WARM_STEP * problem.norm_share * problem.data_norm)
+    t = max(_WARM_STEP * typical_step, _MIN_WARM_STEP * problem.norm_share * problem.data_norm)
     if start.multiplier is not None:
         z += (t * problem.weight) * start.multiplier
     np.clip(z, -t * problem.weight, t * problem.weight, out=z)
@@ -145,29 +144,26 @@ def admm(problem: Rpca, control: Control) -> Iterator[Step]:
     """It ends when the duality gap is under the tolerance and L + S is feasible."""
     z, warm_step = _first_point(problem)
     iteration = (_NoisyIteration if problem.noise else _NoiselessIteration)(problem, control, z)
-    schedule = StepSchedule(iteration.first_step, control.tol, warm_step)
-    dual_bound, n_observed = (
-        _DualBound(problem, control.threads),
-        np.count_nonzero(~problem.missing),
-    )
+    schedule = StepSchedule(iteration.first_step, warm_step)
+    dual_bound = _DualBound(problem, control.threads)
+    n_observed = np.count_nonzero(~problem.missing)
     while True:
-        t = schedule.next_step
-        step, sparse_l1 = iteration.advance(schedule.step, t, schedule.over_relaxation)
+        t, errors = schedule.next_step, None
+        step, own_l1, feasible_l1 = iteration.advance(schedule.step, t, schedule.over_relaxation)
         assert step.score is not None
-        objective = step.score.objective
-        upper = float(step.x.singular_values.sum()) + problem.weight * sparse_l1
-        errors = (
-            dual_bound.improve(iteration.z, step.x, t, upper, objective)
-            if schedule.checks_gap
-            else None
-        )
-        gap = dual_bound.gap(upper, objective)
-        feasible = step.criterion <= min(control.tol, _FEASIBILITY_TOL)
-        schedule.observe(sparse_l1 / (n_observed * problem.weight), errors, gap, feasible)
+        upper = float(step.x.singular_values.sum()) + problem.weight * feasible_l1
+        if schedule.checks_gap:
+            primal_error = problem.weight * abs(feasible_l1 - own_l1) / upper
+            errors = Errors(primal_error, dual_bound.improve(iteration.z, step.x, t, upper))
+        gap = dual_bound.gap(upper, step.score.objective)
+        # On the scale of the gap, so that one tolerance bounds both.
+        infeasibility = step.criterion * max(1.0, control.tol / _FEASIBILITY_TOL)
+        typical_step = feasible_l1 / (n_observed * problem.weight)
+        schedule.observe(typical_step, errors, gap <= control.tol)
         yield Step(
             step.x,
+            max(infeasibility, gap),
             dual=(z, t),
-            score=Score(objective, gap),
+            score=Score(step.score.objective, gap),
             details={"step": t, "infeasibility": step.criterion},
-            end="converged" if feasible and gap <= control.tol else None,
         )

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.arrays import EPSILON, Array
 from workbench.core.driver import Control, Score, Step
-from workbench.kernels.dense import add_shares, gram
-from workbench.kernels.singular_values import shrink_columns, singular_pairs
+from workbench.kernels.dense import gram
+from workbench.kernels.singular_values import singular_pairs
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.svd import root_of_largest
 from workbench.robust_pca.kernels.fused_pass import Update, sweep
@@ -26,7 +26,7 @@ class FusedIteration:
         self.z, self.sparse = z, np.zeros(z.shape)
         self._gram = gram(z, control.threads)
         self._left_buffer = np.empty(0)
-        self.residual_l1 = 0.0  # ‖M − L‖₁ over the observed entries
+        self.residual_l1 = self.sparse_l1 = 0.0  # ‖M − L‖₁ and ‖S‖₁, over the observed entries
 
     @property
     def spectral_norm(self) -> float:
@@ -48,13 +48,14 @@ class FusedIteration:
         if self._left_buffer.size < m * rank:
             self._left_buffer = np.empty(m * min(2 * rank, max(n, rank)))
         left = self._left_buffer[: m * rank].reshape(m, rank)
-        thin = shrink_columns(right, values, cutoff), np.ascontiguousarray(right.T)
-        sums, grams = sweep((problem.data, self.z, self.sparse, left), thin, update, self._threads)
-        self._gram = add_shares(grams)
-
-        infeasibility, change, self.residual_l1, sparse_l1 = sums.sum(axis=0)
+        shrunk = right.copy()
+        shrunk[:, : len(values)] *= np.maximum(1 - cutoff / values, 0)
+        thin = shrunk, np.ascontiguousarray(right.T)
+        tall = problem.data, self.z, self.sparse, left
+        sums, self._gram = sweep(tall, thin, update, self._threads)
+        infeasibility, change, self.residual_l1, self.sparse_l1 = sums.tolist()
         parts = Parts(LowRank(left, right), values - cutoff, self.sparse)
-        score = Score(float(parts.singular_values.sum() + problem.weight * sparse_l1))
+        score = Score(float(parts.singular_values.sum() + problem.weight * self.sparse_l1))
         details = {"rank": len(values), "step": update.threshold}
         scale = problem.norm_share * problem.data_norm
         step = Step(parts, math.sqrt(infeasibility) / scale, score=score, details=details)

@@ -14,7 +14,7 @@ import numpy as np
 import scipy.stats
 
 from workbench.arrays import Array
-from workbench.core.driver import Control, Score, Step
+from workbench.core.driver import Control, Step, solved
 from workbench.linalg.dominance import DOMINANCE
 from workbench.linalg.lowrank import LowRank
 from workbench.preprocessing.robust_scale import Marginal
@@ -71,7 +71,7 @@ class OutlierSearch:
     def steps(self) -> Iterator[Step]:
         """An exact split if there is one. Otherwise the likelier fit, with or without unskewing."""
         if exact := _exact_split(self._table, self._control):
-            yield Step(exact, score=Score(0.0), end="converged")
+            yield from solved(exact)
         unskewed = [Marginal.of(column, unskew=True) for column in self._table.T]
         trials = [self._trial(self._marginals)]
         if any(marginal.knee for marginal in unskewed):
@@ -106,14 +106,9 @@ class OutlierSearch:
         pairs = zip(marginals, cells.expected.T, strict=True)
         expected = np.column_stack([marginal.restore(column) for marginal, column in pairs])
         for j in (j for j, marginal in enumerate(marginals) if marginal.knee):
-            # The transform compresses the long tail, and hides errors that are gross in raw units.
-            raw_z_scores = (table[:, j] - expected[:, j]) / np.nanstd(table[~is_outlier[:, j], j])
-            gross = (
-                ~is_outlier[:, j]
-                & (np.abs(raw_z_scores) > threshold)
-                & (np.abs(z_scores[:, j]) > 2)
+            _flag_gross_errors(
+                table[:, j], expected[:, j], z_scores[:, j], is_outlier[:, j], threshold
             )
-            z_scores[gross, j], is_outlier[gross, j] = raw_z_scores[gross], True
         kept = ~is_outlier & ~np.isnan(table)
         counts = kept.sum(axis=0).clip(1)
         variances = (np.where(kept, table - expected, 0) ** 2).sum(axis=0) / counts
@@ -122,6 +117,15 @@ class OutlierSearch:
         left, values, right = signal_svd(np.where(kept, table, expected) / noise)
         low_rank = (left * values) @ right * noise
         return CellwiseFit(expected, z_scores, is_outlier, low_rank, len(values), noise)
+
+
+def _flag_gross_errors(
+    column: Array, expected: Array, z_scores: Array, is_outlier: Array, threshold: float
+) -> None:
+    """The asinh transform compresses the long tail, and hides errors that are gross in raw units."""
+    raw_z_scores = (column - expected) / np.nanstd(column[~is_outlier])
+    gross = ~is_outlier & (np.abs(raw_z_scores) > threshold) & (np.abs(z_scores) > 2)
+    z_scores[gross], is_outlier[gross] = raw_z_scores[gross], True
 
 
 def _threshold(z_scores: Array) -> float:

@@ -118,11 +118,7 @@ class _LowRankModel:
         std = self._noise / np.sqrt(residual_share)
         if cutoffs is None:
             return CellPredictions(expected, std, cells.flagged)
-        z_scores = np.abs(table - expected) / std
-        # An error spreads over its row's residuals, so a round flags only a row's worst cells.
-        worst = np.where(kept, z_scores, 0).max(axis=1, keepdims=True)
-        outlying = (z_scores > cutoffs[:, None]) & (cells.flagged | (z_scores >= worst / 2))
-        return CellPredictions(expected, std, outlying | np.isnan(table))
+        return CellPredictions(expected, std, ~(np.abs(table - expected) <= cutoffs[:, None] * std))
 
 
 def _row_noise_ratio(z_scores: Array, flagged: Array) -> Array:

@@ -5,7 +5,7 @@ the sparse part S and the next Z to be thresholded, and adds the block to Z's Gr
 multiplier Y is never stored: with threshold t, it is (Z − L)/t. NaN in M marks a missing entry.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from workbench.kernels.entrywise import clip
 from workbench.kernels.gemm import PLAIN, gram_into, multiply_into
 
 # Squared norms of M − L − S and of the change in S; then ‖M − L‖₁ and ‖S‖₁ over the observed entries.
-SUMS = 4
+_SUMS = 4
+_BLOCK_ENTRIES = 50_000
 
 
 class Update(NamedTuple):
@@ -33,7 +34,8 @@ class Update(NamedTuple):
 
 
 @kernel
-def _adm_block(sums: Array, data: Array, z: Array, sparse: Array, low: Array, u: Update) -> None:
+def _adm_block(flat: tuple[Array, ...], u: Update) -> tuple[float, ...]:
+    data, z, sparse, low = flat
     ratio, level = u.next_threshold / u.threshold, u.weight * u.next_threshold
     infeasibility = change = residual_l1 = sparse_l1 = 0.0
     for i in range(len(data)):
@@ -48,17 +50,17 @@ def _adm_block(sums: Array, data: Array, z: Array, sparse: Array, low: Array, u:
         sparse_l1 += abs(target - clipped) if observed else 0.0
         sparse[i] = target - clipped
         z[i] = low[i] + clipped + u.over_relaxation * (low[i] + clipped - z[i])
-    _add_sums(sums, infeasibility, change, residual_l1, sparse_l1)
+    return infeasibility, change, residual_l1, sparse_l1
 
 
 @kernel
-def _alm_block(sums: Array, data: Array, z: Array, sparse: Array, low: Array, u: Update) -> None:
+def _alm_block(flat: tuple[Array, ...], u: Update) -> tuple[float, ...]:
     """The thesis's equations 4.5.10 and 4.5.11. Only the clipped term is masked.
 
     `low` is Z with its singular values thresholded at μ + σ. The X of 4.5.10 lies a fraction
     σ/(μ + σ) of the way from it to Z.
     """
-    mu, sigma = u.threshold, u.smoothing
+    (data, z, sparse, low), mu, sigma = flat, u.threshold, u.smoothing
     kept, gain = sigma / (mu + sigma), 1 / (mu + sigma)
     infeasibility = change = residual_l1 = sparse_l1 = 0.0
     for i in range(len(data)):
@@ -75,17 +77,7 @@ def _alm_block(sums: Array, data: Array, z: Array, sparse: Array, low: Array, u:
         extrapolated = y + u.momentum * (y - sparse[i])
         gradient = clip(extrapolated * (1 / sigma), bound) if u.momentum else gradient
         sparse[i], z[i] = y, u.next_threshold * gradient - extrapolated + entry
-    _add_sums(sums, infeasibility, change, residual_l1, sparse_l1)
-
-
-@kernel
-def _add_sums(
-    sums: Array, infeasibility: float, change: float, residual_l1: float, sparse_l1: float
-) -> None:
-    sums[0] += infeasibility
-    sums[1] += change
-    sums[2] += residual_l1
-    sums[3] += sparse_l1
+    return infeasibility, change, residual_l1, sparse_l1
 
 
 @kernel
@@ -95,38 +87,43 @@ def _sweep_part(
     tall: tuple[Array, ...],
     thin: tuple[Array, ...],
     u: Update,
+    smoothing: float | None,
     part: int,
 ) -> None:
+    """`smoothing` is an argument of its own, since ALM's update is not compiled for None."""
     (data, z, sparse, left), (shrunk_right, right_transposed) = tall, thin
     (first, last), n = share(len(z), part, len(sums)), z.shape[1]
-    height = max(n, 50_000 // n)
+    height = max(n, _BLOCK_ENTRIES // n)
     lows, block_gram = np.empty((min(height, last - first), n)), np.empty((n, n))
     for start in range(first, last, height):
         stop = min(start + height, last)
-        low = lows[: stop - start]
-        multiply_into(left[start:stop], z[start:stop], shrunk_right, PLAIN, PLAIN)
-        multiply_into(low, left[start:stop], right_transposed, PLAIN, PLAIN)
-        flat = data[start:stop].ravel(), z[start:stop].ravel(), sparse[start:stop].ravel()
-        if u.smoothing:
-            _alm_block(sums[part], flat[0], flat[1], flat[2], low.ravel(), u)
-        else:
-            _adm_block(sums[part], flat[0], flat[1], flat[2], low.ravel(), u)
-        gram_into(block_gram, z[start:stop], PLAIN)
+        low, block, scores = lows[: stop - start], z[start:stop], left[start:stop]
+        multiply_into(scores, block, shrunk_right, PLAIN, PLAIN)
+        multiply_into(low, scores, right_transposed, PLAIN, PLAIN)
+        flat = data[start:stop].ravel(), block.ravel(), sparse[start:stop].ravel(), low.ravel()
+        added = _adm_block(flat, u) if smoothing is None else _alm_block(flat, u)
+        for k in range(_SUMS):
+            sums[part, k] += added[k]
+        gram_into(block_gram, block, PLAIN)
         for i in range(n):
             for j in range(n):
                 grams[part, i, j] += block_gram[i, j]
 
 
 @kernel
+def _sweep_parts(arguments: tuple[Any, ...]) -> None:
+    parallel_for(_sweep_part, arguments, len(arguments[0]))
+
+
 def sweep(
     tall: tuple[Array, ...], thin: tuple[Array, ...], u: Update, threads: int
 ) -> tuple[Array, Array]:
-    """Update Z, S and L's left factor in place. Returns each thread's sums and Gram matrix.
+    """Update Z, S and L's left factor in place. Returns the sums, and Z's Gram matrix.
 
     `tall` is (M, Z, S, left). `thin` is (V diag(1 − t/σ), Vᵀ), so that L = Z V diag(1 − t/σ) Vᵀ.
     """
     m, n = tall[0].shape
     parts = min(part_count(m * n * 8, threads), max(2, m // n))
-    sums, grams = np.zeros((parts, SUMS)), np.zeros((parts, n, n))
-    parallel_for(_sweep_part, (sums, grams, tall, thin, u), len(sums))
-    return sums, grams
+    sums, grams = np.zeros((parts, _SUMS)), np.zeros((parts, n, n))
+    _sweep_parts((sums, grams, tall, thin, u, u.smoothing or None))
+    return sums.sum(axis=0), grams.sum(axis=0)

@@ -64,15 +64,6 @@ def observed_residual(
 
 
 @kernel
-def observed_product(data: Array, other: Array) -> float:
-    """The inner product over the observed entries."""
-    total = 0.0
-    for i in range(len(data)):
-        total += data[i] * other[i] if data[i] == data[i] else 0.0
-    return total
-
-
-@kernel
 def nsa_update(
     z: Array,
     sparse: Array,
