@@ -12,6 +12,7 @@ from workbench.checks.memory import require_memory
 from workbench.core.driver import Result, Score, drive
 from workbench.core.method import Request
 from workbench.jit.threads import kernel_threads
+from workbench.precision.kernels.bounds import find_asymmetry, place_block
 from workbench.precision.problem import Precision, Screened
 from workbench.precision.screening import block_of, component_groups
 
@@ -19,8 +20,8 @@ from workbench.precision.screening import block_of, component_groups
 _SLACK = 1e-5
 # Dense matrices held at once: the input and the solution, and those of each block.
 _COPIES, _BLOCK_COPIES = 2, 10
-# Large matrices are read in tiles of this side, so that no check makes a copy.
-_TILE = 256
+# A large matrix is read in bands of so many rows, so that it is not copied.
+_BAND = 256
 
 
 class NoOptimumError(ValueError):
@@ -74,28 +75,20 @@ class Covariance:
             _COPIES * self.matrix.nbytes + 8 * _BLOCK_COPIES * sum(len(g) ** 2 for g in groups),
             f"a precision matrix of {self.size} variables, at this weight,",
         )
-        with kernel_threads():
-            blocks = [self._block(bounds, stds, group, guess) for group in groups]
-        isolated = self.size - sum(map(len, groups))
-        offset = isolated + 2 * float(np.log(stds).sum())
-
-        def listed(x: Any) -> list[Array]:
-            return list(x) if is_screened else [x]
-
-        def score(x: Any) -> Score:
-            return Score(offset + sum(map(Precision.primal, blocks, listed(x))))
-
-        problem = (
+        # The default method makes its blocks as it starts, under the driver's limit on threads.
+        blocks = (self._block(bounds, stds, group, guess) for group in groups)
+        offset = self.size - sum(map(len, groups)) + 2 * float(np.log(stds).sum())
+        problem: Any = (
             Screened(blocks, self.size, offset)
             if is_screened
-            else replace(blocks[0], offset=offset)
+            else replace(next(blocks), offset=offset)
         )
         steps, control = request.start("sparse_precision", problem, x0=guess is not None)
         return drive(
             steps,
             control,
-            lambda step: score(step.x),
-            lambda x: _assembled(listed(x), groups, stds),
+            lambda step: Score(offset + problem.primal(step.x)),
+            lambda x: _assembled(x if is_screened else [x], groups, stds),
         )
 
     def _as_rows(self, weights: Any) -> Array:
@@ -135,31 +128,22 @@ class Covariance:
 def largest_off_diagonal(matrix: Array) -> float:
     """The largest absolute value off the diagonal, which is the least weight that leaves no edge."""
     largest = 0.0
-    for top in range(0, len(matrix), _TILE):
-        band = np.abs(matrix[top : top + _TILE])
+    for top in range(0, len(matrix), _BAND):
+        band = np.abs(matrix[top : top + _BAND])
         np.fill_diagonal(band[:, top:], 0)
         largest = max(largest, float(band.max()))
     return largest
 
 
 def _require_symmetry(name: str, matrix: Array) -> None:
-    scales = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
-    for top in range(0, len(matrix), _TILE):
-        for left in range(top, len(matrix), _TILE):
-            rows, columns = slice(top, top + _TILE), slice(left, left + _TILE)
-            differences = np.abs(matrix[rows, columns] - matrix[columns, rows].T)
-            if differences.max() > _SLACK * scales[rows].min() * scales[columns].min():
-                allowed = _SLACK * np.outer(scales[rows], scales[columns])
-                for i, j in np.argwhere(differences > allowed)[:1] + np.array([top, left]):
-                    raise ValueError(
-                        f"{name} is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ"
-                    )
+    stds = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
+    i, j = find_asymmetry(matrix, stds, _SLACK)
+    if i != j:
+        raise ValueError(f"{name} is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
 
 
 def _assembled(blocks: list[Array], groups: list[Indices], stds: Array) -> Array:
     x = np.diag(1 / stds**2)
     for block, group in zip(blocks, groups, strict=True):
-        places = np.flatnonzero(block != 0)
-        rows, columns = (group[index] for index in np.divmod(places, len(group)))
-        x[rows, columns] = block.flat[places] / (stds[rows] * stds[columns])
+        place_block(np.ascontiguousarray(block, float), stds, group, x)
     return x

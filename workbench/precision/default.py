@@ -15,7 +15,12 @@ from workbench.arrays import Array
 from workbench.core.driver import Control, Step
 from workbench.core.method import method
 from workbench.precision.kernels.bounds import dual_bound, primal_bound
-from workbench.precision.kernels.glasso_sweep import graphical_sweep
+from workbench.precision.kernels.glasso_sweep import (
+    TIGHTEST_TOL,
+    Accuracy,
+    graphical_sweep,
+    padded_copy,
+)
 from workbench.precision.problem import Precision, Screened
 from workbench.terms.log_det import definite_inverse
 
@@ -23,77 +28,69 @@ from workbench.terms.log_det import definite_inverse
 _MOST_SWEEPS = 10
 # The gap is expected to be this fraction of a sweep's squared changes, until one has been measured.
 _GAP_PER_SQUARE = 0.1
-# Each lasso's tolerance is W's last change over this divisor, held within these bounds.
-_TOL_DIVISOR, _LOOSEST_TOL, _TIGHTEST_TOL = 30, 5e-2, 1e-12
+# Sweeps are bold at first. If that fails they start again, so many times more accurately.
+_BOLD, _TIGHTENING = Accuracy(), 30
 # With fewer variables in blocks, starting a thread costs more than it saves.
 _FEWEST_FOR_THREADS = 300
-
-
-class SweepSchedule:
-    """How accurately to solve a sweep's lassos, and what gap to expect after it."""
-
-    def __init__(self) -> None:
-        self.tol, self.change, self._squares = _LOOSEST_TOL, 1.0, math.inf
-        self._gap_per_square = _GAP_PER_SQUARE
-
-    def observe_sweep(self, change: float, squares: float) -> None:
-        self.change, self._squares = change, squares
-        wanted = change / _TOL_DIVISOR if squares < math.inf else self.tol / _TOL_DIVISOR
-        self.tol = max(_TIGHTEST_TOL, min(self.tol, wanted))
-
-    def observe_gap(self, gap: float) -> None:
-        if gap > 0 and 0 < self._squares < math.inf:
-            self._gap_per_square = gap / self._squares
-
-    @property
-    def expected_gap(self) -> float:
-        return self._gap_per_square * self._squares
 
 
 class BlockAscent:
     """The dual ascent on one block, with the best positive definite X and the best bounds so far."""
 
     def __init__(self, block: Precision) -> None:
-        self.block, self.schedule, self.size = block, SweepSchedule(), len(block.weights)
-        self.w = block.start.copy()
-        self.betas: Array = np.zeros(self.w.shape)
+        self.block, self.size = block, len(block.weights)
         self.best: Array = np.eye(self.size)
-        self.upper, self.lower = float(self.size), -math.inf
+        self.upper, self.lower, self.gap = float(self.size), -math.inf, math.inf
+        self._squares, self._gap_per_square = math.inf, _GAP_PER_SQUARE
+        self._start(_BOLD)
         self.is_exact = not block.weights.any()
         if self.is_exact and (inverse := definite_inverse(block.covariance)) is not None:
-            self.best, self.upper, self.lower = inverse, block.primal(inverse), block.dual(self.w)
-        elif block.guess is not None:
-            self.betas = block.guess / -block.guess.diagonal()[:, None]
-            np.fill_diagonal(self.betas, block.guess.diagonal())
+            self.best, self.upper = inverse, block.primal(inverse)
+            self.gap = max(self.upper - block.dual(block.start), 0.0)
 
-    @property
-    def gap(self) -> float:
-        return max(self.upper - self.lower, 0.0)
+    def _start(self, accuracy: Accuracy) -> None:
+        self._accuracy, self._w = accuracy, padded_copy(self.block.start)
+        guess = self.block.guess
+        self._betas = (
+            np.zeros(self.best.shape) if guess is None else guess / -guess.diagonal()[:, None]
+        )
+
+    def _start_with_more_care(self) -> None:
+        loosest = max(self._accuracy.loosest / _TIGHTENING, TIGHTEST_TOL)
+        self._start(self._accuracy._replace(loosest=loosest, relaxation=0.0))
 
     def sweep_until(self, gap: float) -> None:
-        block, schedule = self.block, self.schedule
+        block = self.block
         for _ in range(_MOST_SWEEPS):
-            schedule.observe_sweep(
-                *graphical_sweep(self.w, self.betas, block.covariance, block.weights, schedule.tol)
+            self._squares = graphical_sweep(
+                self._w, self._betas, block.covariance, block.weights, self._accuracy
             )
-            if schedule.expected_gap <= gap:
+            if not self._squares < math.inf:
+                self._start_with_more_care()
+            elif self._gap_per_square * self._squares <= gap:
                 break
 
     def bound_above(self) -> None:
-        block, x = self.block, np.zeros(self.w.shape)
-        value = primal_bound(self.betas, block.covariance, block.weights, x, np.empty(x.shape))
+        block, x = self.block, np.zeros(self.best.shape)
+        value = primal_bound(self._betas, block.covariance, block.weights, x, np.empty(x.shape))
         if value < self.upper:
             self.best, self.upper = x, value
 
     def bound_below(self) -> None:
-        block, work = self.block, np.empty(self.w.shape)
-        for snap_range in (self.schedule.change + self.schedule.tol * _TOL_DIVISOR, 0.0):
-            value = dual_bound(
-                self.w, self.betas, block.covariance, block.weights, snap_range, work
-            )
+        block, work = self.block, np.empty(self.best.shape)
+        for snaps in (True, False):
+            value = dual_bound(self._w, self._betas, block.covariance, block.weights, snaps, work)
             if value > -math.inf:
                 break
         self.lower = max(self.lower, value)
+
+    def take_stock(self) -> None:
+        """Learn from the new bounds. Over-relaxed sweeps need not ascend, so they end if they stall."""
+        previous, self.gap = self.gap, max(self.upper - self.lower, 0.0)
+        if 0 < self.gap < math.inf and 0 < self._squares < math.inf:
+            self._gap_per_square = self.gap / self._squares
+        if self._accuracy.relaxation and not self.gap < previous:
+            self._start_with_more_care()
 
 
 @method(tol=1e-6, max_iter=1000, stops_on_gap=True, takes=("x0",))
@@ -109,13 +106,10 @@ def graphical_lasso(problem: Screened, control: Control) -> Iterator[Step]:
         _run_all([partial(a.sweep_until, allowed * a.size) for a in unfinished], threads)
         _run_all([bound for a in unfinished for bound in (a.bound_above, a.bound_below)], threads)
         for ascent in unfinished:
-            ascent.schedule.observe_gap(ascent.gap)
+            ascent.take_stock()
         upper = sum(ascent.upper for ascent in ascents)
-        yield Step(
-            [ascent.best for ascent in ascents],
-            score=problem.bounded(upper, sum(ascent.gap for ascent in ascents)),
-            end=None if unfinished else "converged",
-        )
+        score = problem.bounded(upper, sum(ascent.gap for ascent in ascents))
+        yield Step([ascent.best for ascent in ascents], score=score)
 
 
 def _run_all(tasks: list[Callable[[], None]], threads: int) -> None:

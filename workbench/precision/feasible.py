@@ -9,7 +9,7 @@ import scipy.linalg
 
 from workbench.arrays import Array
 from workbench.linalg.vectors import dot
-from workbench.precision.kernels.glasso_sweep import graphical_sweep
+from workbench.precision.kernels.glasso_sweep import Accuracy, graphical_sweep, padded_copy
 from workbench.terms.log_det import log_det
 
 # A W whose least eigenvalue cannot be raised past this is singular, to rounding.
@@ -56,9 +56,11 @@ def _by_barrier(w: Array, covariance: Array, weights: Array) -> Array | None:
     shift, betas = 0.1 - 1.5 * _least_eigenpair(w)[0], np.zeros(w.shape)
     least = 0.1
     for _ in range(_MOST_ROUNDS):
-        np.fill_diagonal(w, 1 + shift)
+        np.fill_diagonal(w, scale := 1 + shift)
+        unit, accuracy = padded_copy(w / scale), Accuracy(min(1e-3, least / 100), relaxation=0.0)
         for _ in range(_SWEEPS):
-            graphical_sweep(w, betas, covariance, weights, min(1e-3, least / 100))
+            graphical_sweep(unit, betas, covariance / scale, weights / scale, accuracy)
+        w = scale * unit[:, : len(w)]
         least, vector = _least_eigenpair(w)
         if least < _SINGULAR:
             return None

@@ -4,6 +4,7 @@ The primal problem minimises −log det X + ⟨S, X⟩ + Σ weights |X|. The dua
 subject to |W − S| ≤ weights, entry by entry. At the optimum W is the inverse of X.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +50,7 @@ class Screened:
     The variables that are in no block have no edge, and their objective is part of the offset.
     """
 
-    blocks: list[Precision]
+    blocks: Iterable[Precision]
     size: int
     offset: float
 

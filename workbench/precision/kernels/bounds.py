@@ -14,6 +14,18 @@ _LARGEST_WEIGHT = 1e100
 
 
 @kernel
+def find_asymmetry(matrix: Array, stds: Array, slack: float) -> tuple[int, int]:
+    """A place where the matrix and its transpose differ by over `slack` in correlation, or (0, 0)."""
+    n = len(matrix)
+    for top in range(0, n, _TILE):
+        for j in range(top, n):
+            for i in range(np.uintp(top), np.uintp(min(top + _TILE, j))):
+                if abs(matrix[i, j] - matrix[j, i]) > slack * stds[i] * stds[j]:
+                    return np.intp(i), j
+    return 0, 0
+
+
+@kernel
 def label_components(covariance: Array, weights: Array, labels: Indices) -> None:
     """Merge the labels of variables that |S| > weight links. One row of `weights` may serve all."""
     n = len(labels)
@@ -56,6 +68,14 @@ def scaled_block(
 
 
 @kernel
+def place_block(block: Array, stds: Array, chosen: Indices, x: Array) -> None:
+    """Copy a block's precision matrix into the whole one, in the user's units."""
+    for a, i in enumerate(chosen):
+        for b, j in enumerate(chosen):
+            x[np.uintp(i), np.uintp(j)] = block[a, b] / (stds[np.uintp(i)] * stds[np.uintp(j)])
+
+
+@kernel
 def _log_det(matrix: Array, vector: Array) -> float:
     """As `cholesky_solve`, but it returns the log-determinant, or −∞."""
     if not cholesky_solve(matrix, vector):
@@ -89,19 +109,19 @@ def primal_bound(betas: Array, covariance: Array, weights: Array, x: Array, work
 
 @kernel
 def dual_bound(
-    w: Array, betas: Array, covariance: Array, weights: Array, snap_range: float, work: Array
+    w: Array, betas: Array, covariance: Array, weights: Array, snaps: bool, work: Array
 ) -> float:
     """The dual objective log det W + n, with W projected onto the box |W − S| ≤ weights.
 
-    An edge's entry snaps to its bound if it is within `snap_range` weights of it. The slack that
-    inexact sweeps leave there would otherwise loosen the lower bound to first order.
+    If it `snaps`, an edge's entry goes to its bound. The slack that inexact sweeps leave there would
+    otherwise loosen the lower bound to first order.
     """
     n = len(w)
     for j in range(n):
         for k in range(n):
             offset, bound = clip(w[j, k] - covariance[j, k], weights[j, k]), weights[j, k]
-            snaps = (betas[j, k] * offset < 0) & (abs(offset) > (1 - snap_range) * bound)
-            work[j, k] = covariance[j, k] + (np.copysign(bound, offset) if snaps else offset)
+            is_edge = snaps & (betas[j, k] * offset < 0)
+            work[j, k] = covariance[j, k] + (np.copysign(bound, offset) if is_edge else offset)
     return _log_det(work, np.zeros(n)) + n  # it reads one triangle
 
 

@@ -1,190 +1,159 @@
 """The graphical lasso's sweep: Friedman, Hastie and Tibshirani's lasso for each row of W = X⁻¹."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from workbench.arrays import Array, Indices
+from workbench.jit.borrowing import borrowed
 from workbench.jit.decorator import kernel
 from workbench.jit.simd import WIDTH, aligned_empty, load, padded, splat, store
 from workbench.kernels.entrywise import clip
-from workbench.precision.kernels.gram_cd import solve_on_gram
+from workbench.precision.kernels.gram_cd import solve_on_gram, violation
 
-# So many new rows are copied to their columns at once, which then fill whole cache lines.
-_BAND = 16
-# A variable starts in a lasso's working set if W was within this fraction of its bound. The first
-# working set is then usually the last.
-_NEAR = 0.02
-# A lasso that plain passes have not solved by then is ill-conditioned, and gets Newton steps.
-_PLAIN_PASSES = 12
+# Rounding keeps a lasso from a smaller violation than this.
+TIGHTEST_TOL = 1e-12
+
+
+class Accuracy(NamedTuple):
+    """How a sweep solves its lassos. Their violations are in units of the weights."""
+
+    loosest: float = 0.1  # each ends with no more violation than this,
+    reduction: float = 0.1  # nor than this fraction of what it started with
+    near: float = 0.02  # a variable starts in the working set if W is so near to its bound
+    relaxation: float = 0.3  # an entry of W that is no edge moves further by this fraction
+
+
+def padded_copy(matrix: Array) -> Array:
+    """W as a sweep takes it. Rows of an odd number of cache lines spread a column over the cache."""
+    w = aligned_empty(len(matrix), padded(len(matrix)) | WIDTH)
+    w[:, : len(w)], w[:, len(w) :] = matrix, 0
+    return w
 
 
 @kernel
 def graphical_sweep(
-    w: Array, betas: Array, covariance: Array, weights: Array, tol: float
-) -> tuple[float, float]:
-    """Update each row of W in turn. Row j of `betas` regresses variable j on the others.
+    w: Array, betas: Array, covariance: Array, weights: Array, accuracy: Accuracy
+) -> float:
+    """Update each row of a `padded_copy` of W, whose diagonal is 1.
 
-    The diagonal of `betas` holds that of X, or 0 for a row of zeros that is yet to be solved.
-    Returns W's largest change over its weight, and the sum of the squares of its changes, each
-    times X's diagonal. The sum is infinite if `tol` was too loose to keep W definite in some row,
-    which then stays as it was.
+    Row j of `betas` regresses variable j on the others, and its diagonal holds that of X. Returns
+    the sum of the squares of W's changes, each times X's diagonal. That is infinite if the sweep
+    was too inexact to keep W definite, and stopped.
     """
-    n, largest, squares = len(w), 0.0, 0.0
-    fitted, chosen, x = np.empty(n), np.empty(n, np.intp), np.empty(n)
-    for first in range(0, n, _BAND):
-        last = min(first + _BAND, n)
-        for j in range(first, last):
-            row, beta, bounds = w[j], betas[j], weights[j]
-            count = _regress(w, beta, covariance[j], bounds, j, first, tol, fitted, chosen, x)
-            residual_variance = fitted[j] = row[j]
-            for a in range(count):
-                residual_variance -= x[a] * fitted[chosen[a]]
-            if not residual_variance > 0:
-                for i in range(n):
-                    beta[i] = 0.0
-                squares = np.inf
-                continue
-            largest, moved = _largest_ratio(fitted, row, bounds, largest), 0.0
-            for i in range(n):
-                moved += (fitted[i] - row[i]) ** 2
-                row[i] = fitted[i]
-            beta[j] = 1 / residual_variance
-            squares += moved * beta[j] ** 2
-            for i in range(first, last):
-                w[i, j] = row[i]
-        for i in range(n):
-            for j in range(first, last):
-                w[np.uintp(i), np.uintp(j)] = w[np.uintp(j), np.uintp(i)]
-    return largest, squares
+    width = w.shape[1]
+    work = aligned_empty(4, width + WIDTH), aligned_empty(width, width)
+    indices = np.empty(width + WIDTH, np.uint32), np.empty(len(w), np.bool_)
+    return _update_rows((w, betas, covariance, weights, *work, *indices), accuracy)
 
 
 @kernel
-def _largest_ratio(a: Array, b: Array, bounds: Array, least: float) -> float:
-    """The largest |a − b| / bounds, or else `least`. A count vectorises, and a maximum does not."""
-    over = 0
-    for i in range(len(a)):
-        over += abs(a[i] - b[i]) > least * bounds[i]
-    for i in range(len(a) if over else 0):
-        if abs(a[i] - b[i]) > least * bounds[i]:
-            least = abs(a[i] - b[i]) / bounds[i]
-    return least
+def _update_rows(arrays: tuple[Array, ...], accuracy: Accuracy) -> float:
+    w, betas, covariance, weights, vectors, gram, chosen, is_chosen = borrowed(arrays)
+    loosest, reduction, near, relaxation = accuracy
+    n, fitted, squares = len(w), vectors[3], 0.0
+    for j in range(n):
+        row, beta, target, bounds = w[j], betas[j], covariance[j], weights[j]
+        for k in range(n):
+            is_chosen[k] = (beta[k] != 0) | (abs(target[k] - row[k]) > (1 - near) * bounds[k])
+        for attempt in range(100):
+            is_chosen[j] = False
+            count = _set_up_lasso(w, beta, target, bounds, is_chosen, chosen, vectors, gram)
+            if attempt == 0:
+                tol = reduction * violation(vectors, count) if count else loosest
+                tol = max(TIGHTEST_TOL, min(tol, loosest))
+            solve_on_gram(gram, vectors, count, tol)
+            _fit_row(w, beta, chosen, vectors[0], count, fitted)
+            fitted[j] = target[j]
+            if not _add_violators(beta, target, bounds, fitted, tol, is_chosen):
+                break
+        fitted[j], beta[j], residual_variance, moved = 1.0, 0.0, 1.0, 0.0
+        for k in range(n):
+            residual_variance -= beta[k] * fitted[k]
+            moved += (fitted[k] - row[k]) ** 2
+        if not residual_variance > 0:
+            return np.inf
+        beta[j] = 1 / residual_variance
+        squares += moved * beta[j] ** 2
+        for k in range(n):
+            beyond = fitted[k] + relaxation * (fitted[k] - row[k]) - target[k]
+            row[k] = target[k] + clip(beyond, bounds[k]) if beta[k] == 0 else fitted[k]
+        for k in range(n):
+            w[k, np.uintp(j)] = row[k]
+    return squares
 
 
 @kernel
-def _regress(
+def _set_up_lasso(
     w: Array,
     beta: Array,
     target: Array,
     bounds: Array,
-    j: int,
-    first: int,
-    tol: float,
-    fitted: Array,
+    is_chosen: Array,
     chosen: Indices,
-    x: Array,
+    vectors: Array,
+    gram: Array,
 ) -> int:
-    """Row j's lasso, on a working set. Fills `fitted`, `chosen` and `x`, and returns the set's size."""
-    n, row, count = len(w), w[j], 0
-    is_cold, beta[j] = beta[j] == 0, 0.0
-    for k in range(0 if is_cold else n):
+    """List the working set in `chosen`, copy its lasso for `solve_on_gram`, and return its size."""
+    x, correlations, penalties, count = vectors[0], vectors[1], vectors[2], 0
+    for k in range(len(w)):
         chosen[np.uintp(count)] = k
-        near = abs(target[k] - row[k]) > (1 - _NEAR) * bounds[k]
-        count += ((beta[k] != 0) | near) & (k != j)
-    for _ in range(100):
-        for a in range(count):  # the band's new rows are not yet copied to these rows' columns
-            for i in range(first, j):
-                w[chosen[a], i] = w[i, chosen[a]]
-        _solve_chosen(w, beta, target, bounds, chosen, count, tol, x)
-        kept = 0
+        count += is_chosen[k]
+    for a in range(count):
+        x[a], correlations[a], penalties[a] = beta[chosen[a]], target[chosen[a]], bounds[chosen[a]]
+    for a in range(np.uintp(count), np.uintp(count + WIDTH)):
+        chosen[a], x[a], correlations[a], penalties[a] = 0, 0.0, 0.0, np.inf
+    width, flat = padded(count), gram.reshape(gram.size)
+    for a in range(0, count, 4):
+        rows = chosen[a], chosen[a + 1], chosen[a + 2], chosen[a + 3]
+        for b in range(width):
+            for i in range(4):
+                flat[np.uintp((a + i) * width + b)] = w[rows[i], chosen[b]]
+    for b in range(0, width, WIDTH):
+        rest = load(correlations, b)
         for a in range(count):
-            beta[chosen[a]] = x[a]
-            chosen[kept], x[kept] = chosen[a], x[a]
-            kept += x[a] != 0
-        count = kept
-        _combine_rows(fitted, w, chosen, x, count)
-        fitted[j], violators = target[j], 0
-        for k in range(n):
-            violators += (abs(target[k] - fitted[k]) > (1 + tol) * bounds[k]) & (beta[k] == 0)
-        if violators == 0:
-            return count
-        # From a cold start nearly all violate the KKT conditions. The worst explain most others.
-        worst = _largest_ratio(target, fitted, bounds, 1.5 if violators > WIDTH else np.inf)
-        threshold = (1 + worst) / 2 if 1.5 < worst < np.inf else 1.0
-        for k in range(n):
-            if abs(target[k] - fitted[k]) > threshold * bounds[k] and beta[k] == 0:
-                chosen[count], x[count] = k, 0.0
-                count += 1
+            rest -= splat(x[a]) * load(gram, a * width + b)
+        store(correlations, b, rest)
     return count
 
 
 @kernel
-def _solve_chosen(
-    w: Array,
-    beta: Array,
-    target: Array,
-    bounds: Array,
-    chosen: Indices,
-    count: int,
-    tol: float,
-    x: Array,
-) -> None:
-    """The lasso on `chosen[:count]`, into x, padded to whole registers. W's diagonal is constant."""
-    width = padded(count)
-    gram = aligned_empty(width + 3, width)
-    correlations, penalties, values = gram[width], gram[width + 1], gram[width + 2]
-    for a in range(width):
-        correlations[a], penalties[a], values[a] = 0.0, 1.0, 0.0
+def _fit_row(w: Array, beta: Array, chosen: Indices, x: Array, count: int, fitted: Array) -> None:
+    """Copy the working set's solution x to `beta`, and set ``fitted = beta @ w``."""
+    width, kept = w.shape[1], 0
     for a in range(count):
-        penalties[a], values[a] = bounds[chosen[a]], beta[chosen[a]]
-    for a in range(count):
-        row, correlation = w[chosen[a]], target[chosen[a]]
-        for b in range(count):
-            gram[a, b] = row[np.uintp(chosen[b])]
-        for b in range(count, width):
-            gram[a, b] = 0.0
-        for b in range(width):
-            correlation -= gram[a, b] * values[b]
-        correlations[a] = correlation
-    diagonal, inverse, unsettled = w[0, 0], 1 / w[0, 0], False
-    for _ in range(_PLAIN_PASSES):
-        unsettled = False
-        for a in range(count):
-            unshrunk = correlations[a] + diagonal * values[a]
-            new = (unshrunk - clip(unshrunk, penalties[a])) * inverse
-            move, values[a] = new - values[a], new
-            unsettled |= abs(move) > tol * penalties[a]
-            moves = splat(move)
-            for b in range(0, width, WIDTH):
-                store(correlations, b, load(correlations, b) - moves * load(gram, a * width + b))
-        if not unsettled:
-            break
-    if unsettled:
-        for a in range(count, width):
-            for b in range(width):
-                gram[a, b] = 0.0
-        solve_on_gram(gram[:width], penalties, values, correlations, tol, 1000)
-    for a in range(count):
-        x[a] = values[a]
+        k, value = chosen[a], x[a]
+        beta[k], chosen[np.uintp(kept)], x[np.uintp(kept)] = value, k, value
+        kept += value != 0
+    for a in range(4):
+        x[kept + a] = 0.0
+    for i in range(0, width, WIDTH):
+        store(fitted, i, splat(0.0))
+    for a in range(0, kept, 4):
+        rows = chosen[a], chosen[a + 1], chosen[a + 2], chosen[a + 3]
+        scales = splat(x[a]), splat(x[a + 1]), splat(x[a + 2]), splat(x[a + 3])
+        for i in range(0, width, WIDTH):
+            total = load(fitted, i)
+            for b in range(4):
+                total += scales[b] * load(w, np.intp(rows[b]) * width + i)
+            store(fitted, i, total)
 
 
 @kernel
-def _combine_rows(out: Array, w: Array, chosen: Indices, x: Array, count: int) -> None:
-    """``out = x[:count] @ w[chosen[:count]]``, with each part of it summed in registers."""
-    n = len(out)
-    whole = n - n % (4 * WIDTH)
-    for i in range(0, whole, 4 * WIDTH):
-        s0 = s1 = s2 = s3 = splat(0.0)
-        for a in range(count):
-            at, scale = chosen[a] * n + i, splat(x[a])
-            s0 += scale * load(w, at)
-            s1 += scale * load(w, at + WIDTH)
-            s2 += scale * load(w, at + 2 * WIDTH)
-            s3 += scale * load(w, at + 3 * WIDTH)
-        store(out, i, s0)
-        store(out, i + WIDTH, s1)
-        store(out, i + 2 * WIDTH, s2)
-        store(out, i + 3 * WIDTH, s3)
-    for i in range(whole, n):
-        total = 0.0
-        for a in range(count):
-            total += x[a] * w[np.uintp(chosen[a]), np.uintp(i)]
-        out[i] = total
+def _add_violators(
+    beta: Array, target: Array, bounds: Array, fitted: Array, tol: float, is_chosen: Array
+) -> bool:
+    """Renew the working set if a variable outside it violates its bound by over `tol` weights."""
+    n, violators, worst = len(beta), 0, 1.0
+    for k in range(n):
+        violators += (abs(target[k] - fitted[k]) > (1 + tol) * bounds[k]) & (beta[k] == 0)
+    if violators == 0:
+        return False
+    for k in range(n):
+        if (abs(target[k] - fitted[k]) > worst * bounds[k]) & (beta[k] == 0):
+            worst = abs(target[k] - fitted[k]) / bounds[k]
+    # From a cold start nearly all are violators. The worst explain most others.
+    threshold = (1 + worst) / 2 if 1.5 < worst < np.inf else 1.0
+    for k in range(n):
+        is_chosen[k] = (beta[k] != 0) | (abs(target[k] - fitted[k]) > threshold * bounds[k])
+    return True

@@ -1,58 +1,81 @@
-"""Coordinate descent with Newton steps, for the lasso ½xᵀGx − cᵀx + Σ weightⱼ|xⱼ| on a Gram matrix G."""
+"""Coordinate descent with Newton steps, for the lasso ½xᵀGx − cᵀx + Σ weightⱼ|xⱼ| on a Gram matrix G.
+
+G has a unit diagonal. The rows of `vectors` are x, the correlations c − Gx, and the weights. They
+and G's rows are padded to whole registers, with infinite weights.
+"""
 
 import numpy as np
 
-from workbench.arrays import Array, Indices
+from workbench.arrays import Array
 from workbench.jit.decorator import kernel
-from workbench.kernels.entrywise import clip
+from workbench.jit.simd import WIDTH, load, padded, splat, store
 from workbench.kernels.gemm import cholesky_solve
 
-
-@kernel
-def _sweep(gram: Array, weights: Array, x: Array, correlations: Array) -> tuple[float, int]:
-    """One pass over the coordinates. `correlations` is c − Gx.
-
-    Returns the largest move, in units of its weight, and how many coordinates changed sign, or came
-    to or left zero.
-    """
-    largest, flips = 0.0, 0
-    for j in range(len(x)):
-        unshrunk = correlations[j] + gram[j, j] * x[j]
-        new = (unshrunk - clip(unshrunk, weights[j])) / gram[j, j] if gram[j, j] > 0 else 0.0
-        move = new - x[j]
-        if move != 0:
-            flips += np.sign(new) != np.sign(x[j])
-            largest, x[j] = max(largest, abs(move) * gram[j, j] / weights[j]), new
-            for i in range(len(x)):
-                correlations[i] -= move * gram[j, i]
-    return largest, flips
+# In a fixed order, descent is slow on variables that share a common factor. So each pass visits
+# them with another stride, and a large prime reaches them all.
+_STRIDES = np.array([1000003, 1299709, 15485863, 2750159, 3497861, 4256233, 5800079], np.uint32)
+# A lasso that plain passes have not solved by then is ill-conditioned, and gets Newton steps.
+_PLAIN_PASSES, _PASSES_PER_NEWTON, _MOST_PASSES = 24, 6, 1000
 
 
 @kernel
-def _take(matrix: Array, chosen: Indices) -> Array:
-    part = np.empty((len(chosen), len(chosen)))
-    for a in range(len(chosen)):
-        row = matrix[chosen[a]]
-        for b in range(len(chosen)):
-            part[a, b] = row[np.uintp(chosen[b])]
-    return part
+def solve_on_gram(gram: Array, vectors: Array, count: int, tol: float) -> None:
+    """Pass over the first `count` coordinates until the `violation` is at most `tol`."""
+    x, correlations, weights, width = vectors[0], vectors[1], vectors[2], padded(count)
+    flat = gram.reshape(gram.size)
+    for done in range(_MOST_PASSES if count else 0):
+        if done >= _PLAIN_PASSES and done % _PASSES_PER_NEWTON == 0:
+            _newton(flat[: count * width].reshape(count, width), weights, x, correlations)
+        stride = np.intp(_STRIDES[done % len(_STRIDES)] % np.uint32(count))
+        a, correlation = 0, correlations[0]
+        for _ in range(count):
+            move = _move(x[np.uintp(a)], correlation, weights[np.uintp(a)])
+            x[np.uintp(a)] += move
+            row, moves = a * width, splat(move)
+            a += stride - count if a + stride >= count else stride
+            # The next coordinate need not wait for the stores below.
+            correlation = correlations[np.uintp(a)] - move * flat[np.uintp(row + a)]
+            for b in range(0, width, WIDTH):
+                store(correlations, b, load(correlations, b) - moves * load(flat, row + b))
+        if not violation(vectors, count) > tol:
+            return
+
+
+@kernel
+def violation(vectors: Array, count: int) -> float:
+    """The root mean square of the coordinates' best moves, each in units of its weight."""
+    squares = 0.0
+    for a in range(padded(count)):
+        squares += (_move(vectors[0, a], vectors[1, a], vectors[2, a]) / vectors[2, a]) ** 2
+    return float(np.sqrt(squares / count))
+
+
+@kernel
+def _move(x: float, correlation: float, weight: float) -> float:
+    """The step to the minimum along one coordinate."""
+    low, high = correlation - weight, correlation + weight
+    move = -x if -x > low else low
+    return move if move < high else high
 
 
 @kernel
 def _newton(gram: Array, weights: Array, x: Array, correlations: Array) -> None:
     """Solve exactly for the present signs, and go as far that way as lowers the objective."""
-    support = np.flatnonzero(x)
-    system, move = _take(gram, support), np.empty(len(support))
+    count = len(gram)
+    support = np.flatnonzero(x[:count])
+    size = len(support)
+    system, move = np.empty((size, size)), np.empty(size)
     for a, j in enumerate(support):
-        system[a, a] *= 1 + 1e-12  # with dependent columns, the move runs along their null space
+        for b in range(size):
+            system[a, b] = gram[j, np.uintp(support[b])]
+        system[a, a] += 1e-12  # with dependent columns, the move runs along their null space
         move[a] = correlations[j] - weights[j] * np.sign(x[j])
-    slope = 0.0
     right_side = move.copy()
-    if not cholesky_solve(system, move):
+    if size == 0 or not cholesky_solve(system, move):
         return
-    gram_move, kinks, curvature = np.zeros(len(x)), np.empty(len(support)), 0.0
+    gram_move, kinks, slope, curvature = np.zeros(count), np.empty(size), 0.0, 0.0
     for a, j in enumerate(support):
-        for i in range(len(x)):
+        for i in range(count):
             gram_move[i] += move[a] * gram[j, i]
     for a, j in enumerate(support):
         slope, curvature = slope + right_side[a] * move[a], curvature + gram_move[j] * move[a]
@@ -69,23 +92,5 @@ def _newton(gram: Array, weights: Array, x: Array, correlations: Array) -> None:
         slope -= 2 * weights[support[a]] * abs(move[a])
     for a, j in enumerate(support):
         x[j] = 0.0 if a == stopped else x[j] + step * move[a]
-    for i in range(len(x)):
+    for i in range(count):
         correlations[i] -= step * gram_move[i]
-
-
-@kernel
-def solve_on_gram(
-    gram: Array, weights: Array, x: Array, correlations: Array, tol: float, most_sweeps: int
-) -> None:
-    """Sweep until no move is over `tol`, with a Newton step when the sweeps have cost as much."""
-    since_newton = 0
-    for _ in range(most_sweeps):
-        largest, flips = _sweep(gram, weights, x, correlations)
-        if largest <= tol:
-            return
-        since_newton += 1
-        size = np.count_nonzero(x)
-        newton_cost = 2 + size * size // (16 * len(x))
-        if size > 0 and since_newton >= (newton_cost if flips == 0 else 2 * newton_cost):
-            _newton(gram, weights, x, correlations)
-            since_newton = 0
