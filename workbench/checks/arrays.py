@@ -1,5 +1,6 @@
 """Turning what users pass into clean float64 arrays, or into an error that names the fault."""
 
+import math
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -94,8 +95,8 @@ def check_values(name: str, array: Array, *, missing: bool = False) -> None:
         size = max_abs(array.ravel("K"), missing)
     else:
         low, high = (np.fmin, np.fmax) if missing else (np.minimum, np.maximum)
-        size = np.maximum(abs(float(low.reduce(array, None))), abs(float(high.reduce(array, None))))
-    if size == np.inf or (np.isnan(size) and not missing):
+        size = max(abs(float(low.reduce(array, None))), abs(float(high.reduce(array, None))))
+    if size == np.inf or (math.isnan(size) and not missing):
         faulty = np.isinf(array) if missing else ~np.isfinite(array)
         place = tuple(int(i) for i in np.unravel_index(faulty.argmax(), array.shape))
         fault = "an infinite value" if np.isinf(array[place]) else "a missing value (NaN)"

@@ -99,6 +99,8 @@ class Request:
         )
 
     def _options(self, algorithm: Algorithm) -> dict[str, Any]:
+        if not self.options:  # reading a signature takes a twentieth of a small problem's time
+            return {}
         parameters = inspect.signature(algorithm).parameters.values()
         known = {p.name: p.annotation for p in parameters if p.kind is p.KEYWORD_ONLY}
         for name in self.options.keys() - known.keys():

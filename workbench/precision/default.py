@@ -15,12 +15,7 @@ from workbench.arrays import Array
 from workbench.core.driver import Control, Step
 from workbench.core.method import method
 from workbench.precision.kernels.bounds import dual_bound, primal_bound
-from workbench.precision.kernels.glasso_sweep import (
-    TIGHTEST_TOL,
-    Accuracy,
-    graphical_sweep,
-    padded_copy,
-)
+from workbench.precision.kernels.glasso_sweep import TIGHTEST_TOL, graphical_sweep, padded_copy
 from workbench.precision.problem import Precision, Screened
 from workbench.terms.log_det import definite_inverse
 
@@ -28,8 +23,10 @@ from workbench.terms.log_det import definite_inverse
 _MOST_SWEEPS = 10
 # The gap is expected to be this fraction of a sweep's squared changes, until one has been measured.
 _GAP_PER_SQUARE = 0.1
-# Sweeps are bold at first. If that fails they start again, so many times more accurately.
-_BOLD, _TIGHTENING = Accuracy(), 30
+# Sweeps are loose and over-relaxed at first. If that fails they start again, plain and tighter.
+_LOOSEST_TOL, _RELAXATION, _TIGHTENING = 0.1, 0.3, 30
+# A lasso's first working set is usually its last, if it has the variables so near to their bounds.
+_NEAR = 0.02
 # With fewer variables in blocks, starting a thread costs more than it saves.
 _FEWEST_FOR_THREADS = 300
 
@@ -42,28 +39,27 @@ class BlockAscent:
         self.best: Array = np.eye(self.size)
         self.upper, self.lower, self.gap = float(self.size), -math.inf, math.inf
         self._squares, self._gap_per_square = math.inf, _GAP_PER_SQUARE
-        self._start(_BOLD)
+        self._start(_LOOSEST_TOL, _RELAXATION)
         self.is_exact = not block.weights.any()
         if self.is_exact and (inverse := definite_inverse(block.covariance)) is not None:
             self.best, self.upper = inverse, block.primal(inverse)
             self.gap = max(self.upper - block.dual(block.start), 0.0)
 
-    def _start(self, accuracy: Accuracy) -> None:
-        self._accuracy, self._w = accuracy, padded_copy(self.block.start)
-        guess = self.block.guess
+    def _start(self, loosest: float, relaxation: float) -> None:
+        self._loosest, self._relaxation = loosest, relaxation
+        self._w, guess = padded_copy(self.block.start), self.block.guess
         self._betas = (
             np.zeros(self.best.shape) if guess is None else guess / -guess.diagonal()[:, None]
         )
 
     def _start_with_more_care(self) -> None:
-        loosest = max(self._accuracy.loosest / _TIGHTENING, TIGHTEST_TOL)
-        self._start(self._accuracy._replace(loosest=loosest, relaxation=0.0))
+        self._start(max(self._loosest / _TIGHTENING, TIGHTEST_TOL), 0.0)
 
     def sweep_until(self, gap: float) -> None:
-        block = self.block
+        data = self.block.covariance, self.block.weights
         for _ in range(_MOST_SWEEPS):
             self._squares = graphical_sweep(
-                self._w, self._betas, block.covariance, block.weights, self._accuracy
+                self._w, self._betas, *data, self._loosest, _NEAR, self._relaxation
             )
             if not self._squares < math.inf:
                 self._start_with_more_care()
@@ -72,14 +68,14 @@ class BlockAscent:
 
     def bound_above(self) -> None:
         block, x = self.block, np.zeros(self.best.shape)
-        value = primal_bound(self._betas, block.covariance, block.weights, x, np.empty(x.shape))
+        value = primal_bound(self._betas, block.covariance, block.weights, x)
         if value < self.upper:
             self.best, self.upper = x, value
 
     def bound_below(self) -> None:
-        block, work = self.block, np.empty(self.best.shape)
+        block = self.block
         for snaps in (True, False):
-            value = dual_bound(self._w, self._betas, block.covariance, block.weights, snaps, work)
+            value = dual_bound(self._w, self._betas, block.covariance, block.weights, snaps)
             if value > -math.inf:
                 break
         self.lower = max(self.lower, value)
@@ -89,7 +85,7 @@ class BlockAscent:
         previous, self.gap = self.gap, max(self.upper - self.lower, 0.0)
         if 0 < self.gap < math.inf and 0 < self._squares < math.inf:
             self._gap_per_square = self.gap / self._squares
-        if self._accuracy.relaxation and not self.gap < previous:
+        if self._relaxation and not self.gap < previous:
             self._start_with_more_care()
 
 

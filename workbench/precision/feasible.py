@@ -9,7 +9,8 @@ import scipy.linalg
 
 from workbench.arrays import Array
 from workbench.linalg.vectors import dot
-from workbench.precision.kernels.glasso_sweep import Accuracy, graphical_sweep, padded_copy
+from workbench.precision.kernels.bounds import is_definite
+from workbench.precision.kernels.glasso_sweep import graphical_sweep, padded_copy
 from workbench.terms.log_det import log_det
 
 # A W whose least eigenvalue cannot be raised past this is singular, to rounding.
@@ -25,9 +26,7 @@ def feasible_inverse(covariance: Array, weights: Array, excess: float) -> Array 
     is the largest correlation over its weight, and at least 1.
     """
     w, is_penalised = covariance * (1 - 1 / excess), weights.any()
-    np.fill_diagonal(w, 1 - (1e-14 if is_penalised else 1e-12))
-    if log_det(w) > -np.inf:
-        np.fill_diagonal(w, 1)
+    if is_definite(w, 1e-14 if is_penalised else 1e-12):
         return w
     return _by_barrier(w, covariance, weights) if is_penalised else None
 
@@ -52,14 +51,13 @@ def _by_barrier(w: Array, covariance: Array, weights: Array) -> Array | None:
 
     It gives up on finding a ray along which the primal objective is unbounded below.
     """
-    np.fill_diagonal(w, 1)
     shift, betas = 0.1 - 1.5 * _least_eigenpair(w)[0], np.zeros(w.shape)
     least = 0.1
     for _ in range(_MOST_ROUNDS):
         np.fill_diagonal(w, scale := 1 + shift)
-        unit, accuracy = padded_copy(w / scale), Accuracy(min(1e-3, least / 100), relaxation=0.0)
+        unit, loosest = padded_copy(w / scale), min(1e-3, least / 100)
         for _ in range(_SWEEPS):
-            graphical_sweep(unit, betas, covariance / scale, weights / scale, accuracy)
+            graphical_sweep(unit, betas, covariance / scale, weights / scale, loosest, 0.0, 0.0)
         w = scale * unit[:, : len(w)]
         least, vector = _least_eigenpair(w)
         if least < _SINGULAR:

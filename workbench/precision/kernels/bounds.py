@@ -72,7 +72,8 @@ def place_block(block: Array, stds: Array, chosen: Indices, x: Array) -> None:
     """Copy a block's precision matrix into the whole one, in the user's units."""
     for a, i in enumerate(chosen):
         for b, j in enumerate(chosen):
-            x[np.uintp(i), np.uintp(j)] = block[a, b] / (stds[np.uintp(i)] * stds[np.uintp(j)])
+            if block[a, b] != 0:
+                x[i, j] = block[a, b] / (stds[i] * stds[j])
 
 
 @kernel
@@ -87,7 +88,16 @@ def _log_det(matrix: Array, vector: Array) -> float:
 
 
 @kernel
-def primal_bound(betas: Array, covariance: Array, weights: Array, x: Array, work: Array) -> float:
+def is_definite(w: Array, margin: float) -> bool:
+    """Set W's diagonal to 1, and say whether its least eigenvalue is then over `margin`."""
+    work = w.copy()
+    for j in range(len(w)):
+        w[j, j], work[j, j] = 1.0, 1 - margin
+    return _log_det(work, np.zeros(len(w))) > -np.inf
+
+
+@kernel
+def primal_bound(betas: Array, covariance: Array, weights: Array, x: Array) -> float:
     """Fill a zero X from the sweep's regressions, and return its objective.
 
     A pair that only one of its two regressions uses is not yet an edge.
@@ -101,22 +111,17 @@ def primal_bound(betas: Array, covariance: Array, weights: Array, x: Array, work
                 value = -(betas[j, k] * betas[j, j] + betas[k, j] * betas[k, k]) / 2
                 x[j, k] = x[k, j] = value
                 linear += 2 * (value * covariance[j, k] + abs(value) * weights[j, k])
-    for j in range(n):
-        for k in range(n):
-            work[j, k] = x[j, k]
-    return linear - _log_det(work, np.zeros(n))
+    return linear - _log_det(x.copy(), np.zeros(n))
 
 
 @kernel
-def dual_bound(
-    w: Array, betas: Array, covariance: Array, weights: Array, snaps: bool, work: Array
-) -> float:
+def dual_bound(w: Array, betas: Array, covariance: Array, weights: Array, snaps: bool) -> float:
     """The dual objective log det W + n, with W projected onto the box |W − S| ≤ weights.
 
     If it `snaps`, an edge's entry goes to its bound. The slack that inexact sweeps leave there would
     otherwise loosen the lower bound to first order.
     """
-    n = len(w)
+    n, work = len(w), np.empty(covariance.shape)
     for j in range(n):
         for k in range(n):
             offset, bound = clip(w[j, k] - covariance[j, k], weights[j, k]), weights[j, k]

@@ -1,7 +1,5 @@
 """The graphical lasso's sweep: Friedman, Hastie and Tibshirani's lasso for each row of W = X⁻¹."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from workbench.arrays import Array, Indices
@@ -13,15 +11,8 @@ from workbench.precision.kernels.gram_cd import solve_on_gram, violation
 
 # Rounding keeps a lasso from a smaller violation than this.
 TIGHTEST_TOL = 1e-12
-
-
-class Accuracy(NamedTuple):
-    """How a sweep solves its lassos. Their violations are in units of the weights."""
-
-    loosest: float = 0.1  # each ends with no more violation than this,
-    reduction: float = 0.1  # nor than this fraction of what it started with
-    near: float = 0.02  # a variable starts in the working set if W is so near to its bound
-    relaxation: float = 0.3  # an entry of W that is no edge moves further by this fraction
+# Each lasso is solved until it has this fraction of the violation that it started with.
+_REDUCTION = 0.1
 
 
 def padded_copy(matrix: Array) -> Array:
@@ -33,24 +24,35 @@ def padded_copy(matrix: Array) -> Array:
 
 @kernel
 def graphical_sweep(
-    w: Array, betas: Array, covariance: Array, weights: Array, accuracy: Accuracy
+    w: Array,
+    betas: Array,
+    covariance: Array,
+    weights: Array,
+    loosest: float,
+    near: float,
+    relaxation: float,
 ) -> float:
     """Update each row of a `padded_copy` of W, whose diagonal is 1.
 
-    Row j of `betas` regresses variable j on the others, and its diagonal holds that of X. Returns
-    the sum of the squares of W's changes, each times X's diagonal. That is infinite if the sweep
-    was too inexact to keep W definite, and stopped.
+    Row j of `betas` regresses variable j on the others, and its diagonal holds that of X. No lasso
+    ends with more `violation` than `loosest`. A variable starts in a lasso's working set if W is
+    within the fraction `near` of its bound. An entry of W that is no edge moves further than its
+    lasso says by the fraction `relaxation`, as in successive over-relaxation.
+
+    Returns the sum of the squares of W's changes, each times X's diagonal. That is infinite if the
+    sweep was too inexact to keep W definite, and stopped.
     """
     width = w.shape[1]
-    work = aligned_empty(4, width + WIDTH), aligned_empty(width, width)
+    work = aligned_empty(4, width + WIDTH), aligned_empty(1, width * width)[0]
     indices = np.empty(width + WIDTH, np.uint32), np.empty(len(w), np.bool_)
-    return _update_rows((w, betas, covariance, weights, *work, *indices), accuracy)
+    return _update_rows((w, betas, covariance, weights, *work, *indices), loosest, near, relaxation)
 
 
 @kernel
-def _update_rows(arrays: tuple[Array, ...], accuracy: Accuracy) -> float:
+def _update_rows(
+    arrays: tuple[Array, ...], loosest: float, near: float, relaxation: float
+) -> float:
     w, betas, covariance, weights, vectors, gram, chosen, is_chosen = borrowed(arrays)
-    loosest, reduction, near, relaxation = accuracy
     n, fitted, squares = len(w), vectors[3], 0.0
     for j in range(n):
         row, beta, target, bounds = w[j], betas[j], covariance[j], weights[j]
@@ -60,7 +62,7 @@ def _update_rows(arrays: tuple[Array, ...], accuracy: Accuracy) -> float:
             is_chosen[j] = False
             count = _set_up_lasso(w, beta, target, bounds, is_chosen, chosen, vectors, gram)
             if attempt == 0:
-                tol = reduction * violation(vectors, count) if count else loosest
+                tol = _REDUCTION * violation(vectors, count) if count else loosest
                 tol = max(TIGHTEST_TOL, min(tol, loosest))
             solve_on_gram(gram, vectors, count, tol)
             _fit_row(w, beta, chosen, vectors[0], count, fitted)
@@ -103,12 +105,12 @@ def _set_up_lasso(
         x[a], correlations[a], penalties[a] = beta[chosen[a]], target[chosen[a]], bounds[chosen[a]]
     for a in range(np.uintp(count), np.uintp(count + WIDTH)):
         chosen[a], x[a], correlations[a], penalties[a] = 0, 0.0, 0.0, np.inf
-    width, flat = padded(count), gram.reshape(gram.size)
+    width = padded(count)
     for a in range(0, count, 4):
         rows = chosen[a], chosen[a + 1], chosen[a + 2], chosen[a + 3]
         for b in range(width):
             for i in range(4):
-                flat[np.uintp((a + i) * width + b)] = w[rows[i], chosen[b]]
+                gram[np.uintp((a + i) * width + b)] = w[rows[i], chosen[b]]
     for b in range(0, width, WIDTH):
         rest = load(correlations, b)
         for a in range(count):

@@ -1,7 +1,7 @@
 """Coordinate descent with Newton steps, for the lasso ½xᵀGx − cᵀx + Σ weightⱼ|xⱼ| on a Gram matrix G.
 
 G has a unit diagonal. The rows of `vectors` are x, the correlations c − Gx, and the weights. They
-and G's rows are padded to whole registers, with infinite weights.
+and G's rows, which lie end to end, are padded to whole registers, with infinite weights.
 """
 
 import numpy as np
@@ -22,10 +22,9 @@ _PLAIN_PASSES, _PASSES_PER_NEWTON, _MOST_PASSES = 24, 6, 1000
 def solve_on_gram(gram: Array, vectors: Array, count: int, tol: float) -> None:
     """Pass over the first `count` coordinates until the `violation` is at most `tol`."""
     x, correlations, weights, width = vectors[0], vectors[1], vectors[2], padded(count)
-    flat = gram.reshape(gram.size)
     for done in range(_MOST_PASSES if count else 0):
         if done >= _PLAIN_PASSES and done % _PASSES_PER_NEWTON == 0:
-            _newton(flat[: count * width].reshape(count, width), weights, x, correlations)
+            _newton(gram[: count * width].reshape(count, width), weights, x, correlations)
         stride = np.intp(_STRIDES[done % len(_STRIDES)] % np.uint32(count))
         a, correlation = 0, correlations[0]
         for _ in range(count):
@@ -34,9 +33,9 @@ def solve_on_gram(gram: Array, vectors: Array, count: int, tol: float) -> None:
             row, moves = a * width, splat(move)
             a += stride - count if a + stride >= count else stride
             # The next coordinate need not wait for the stores below.
-            correlation = correlations[np.uintp(a)] - move * flat[np.uintp(row + a)]
+            correlation = correlations[np.uintp(a)] - move * gram[np.uintp(row + a)]
             for b in range(0, width, WIDTH):
-                store(correlations, b, load(correlations, b) - moves * load(flat, row + b))
+                store(correlations, b, load(correlations, b) - moves * load(gram, row + b))
         if not violation(vectors, count) > tol:
             return
 
