@@ -29,6 +29,7 @@ benchmarks:
   - rpca_stages
   - precision
   - network
+  - precision_stages
   - denoising
   - patches
   - deblurring

@@ -1,4 +1,5 @@
 import tracemalloc
+from unittest import mock
 
 import cvxpy as cp
 import numpy as np
@@ -6,11 +7,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, hilbert
 
 import workbench as wb
 from tests.problems import relative_error
-from workbench.precision.default import SweepSchedule
 
 METHODS = ["auto", "alm"]
 
@@ -162,7 +162,10 @@ def test_any_start_gives_the_optimum_and_a_good_one_sooner(method):
         warm = wb.sparse_precision(matrix, 0.05, x0=x0, method=method, tol=1e-10)
         assert_optimal(warm, matrix, 0.05)
         np.testing.assert_array_equal(x0, kept)
-    assert warm.history[0]["gap"] < cold.history[0]["gap"] / 2
+    warm, cold = (
+        wb.sparse_precision(matrix, 0.05, x0=x0, method=method, tol=1e-2) for x0 in (cold.x, None)
+    )
+    assert warm.history[0]["gap"] < cold.history[0]["gap"] / 100
 
 
 @pytest.mark.parametrize(
@@ -198,12 +201,14 @@ def test_the_default_path_runs_from_no_edge_to_the_last_optimum():
         wb.precision_path(contradictory, [0.9, 0.4])
 
 
-def test_the_schedule_learns_the_gap_and_tightens_after_a_row_that_failed():
-    schedule = SweepSchedule()
-    schedule.observe_sweep(0.5, 4.0)
-    schedule.observe_gap(2.0)
-    schedule.observe_sweep(0.5, 1.0)
-    assert schedule.expected_gap == 0.5
-    before = schedule.tol
-    schedule.observe_sweep(0.5, np.inf)
-    assert schedule.tol < before / 2
+def test_sweeps_that_lose_definiteness_start_again():
+    rng = np.random.default_rng(0)
+    matrix = np.corrcoef(rng.normal(size=(150, 1)) + 0.2 * rng.normal(size=(150, 40)), rowvar=False)
+    with mock.patch("workbench.precision.default._RELAXATION", 50.0):
+        assert_optimal(wb.sparse_precision(matrix, 0.3, tol=1e-11), matrix, 0.3)
+
+
+def test_a_closed_form_that_rounding_spoils_is_not_called_converged():
+    with pytest.warns(wb.ConvergenceWarning):
+        result = wb.sparse_precision(hilbert(8), 0, tol=1e-12, max_iter=3)
+    assert 1e-12 < result.gap < 1e-4

@@ -43,7 +43,7 @@ class BlockAscent:
         self.is_exact = not block.weights.any()
         if self.is_exact and (inverse := definite_inverse(block.covariance)) is not None:
             self.best, self.upper = inverse, block.primal(inverse)
-            self.gap = max(self.upper - block.dual(block.start), 0.0)
+            self.gap = abs(self.upper - block.dual(block.start))  # rounding alone
 
     def _start(self, loosest: float, relaxation: float) -> None:
         self._loosest, self._relaxation = loosest, relaxation

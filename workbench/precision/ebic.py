@@ -73,12 +73,12 @@ def _refits(
     correlations: Array, relative: Array, penalize_diagonal: bool, rows: int
 ) -> Iterator[tuple[float, int, Array]]:
     """Each new graph on the path: its weight, its number of edges, and its unpenalised fit."""
-    covariance, x, previous = Covariance(correlations), None, None
+    covariance, previous = Covariance(correlations), None
     # The margin keeps rounding from letting the first edge in.
     largest = largest_off_diagonal(correlations / relative) * (1 + 1e-9)
     for weight in geometric_grid(largest, _RATIO, _WEIGHTS).tolist():
         try:
-            x = covariance.solve(weight * relative, weight * penalize_diagonal, _REQUEST, x).x
+            x = covariance.solve(weight * relative, weight * penalize_diagonal, _REQUEST).x
         except NoOptimumError:
             return
         graph = x != 0
@@ -88,7 +88,7 @@ def _refits(
             return
         previous = graph
         try:
-            refit = covariance.solve(refit_weights(graph), 0.0, _REQUEST, x).x
+            refit = covariance.solve(refit_weights(graph), 0.0, _REQUEST).x
         except NoOptimumError:  # pairwise correlations contradict each other on this graph
             refit = x
         yield weight, (int(graph.sum()) - len(graph)) // 2, refit

@@ -9,7 +9,7 @@ import scipy.linalg
 
 from workbench.arrays import Array
 from workbench.linalg.vectors import dot
-from workbench.precision.kernels.bounds import is_definite
+from workbench.precision.kernels.bounds import move_within_weights
 from workbench.precision.kernels.glasso_sweep import graphical_sweep, padded_copy
 from workbench.terms.log_det import log_det
 
@@ -19,31 +19,15 @@ _SINGULAR = 1e-9
 _SHIFT_DECREASE, _SWEEPS, _MOST_ROUNDS = 0.7, 2, 200
 
 
-def feasible_inverse(covariance: Array, weights: Array, excess: float) -> Array | None:
+def feasible_inverse(covariance: Array, weights: Array) -> Array | None:
     """A positive definite W with |W − S| ≤ weights, for S of unit diagonal. None if there is none.
 
-    For a semidefinite S it is S, shrunk towards the identity as far as the weights allow: `excess`
-    is the largest correlation over its weight, and at least 1.
+    For a semidefinite S it is S, shrunk towards the identity as far as the weights allow.
     """
-    w, is_penalised = covariance * (1 - 1 / excess), weights.any()
-    if is_definite(w, 1e-14 if is_penalised else 1e-12):
+    w, is_penalised = np.zeros(covariance.shape), weights.any()
+    if move_within_weights(w, covariance, weights, 1e-14 if is_penalised else 1e-12):
         return w
     return _by_barrier(w, covariance, weights) if is_penalised else None
-
-
-def feasible_near(inverse: Array, covariance: Array, weights: Array) -> Array | None:
-    """A positive definite W within the weights of S, near a guess. None if neither try gives one.
-
-    The projection is tried first, and then the point on the segment from the guess to S, which is
-    definite if S is semidefinite.
-    """
-    offsets = inverse - covariance
-    if log_det(w := covariance + np.clip(offsets, -weights, weights)) > -np.inf:
-        return np.asarray(w)
-    np.fill_diagonal(offsets, 0)
-    excess = np.max(np.abs(offsets) / np.where(weights > 0, weights, 1), initial=1.0)
-    w = covariance + np.clip(offsets / excess, -weights, weights)
-    return np.asarray(w) if log_det(w) > -np.inf else None
 
 
 def _by_barrier(w: Array, covariance: Array, weights: Array) -> Array | None:

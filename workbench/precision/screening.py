@@ -6,8 +6,8 @@ Witten, Friedman and Simon (2011), and Mazumder and Hastie (2012), show that thi
 import numpy as np
 
 from workbench.arrays import Array, Indices
-from workbench.precision.feasible import feasible_inverse, feasible_near
-from workbench.precision.kernels.bounds import label_components, scaled_block
+from workbench.precision.feasible import feasible_inverse
+from workbench.precision.kernels.bounds import label_components, move_within_weights, scaled_block
 from workbench.precision.problem import Precision
 from workbench.terms.log_det import definite_inverse
 
@@ -34,13 +34,13 @@ def block_of(
 ) -> Precision | None:
     """A group's problem, scaled to a unit diagonal, with no offset. None if it has no optimum."""
     matrix, bounds = np.empty((2, len(group), len(group)))
-    excess = scaled_block(covariance, weights, 1 / stds, group, matrix, bounds)
+    scaled_block(covariance, weights, 1 / stds, group, matrix, bounds)
     if guess is not None and bounds.any():
         guess = guess[np.ix_(group, group)] * np.outer(*[stds[group]] * 2)
         guess = (guess + guess.T) / 2
         if (inverse := definite_inverse(guess)) is None:
             raise ValueError("x0 must be positive definite")
-        if (start := feasible_near(inverse, matrix, bounds)) is not None:
-            return Precision(matrix, bounds, 0.0, start, guess)
-    start = feasible_inverse(matrix, bounds, excess)
+        if move_within_weights(inverse, matrix, bounds, 0.0):
+            return Precision(matrix, bounds, 0.0, inverse, guess)
+    start = feasible_inverse(matrix, bounds)
     return None if start is None else Precision(matrix, bounds, 0.0, start)

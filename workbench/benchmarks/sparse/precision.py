@@ -62,7 +62,7 @@ def _race(peer: RPackage, variables: str, correlation: Array, weight: float) -> 
     return Race(problem, "glassoFast", _MEASURE, _TARGET, ours, theirs(their_tol, _ROUNDS), remark)
 
 
-def _correlation(table: Array) -> Array:
+def correlation_of(table: Array) -> Array:
     """A missing value takes its column's mean."""
     return np.corrcoef(np.nan_to_num(table - np.nanmean(table, axis=0)), rowvar=False)
 
@@ -73,7 +73,7 @@ def run(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterator[
     samples = {"brain regions": tables.get("brain_networks"), "rated items": jester["ratings"]}
     for variables, table in () if quick else samples.items():
         if table is not None:  # the tables' stand-in has no brain
-            yield from (_race(peer, variables, _correlation(table), each) for each in _WEIGHTS)
+            yield from (_race(peer, variables, correlation_of(table), each) for each in _WEIGHTS)
     for genes, weights in ({30: (0.5,)} if quick else _GENES).items():
         correlation = most_variable(np.random.default_rng(0), yeast, genes)["correlation"]
         yield from (_race(peer, "genes", correlation, weight) for weight in weights)

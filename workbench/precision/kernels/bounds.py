@@ -43,12 +43,9 @@ def label_components(covariance: Array, weights: Array, labels: Indices) -> None
 @kernel
 def scaled_block(
     covariance: Array, weights: Array, scales: Array, chosen: Indices, block: Array, bounds: Array
-) -> float:
-    """Fill `block` and `bounds` with the chosen variables' correlations, and their weights.
-
-    Returns the largest correlation over its weight, or 1 if that is more.
-    """
-    n, largest = len(chosen), 1.0
+) -> None:
+    """Fill `block` and `bounds` with the chosen variables' correlations, and their weights."""
+    n = len(chosen)
     for top in range(0, n, _TILE):
         for left in range(0, top + 1, _TILE):
             for a in range(top, min(top + _TILE, n)):
@@ -61,10 +58,7 @@ def scaled_block(
                     bound = min(own[j] * scale, _LARGEST_WEIGHT)
                     block[a, b] = block[b, a] = value
                     bounds[a, b] = bounds[b, a] = bound
-                    if abs(value) > largest * bound:
-                        largest = abs(value) / bound
                 block[a, a], bounds[a, a] = 1.0, 0.0
-    return largest
 
 
 @kernel
@@ -88,12 +82,21 @@ def _log_det(matrix: Array, vector: Array) -> float:
 
 
 @kernel
-def is_definite(w: Array, margin: float) -> bool:
-    """Set W's diagonal to 1, and say whether its least eigenvalue is then over `margin`."""
-    work = w.copy()
-    for j in range(len(w)):
+def move_within_weights(w: Array, covariance: Array, weights: Array, margin: float) -> bool:
+    """Give W a unit diagonal, and move it straight towards S until it is within the weights.
+
+    Returns whether its least eigenvalue is then over `margin`.
+    """
+    n, share, work = len(w), 1.0, np.empty(w.shape)
+    for j in range(n):
+        for k in range(j):
+            if share * abs(w[j, k] - covariance[j, k]) > weights[j, k]:
+                share = weights[j, k] / abs(w[j, k] - covariance[j, k])
+    for j in range(n):
+        for k in range(n):
+            w[j, k] = work[j, k] = covariance[j, k] + share * (w[j, k] - covariance[j, k])
         w[j, j], work[j, j] = 1.0, 1 - margin
-    return _log_det(work, np.zeros(len(w))) > -np.inf
+    return _log_det(work, np.zeros(n)) > -np.inf
 
 
 @kernel

@@ -66,8 +66,12 @@ def _update_rows(
                 tol = max(TIGHTEST_TOL, min(tol, loosest))
             solve_on_gram(gram, vectors, count, tol)
             _fit_row(w, beta, chosen, vectors[0], count, fitted)
-            fitted[j] = target[j]
-            if not _add_violators(beta, target, bounds, fitted, tol, is_chosen):
+            fitted[j], violators = target[j], 0
+            for k in range(n):
+                distance = abs(target[k] - fitted[k])
+                is_chosen[k] = (beta[k] != 0) | (distance > bounds[k])
+                violators += (beta[k] == 0) & (distance > (1 + tol) * bounds[k])
+            if violators == 0:
                 break
         fitted[j], beta[j], residual_variance, moved = 1.0, 0.0, 1.0, 0.0
         for k in range(n):
@@ -139,23 +143,3 @@ def _fit_row(w: Array, beta: Array, chosen: Indices, x: Array, count: int, fitte
             for b in range(4):
                 total += scales[b] * load(w, np.intp(rows[b]) * width + i)
             store(fitted, i, total)
-
-
-@kernel
-def _add_violators(
-    beta: Array, target: Array, bounds: Array, fitted: Array, tol: float, is_chosen: Array
-) -> bool:
-    """Renew the working set if a variable outside it violates its bound by over `tol` weights."""
-    n, violators, worst = len(beta), 0, 1.0
-    for k in range(n):
-        violators += (abs(target[k] - fitted[k]) > (1 + tol) * bounds[k]) & (beta[k] == 0)
-    if violators == 0:
-        return False
-    for k in range(n):
-        if (abs(target[k] - fitted[k]) > worst * bounds[k]) & (beta[k] == 0):
-            worst = abs(target[k] - fitted[k]) / bounds[k]
-    # From a cold start nearly all are violators. The worst explain most others.
-    threshold = (1 + worst) / 2 if 1.5 < worst < np.inf else 1.0
-    for k in range(n):
-        is_chosen[k] = (beta[k] != 0) | (abs(target[k] - fitted[k]) > threshold * bounds[k])
-    return True
