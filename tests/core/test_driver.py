@@ -10,7 +10,7 @@ from workbench.core.driver import Control, Score, Step, drive
 
 def run(factor, tol=1e-3, max_iter=100, **settings):
     steps = (Step(factor**k, factor**k) for k in itertools.count(1))
-    control = Control(tol, max_iter, np.random.default_rng(0), **settings)
+    control = Control(tol, max_iter, np.random.default_rng, **settings)
     return drive(steps, control, lambda step: Score(1 + step.x, 10 * step.x))
 
 

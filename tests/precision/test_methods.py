@@ -1,5 +1,4 @@
 import tracemalloc
-from unittest import mock
 
 import cvxpy as cp
 import numpy as np
@@ -202,10 +201,11 @@ def test_the_default_path_runs_from_no_edge_to_the_last_optimum():
 
 
 def test_sweeps_that_lose_definiteness_start_again():
-    rng = np.random.default_rng(0)
-    matrix = np.corrcoef(rng.normal(size=(150, 1)) + 0.2 * rng.normal(size=(150, 40)), rowvar=False)
-    with mock.patch("workbench.precision.default._RELAXATION", 50.0):
-        assert_optimal(wb.sparse_precision(matrix, 0.3, tol=1e-11), matrix, 0.3)
+    rng = np.random.default_rng(5)
+    samples = rng.normal(size=(30, 1)) + 0.2 * rng.normal(size=(30, 20))
+    matrix = pd.DataFrame(samples).mask(rng.random((30, 20)) < 0.45).corr(min_periods=3)
+    matrix = matrix.fillna(0).to_numpy()
+    assert_optimal(wb.sparse_precision(matrix, 0.24, tol=1e-11), matrix, 0.24)
 
 
 def test_a_closed_form_that_rounding_spoils_is_not_called_converged():

@@ -40,7 +40,7 @@ def real_array(
         raise ValueError(f"{name} is empty: its shape is {array.shape}")
     check_values(name, array, missing=missing)
     # Numba compiles anew for read-only and misaligned arrays.
-    return np.require(array, requirements=["C", "A", "W"])
+    return array if array.flags.carray else array.copy()
 
 
 def is_complex(value: Any) -> bool:

@@ -86,12 +86,16 @@ class Control:
 
     tol: float
     max_iter: int
-    rng: np.random.Generator
+    generator: Callable[[], np.random.Generator]  # gives the same one each time
     callback: Callback | None = None
     stops_on_gap: bool = False
     stride: int = 1
     threads: int = 1
     batch: int = 1  # the most iterations that the next yield may cover
+
+    @property
+    def rng(self) -> np.random.Generator:
+        return self.generator()
 
 
 @dataclass(frozen=True, repr=False)
@@ -209,7 +213,7 @@ def drive(
             history.append(record | {"residual": step.criterion} | step.details)
             if watcher := _watcher.get():
                 watcher(history[-1], control.tol)
-            shown = _once(present, step.x)
+            shown = once(present, step.x)
             if observer:
                 observer(Sighting(step, history[-1], shown, spare))
             stop = control.callback is not None and control.callback(
@@ -235,16 +239,16 @@ def drive(
     return result
 
 
-def _once(present: Callable[[Any], Solution], x: Any) -> Callable[[], Solution]:
-    """`present(x)` on demand, computed at most once."""
+def once(function: Callable[[Any], Solution], x: Any) -> Callable[[], Solution]:
+    """`function(x)` on demand, computed at most once."""
     kept: list[Solution] = []
 
-    def shown() -> Solution:
+    def value() -> Solution:
         if not kept:
-            kept.append(present(x))
+            kept.append(function(x))
         return kept[0]
 
-    return shown
+    return value
 
 
 def _warn_unless_finished(result: Result[Any], control: Control, criterion: float) -> None:

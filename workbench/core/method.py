@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.checks.scalars import number, whole_number
 from workbench.core import catalog
-from workbench.core.driver import Callback, Control, Step
+from workbench.core.driver import Callback, Control, Step, once
 
 Algorithm = Callable[..., Iterator[Step]]
 
@@ -85,14 +85,17 @@ class Request:
         """The checked settings of a run that has these defaults."""
         if self.callback is not None and not callable(self.callback):
             raise ValueError(f"callback must be a function, not {self.callback!r}")
+        generator = once(np.random.default_rng, self.seed)
         try:
-            rng = np.random.default_rng(self.seed)
+            # Seeding takes a twentieth of a small problem's time, and most methods draw nothing.
+            if type(self.seed) is not int or self.seed < 0:
+                generator()
         except (TypeError, ValueError):
             raise ValueError(f"seed must be a whole number from 0 up, not {self.seed!r}") from None
         return Control(
             tol if self.tol is None else number("tol", self.tol, zero_allowed=True),
             max_iter if self.max_iter is None else whole_number("max_iter", self.max_iter),
-            rng,
+            generator,
             self.callback,
             stops_on_gap,
             stride,

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.core.driver import Control, Step
 from workbench.core.method import method
 from workbench.linalg.vectors import norm, ratio
-from workbench.precision.problem import Precision
+from workbench.precision.problem import Incumbent, Precision
 from workbench.splitting.adal import alternate
 from workbench.splitting.step_size import StepSize
 from workbench.terms.log_det import LogDetLoss
@@ -28,21 +28,16 @@ def sadal(
     Without a given step, μ follows the norm of X's off-diagonal part over the multiplier's.
     `damping` shortens both multiplier steps. At the paper's 1, small weights make X oscillate.
     """
-    best, multiplier = np.eye(len(problem.weights)), np.zeros(problem.weights.shape)
-    upper, lower = problem.primal(best), problem.dual(best)
+    run = Incumbent(problem, np.eye(len(problem.weights)))
+    best, multiplier = run.best, np.zeros(problem.weights.shape)
     if problem.guess is not None:
-        best, multiplier = problem.guess, problem.covariance - problem.start
-        upper = problem.primal(best)
+        multiplier = problem.covariance - problem.start
     step_size = StepSize(step or 1.0, [], best)
     loss, penalty = LogDetLoss(problem.covariance), L1(problem.weights)
     iterates = alternate(loss, penalty, best, multiplier, step_size, (damping, damping))
     next_update = 1
     for count, (x, y, multiplier) in enumerate(iterates, start=1):
-        inverse = problem.covariance - multiplier
-        if (value := problem.primal(y)) < upper:
-            best, upper = y, value
-        lower = max(lower, problem.dual(inverse))
-        yield Step(best, score=problem.bounded(upper, lower), details={"step": step_size.value})
+        yield run.report(y, multiplier, step=step_size.value)
         if step is None and count >= next_update and multiplier.any():
             next_update = math.ceil(1.3 * count)
             step_size.value = (

@@ -103,7 +103,7 @@ def precision_path(
     """Compute the graphical lasso's regularisation path: its solution at each of many weights.
 
     Each solution minimises ``−log det X + ⟨covariance, X⟩ + weight * ‖X‖₁``. The largest weight is
-    solved first, and each solution is the warm start of the next.
+    solved first. For a published method, each solution is the warm start of the next.
 
     Args:
         covariance: A symmetric matrix, as in `sparse_precision`.
@@ -146,7 +146,8 @@ def precision_path(
     )
     results: list[PrecisionResult] = []
     for weight in ordered.tolist():
-        guess = results[-1].x if results else None
+        # The default method needs so few sweeps that a warm start saves no more than it costs.
+        guess = results[-1].x if results and method != "auto" else None
         try:
             result = checked.solve(weight, weight if penalize_diagonal else 0.0, request, guess)
         except NoOptimumError as error:

@@ -22,6 +22,8 @@ _SLACK = 1e-5
 _COPIES, _BLOCK_COPIES = 2, 10
 # A large matrix is read in bands of so many rows, so that it is not copied.
 _BAND = 256
+# Weights that have no optimum grow by this factor at a time.
+GROWTH = 1.25
 
 
 class NoOptimumError(ValueError):
@@ -42,7 +44,7 @@ class Covariance:
                 "for samples in rows, pass numpy.cov(samples, rowvar=False)"
             )
         require_memory(_COPIES * self.matrix.nbytes, f"a precision matrix of {self.size} variables")
-        for index in np.flatnonzero(self.matrix.diagonal() < 0)[:1]:
+        if self.matrix[(index := self.matrix.diagonal().argmin()), index] < 0:
             raise ValueError(f"covariance has a negative variance, at row {index}")
         _require_symmetry("covariance", self.matrix)
 
@@ -56,11 +58,16 @@ class Covariance:
         _require_symmetry("x0", guess)
         return guess
 
-    def has_optimum(self, weights: Any, on_diagonal: float) -> bool:
-        bounds, stds = self._as_rows(weights), self._stds(on_diagonal)
+    def growth_to_optimum(self, weights: Any, on_diagonal: float) -> float:
+        """The least power of `GROWTH`, from 1, by which positive weights must grow for an optimum."""
+        stds, factor = self._stds(on_diagonal), 1.0
         with kernel_threads():
-            groups = component_groups(self.matrix, bounds)
-            return all(block_of(self.matrix, bounds, stds, group, None) for group in groups)
+            while True:
+                bounds = self._as_rows(factor * weights)
+                groups = component_groups(self.matrix, bounds)
+                if all(block_of(self.matrix, bounds, stds, group, None) for group in groups):
+                    return factor
+                factor *= GROWTH
 
     def solve(
         self, weights: Any, on_diagonal: float, request: Request, guess: Array | None = None
@@ -92,14 +99,14 @@ class Covariance:
         )
 
     def _as_rows(self, weights: Any) -> Array:
-        if np.ndim(weights):
-            return np.ascontiguousarray(weights)
-        return np.full((1, self.size), float(weights))
+        weights = np.ascontiguousarray(weights, float)
+        return weights if weights.ndim == 2 else weights.repeat(self.size)[None]
 
     def _stds(self, on_diagonal: float) -> Array:
         # The diagonal of X is positive, so a weight on it is the same as more variance.
         variances = self.matrix.diagonal() + on_diagonal
-        if len(constant := np.flatnonzero(variances == 0)):
+        if np.count_nonzero(variances) < self.size:
+            constant = np.flatnonzero(variances == 0)
             names = constant if self._names is None else self._names[constant]
             raise ValueError(
                 f"variable(s) {name_some(names)} have no variance, so their precision is "
@@ -136,14 +143,14 @@ def largest_off_diagonal(matrix: Array) -> float:
 
 
 def _require_symmetry(name: str, matrix: Array) -> None:
-    stds = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
-    i, j = find_asymmetry(matrix, stds, _SLACK)
+    i, j = find_asymmetry(matrix, _SLACK)
     if i != j:
         raise ValueError(f"{name} is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
 
 
 def _assembled(blocks: list[Array], groups: list[Indices], stds: Array) -> Array:
-    x = np.diag(1 / stds**2)
+    x = np.zeros((len(stds), len(stds)))
+    x.flat[:: len(x) + 1] = 1 / (stds * stds)
     for block, group in zip(blocks, groups, strict=True):
         place_block(np.ascontiguousarray(block, float), stds, group, x)
     return x

@@ -15,7 +15,7 @@ from workbench.arrays import Array
 from workbench.core.driver import Control, Step
 from workbench.core.method import method
 from workbench.linalg.vectors import add_difference, add_scaled
-from workbench.precision.problem import Precision
+from workbench.precision.problem import Incumbent, Precision
 from workbench.splitting.alm import linearised_y_step, must_skip
 from workbench.splitting.momentum import nesterov_sequence
 from workbench.splitting.prox_steps import multiplier_at
@@ -32,43 +32,29 @@ class _Loss(LogDetLoss):
         return np.full(x.shape, np.nan) if inverse is None else self.covariance - inverse
 
 
-class _Run:
-    """What both methods start from, and the best bounds on the optimum that they have reached."""
-
-    def __init__(self, problem: Precision, step: float) -> None:
-        self._problem, size = problem, len(problem.weights)
-        self.best = np.eye(size) if problem.guess is None else problem.guess
-        self._upper, self._lower = problem.primal(self.best), problem.dual(problem.start)
-        # The solution is at least αI, and problem (5.17) holds X above half of that.
-        alpha = 1 / (np.linalg.norm(problem.covariance, 2) + size * problem.weights.max())
-        self.loss = _Loss(problem.covariance, floor=float(alpha) / 2)
-        self.step_size = StepSize(step, [], self.best)
-        self.step_size.backtracks = True
-
-    def report(self, y: Array, gradient: Array, **details: float) -> Step:
-        """The best sparse Y so far. The gradient at X gives X's inverse, which is the dual point."""
-        problem = self._problem
-        if (value := problem.primal(y)) < self._upper:
-            self.best, self._upper = y, value
-        self._lower = max(self._lower, problem.dual(problem.covariance - gradient))
-        score = problem.bounded(self._upper, self._lower)
-        return Step(self.best, score=score, details=details | {"step": self.step_size.value})
+def _set_up(problem: Precision, step: float) -> tuple[Incumbent, _Loss, L1, StepSize]:
+    run = Incumbent(problem, problem.start)
+    # The solution is at least αI, and problem (5.17) holds X above half of that.
+    alpha = 1 / (np.linalg.norm(problem.covariance, 2) + len(run.best) * problem.weights.max())
+    step_size = StepSize(step, [], run.best)
+    step_size.backtracks = True
+    return run, _Loss(problem.covariance, floor=float(alpha) / 2), L1(problem.weights), step_size
 
 
 @method(tol=1e-6, max_iter=10_000, stops_on_gap=True, takes=("x0",))
 def alm_s(problem: Precision, control: Control, *, step: float = 1.0) -> Iterator[Step]:
     """Algorithm 4 on problem (5.17). `step` is the first μ."""
-    run, g = _Run(problem, step), L1(problem.weights)
-    f, y, skips = run.loss, run.best, 0
+    run, f, g, step_size = _set_up(problem, step)
+    y, skips = run.best, 0
     multiplier = multiplier_at(g, y)
     while True:
-        mu = run.step_size.value
+        mu = step_size.value
         x = f.prox(add_scaled(y, mu, multiplier), mu)
         if must_skip(g, x, y, multiplier, mu):
             x, skips = y, skips + 1
         gradient = f.gradient(x)
-        y, multiplier = linearised_y_step(f, g, x, gradient, run.step_size)
-        yield run.report(y, gradient, skips=skips)
+        y, multiplier = linearised_y_step(f, g, x, gradient, step_size)
+        yield run.report(y, gradient, skips=skips, step=step_size.value)
 
 
 @method(tol=1e-6, max_iter=10_000, stops_on_gap=True, takes=("x0",))
@@ -82,15 +68,15 @@ def falm(
     as SADAL does. No theorem covers this. With `restart`, the momentum is dropped whenever the
     objective rises.
     """
-    run, g = _Run(problem, step), L1(problem.weights)
-    f, y = run.loss, run.best
-    z, multiplier, value, t_values = y, multiplier_at(g, y), math.inf, nesterov_sequence()
+    run, f, g, step_size = _set_up(problem, step)
+    y = z = run.best
+    multiplier, value, t_values = multiplier_at(g, y), math.inf, nesterov_sequence()
     while True:
-        mu, previous = run.step_size.value, y
+        mu, previous = step_size.value, y
         x = f.prox(add_scaled(z, mu, multiplier), mu)
         gradient = f.gradient(x)
-        y, multiplier = linearised_y_step(f, g, x, gradient, run.step_size)
-        yield run.report(y, gradient)
+        y, multiplier = linearised_y_step(f, g, x, gradient, step_size)
+        yield run.report(y, gradient, step=step_size.value)
         if restart:
             value, last_value = problem.primal(y), value
             t_values = nesterov_sequence() if value > last_value else t_values

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.core.driver import Score
+from workbench.core.driver import Score, Step
 from workbench.linalg.vectors import dot
 from workbench.terms.log_det import log_det
 
@@ -39,9 +39,6 @@ class Precision:
         feasible = self.covariance + np.clip(w - self.covariance, -self.weights, self.weights)
         return log_det(feasible) + len(w)
 
-    def bounded(self, upper: float, lower: float) -> Score:
-        return Screened([self], len(self.weights), self.offset).bounded(upper, upper - lower)
-
 
 @dataclass(frozen=True)
 class Screened:
@@ -60,3 +57,22 @@ class Screened:
 
     def bounded(self, upper: float, gap: float) -> Score:
         return Score(upper + self.offset, max(gap, 0.0) / self.divisor(upper))
+
+
+class Incumbent:
+    """The best positive definite X of a published method's run, and its best bounds so far."""
+
+    def __init__(self, problem: Precision, inverse: Array) -> None:
+        self._problem, size = problem, len(problem.weights)
+        self._whole = Screened([problem], size, problem.offset)
+        self.best = np.eye(size) if problem.guess is None else problem.guess
+        self._upper, self._lower = problem.primal(self.best), problem.dual(inverse)
+
+    def report(self, y: Array, gradient: Array, **details: float) -> Step:
+        """Offer a sparse Y. The loss's gradient at X gives X's inverse, which is the dual point."""
+        problem = self._problem
+        if (value := problem.primal(y)) < self._upper:
+            self.best, self._upper = y, value
+        self._lower = max(self._lower, problem.dual(problem.covariance - gradient))
+        score = self._whole.bounded(self._upper, self._upper - self._lower)
+        return Step(self.best, score=score, details=details)

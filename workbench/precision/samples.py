@@ -13,7 +13,7 @@ from workbench.checks.scalars import number
 from workbench.core.cross_validation import Fold, Rule, WeightPath
 from workbench.core.driver import Result, warn
 from workbench.core.method import Request
-from workbench.precision.covariance import Covariance, NoOptimumError, largest_off_diagonal
+from workbench.precision.covariance import GROWTH, Covariance, NoOptimumError, largest_off_diagonal
 from workbench.precision.ebic import EbicPath, ebic_path
 from workbench.precision.pairwise import (
     FEWEST_SHARED,
@@ -28,9 +28,6 @@ from workbench.precision.weight_cv import choose_weight, default_weights
 # Dense matrices held at once: the correlations, the solution and what is derived from it. Missing
 # values need more.
 _COPIES, _COPIES_WITH_MISSING = 4, 9
-# A chosen weight grows by this factor, to one step past the first that has an optimum. At the very
-# limit the solution is nearly singular.
-_GROWTH = 1.25
 
 
 class Samples:
@@ -121,7 +118,16 @@ class Samples:
         """
         correlations = Covariance(self._correlations)
         if may_grow and self._missing and weight > 0:
-            weight *= self._growth_factor(correlations, weight)
+            # At the very limit the solution is nearly singular, so the weight goes a step past it.
+            factor = correlations.growth_to_optimum(
+                weight / GROWTH * self._relative, weight * self._penalize_diagonal
+            )
+            if factor > 1:
+                warn(
+                    "the pairs' correlations contradict each other, "
+                    f"so the weight rose {factor:.3g}-fold"
+                )
+            weight *= factor
         on_diagonal = weight * self._penalize_diagonal
         result = correlations.solve(weight * self._relative, on_diagonal, request)
         return self._in_units(result), float(weight)
@@ -146,15 +152,3 @@ class Samples:
         for row, std in zip(result.x, stds, strict=True):
             row /= std * stds
         return result
-
-    def _growth_factor(self, correlations: Covariance, weight: float) -> float:
-        """The factor that gives an optimum. One exists: at weights of 1 the identity is feasible."""
-        factor, on_diagonal = 1.0, weight * self._penalize_diagonal
-        while not correlations.has_optimum(factor / _GROWTH * weight * self._relative, on_diagonal):
-            factor *= _GROWTH
-        if factor > 1:
-            warn(
-                "the pairs' correlations contradict each other, "
-                f"so the weight rose {factor:.3g}-fold"
-            )
-        return factor

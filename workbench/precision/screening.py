@@ -3,6 +3,8 @@
 Witten, Friedman and Simon (2011), and Mazumder and Hastie (2012), show that this is exact.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
 from workbench.arrays import Array, Indices
@@ -19,14 +21,16 @@ def component_groups(covariance: Array, weights: Array) -> list[Indices]:
     """The components, largest first, with small ones bundled. Isolated variables are left out."""
     labels = np.arange(len(covariance))
     label_components(covariance, weights, labels)
-    sizes = np.bincount(labels)
-    groups: list[Indices] = []
-    for label in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]:
-        members = np.flatnonzero(labels == label)
-        if groups and len(groups[-1]) + len(members) <= _BUNDLE:
-            members = np.concatenate([groups.pop(), members])
-        groups.append(members)
-    return groups
+    components = defaultdict(list)
+    for variable, label in enumerate(labels.tolist()):
+        components[label].append(variable)
+    groups: list[list[int]] = []
+    for members in sorted(components.values(), key=len, reverse=True):
+        if len(members) > 1 and groups and len(groups[-1]) + len(members) <= _BUNDLE:
+            groups[-1] += members
+        elif len(members) > 1:
+            groups.append(members)
+    return [np.array(group, np.intp) for group in groups]
 
 
 def block_of(

@@ -15,8 +15,6 @@ from workbench.precision.covariance import Covariance
 from workbench.precision.pairwise import pairwise_correlations
 
 _REQUEST = Request("auto", 1e-5, 30, None, {})
-# A half whose problem has no optimum has its weights raised by this factor, until it has one.
-_GROWTH = 1.25
 
 
 def edge_stability(
@@ -37,9 +35,8 @@ def edge_stability(
             np.fill_diagonal(matrix, 1)
             if not standardize:
                 matrix *= np.outer(*[np.where(stds > 0, stds, 1)] * 2)
-            covariance, factor = Covariance(matrix), 1.0
-            while not covariance.has_optimum(factor * weights, on_diagonal):
-                factor *= _GROWTH
+            covariance = Covariance(matrix)
+            factor = covariance.growth_to_optimum(weights, on_diagonal)
             raised += factor > 1
             found += covariance.solve(factor * weights, on_diagonal, _REQUEST).x != 0
     if raised:

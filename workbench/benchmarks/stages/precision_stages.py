@@ -19,7 +19,7 @@ from workbench.benchmarks.sparse.precision import correlation_of
 from workbench.core.method import Request
 from workbench.datasets.expression import most_variable
 from workbench.precision import covariance, default, ebic, feasible, screening, weight_cv
-from workbench.precision.api import precision_path, sparse_precision
+from workbench.precision.api import sparse_precision
 from workbench.precision.kernels import glasso_sweep, gram_cd
 from workbench.precision.kernels.bounds import dual_bound
 from workbench.precision.network import precision_network
@@ -28,8 +28,16 @@ from workbench.precision.samples import Samples
 from workbench.storage.bundle import Arrays
 
 DATA = ("yeast", "tables", "jester")
-_TOL, _MOST_ITERATIONS = 1e-6, 200
+_TOL, _MOST_ITERATIONS = 1e-6, 30
 _SOLVES = ("plain", "split", "singular")
+_SWEEP_MODULES = gram_cd.__name__, glasso_sweep.__name__
+
+
+def _factors(rng: np.random.Generator, rows: int, variables: int, rank: int, noise: float) -> Array:
+    """Samples with common factors. A single one counts the same in every variable."""
+    scores = rng.normal(size=(rows, rank))
+    common = scores @ rng.normal(size=(rank, variables)) if rank > 1 else scores
+    return common + noise * rng.normal(size=(rows, variables))
 
 
 def _solve_case(name: str, matrix: Array, weight: float) -> Case:
@@ -43,13 +51,11 @@ def _solve_case(name: str, matrix: Array, weight: float) -> Case:
     return Case(f"{name}, weight {weight}", gap, float, _TOL)
 
 
-def _path_case(name: str, matrix: Array) -> Case:
-    solve = partial(precision_path, matrix)
-    return Case(f"path, {name}", solve, lambda path: max(each.gap for each in path), _TOL)
-
-
-def _network_case(name: str, kind: str, rows: int, variables: int, **options: Any) -> Case:
-    samples, graph = graph_samples(np.random.default_rng(1), kind, rows, variables)
+def _network_case(
+    name: str, kind: str, rows: int, variables: int, common: float = 0.0, **options: Any
+) -> Case:
+    samples, graph = graph_samples(rng := np.random.default_rng(1), kind, rows, variables)
+    samples += common * _factors(rng, rows, variables, 3, 0)
     return Case(
         f"{name}, {kind} graph, {rows} x {variables}",
         partial(precision_network, samples, **options),
@@ -58,34 +64,38 @@ def _network_case(name: str, kind: str, rows: int, variables: int, **options: An
     )
 
 
+def _real_network_case(name: str, samples: Array) -> Case:
+    """No true graph is known, so only the time counts."""
+    return Case(f"validated real, {name}", partial(precision_network, samples), lambda _: 1.0)
+
+
 def _cases(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterator[Case]:
     rng = np.random.default_rng(0)
 
     def genes(count: int) -> Array:
         return most_variable(rng, yeast, count)["correlation"]
 
-    def factors(rows: int, variables: int, rank: int, noise: float) -> Array:
-        common = rng.normal(size=(rows, rank)) @ rng.normal(size=(rank, variables))
-        return common + noise * rng.normal(size=common.shape)
-
+    factors = partial(_factors, rng)
     yield _solve_case("split, 30 genes", genes(30), 0.6)
     yield _solve_case("singular, 8 x 20", correlation_of(factors(8, 20, 8, 0)), 1e-3)
-    yield _path_case("30 genes", genes(30))
-    for draw in range(2):
-        table = np.where(rng.random((30, 12)) < 0.45, np.nan, factors(30, 12, 1, 0.2))
-        yield _solve_case(f"indefinite, draw {draw}", pairwise_correlations(table)[0], 0.25)
-    yield _network_case("validated wide", "chain", 15, 20)
+    for seed, weight in [(5, 0.24), (8, 0.15), (11, 0.25)]:  # each is near the last optimum
+        table = _factors(draw := np.random.default_rng(seed), 30, 20, 1, 0.2)
+        matrix = pairwise_correlations(np.where(draw.random(table.shape) < 0.45, np.nan, table))[0]
+        yield _solve_case(f"indefinite, draw {seed}", matrix, weight)
+    yield _real_network_case("12 jokes", jester["ratings"][:40, :12])
+    yield _network_case("validated common causes", "chain", 15, 20, 0.6)
     yield _network_case("EBIC", "chain", 100, 10, criterion="ebic")
     if quick:
         return
     plain = {"jokes": correlation_of(jester["ratings"]), "120 genes": genes(120)}
     for name in sorted(tables.keys() & {"brain_networks", "worldbank_life", "horse-colic"}):
         plain[name] = correlation_of(tables[name])
+        yield _real_network_case(name, tables[name])
+    yield _real_network_case("jokes", jester["ratings"][:300])
     plain["random walk"] = correlation_of(rng.normal(size=(200, 80)).cumsum(axis=1))
     plain["five factors"] = correlation_of(factors(300, 150, 5, 1))
     for name, matrix in plain.items():
         yield from (_solve_case(f"plain, {name}", matrix, weight) for weight in (0.3, 0.05))
-        yield _path_case(name, matrix)
     yield _solve_case("plain, 400 genes", genes(400), 0.3)
     for count, weight in [(500, 0.7), (1000, 0.8)]:
         yield _solve_case(f"split, {count} genes", genes(count), weight)
@@ -95,21 +105,22 @@ def _cases(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterat
     yield _solve_case("singular, rank 3", correlation_of(factors(50, 60, 3, 0)), 0.005)
     yield _solve_case("singular, 100 genes", genes(100), 0.005)
     for kind in GRAPHS:
-        yield _network_case("validated wide", kind, 50, 100)
         yield _network_case("validated", kind, 400, 50)
         yield _network_case("EBIC", kind, 200, 50, criterion="ebic")
+    for common in (0.3, 0.6, 1.0):
+        yield _network_case(f"validated common causes of {common}", "chain", 60, 200, common)
     yield _network_case("validated many variables", "random", 200, 700)
     yield _network_case("validated many rows", "hub", 50_000, 40)
 
 
-def _recompiled(module: Any, **constants: Any) -> Callable[[], Any]:
+def _recompiled(**constants: Any) -> Callable[[], Any]:
     """A kernel holds its constants as compiled code, so other values need uncached copies of it."""
     copies: dict[Any, Any] = {}
 
     @contextmanager
     def turned_off() -> Iterator[None]:
         with ExitStack() as stack:
-            stack.enter_context(patch.multiple(module, **constants))
+            stack.enter_context(patch.multiple(gram_cd, **constants))
             for user in (gram_cd, glasso_sweep, default):
                 for name, kernel in list(vars(user).items()):
                     if hasattr(kernel, "py_func") and kernel.__module__ in _SWEEP_MODULES:
@@ -118,9 +129,6 @@ def _recompiled(module: Any, **constants: Any) -> Callable[[], Any]:
             yield
 
     return turned_off
-
-
-_SWEEP_MODULES = gram_cd.__name__, glasso_sweep.__name__
 
 
 def _stages(quick: bool) -> Iterator[Stage]:
@@ -150,8 +158,8 @@ def _stages(quick: bool) -> Iterator[Stage]:
         _by_barrier=nothing,
     )
     yield stage(
-        "Start from the solution at the last weight",
-        ("path", "validated,", "EBIC"),
+        "Start each fold's fit from that at the last weight",
+        "validated real",
         covariance,
         block_of=cold,
     )
@@ -159,7 +167,7 @@ def _stages(quick: bool) -> Iterator[Stage]:
     yield stage("Over-relax the sweeps", _SOLVES, default, _RELAXATION=0.0)
     yield stage(
         "Start again, more tightly, if the sweeps fail",
-        "singular",
+        "indefinite",
         default.BlockAscent,
         _start_with_more_care=nothing,
     )
@@ -169,12 +177,20 @@ def _stages(quick: bool) -> Iterator[Stage]:
     yield stage(
         "Compute the gap only when it is expected to pass", _SOLVES, default, _MOST_SWEEPS=1
     )
+    unlearnt = property(lambda _: default._GAP_PER_SQUARE, nothing)
+    yield stage(
+        "Learn from each gap what to expect of the next",
+        _SOLVES,
+        default.BlockAscent,
+        create=True,
+        _gap_per_square=unlearnt,
+    )
     yield stage(
         "Move edges to their bounds for the dual bound", _SOLVES, default, dual_bound=unsnapped
     )
     yield stage(
         "Fit the folds loosely",
-        "validated",
+        ("validated,", "validated real"),
         weight_cv,
         _LOOSE_REQUEST=Request("auto", None, None, None, {}),
     )
@@ -192,16 +208,16 @@ def _stages(quick: bool) -> Iterator[Stage]:
     )
     yield stage(
         "Keep a chosen weight above the level of chance",
-        "validated wide",
+        "validated common",
         Samples,
         universal_weight=lambda _: 0.0,
     )
     yield stage("Stop the extended BIC past the best graph", "EBIC", ebic, _PATIENCE=10**9)
     if quick:  # the rest have to compile
         return
-    in_order = _recompiled(gram_cd, _STRIDES=np.ones(1, np.uint32))
+    in_order = _recompiled(_STRIDES=np.ones(1, np.uint32))
     yield Stage("Change the order of the coordinates in each pass", in_order, _SOLVES)
-    no_newton = _recompiled(gram_cd, _PLAIN_PASSES=10**9)
+    no_newton = _recompiled(_PLAIN_PASSES=10**9)
     yield Stage("Take Newton steps in an ill-conditioned lasso", no_newton, "singular")
 
 

@@ -14,9 +14,11 @@ _LARGEST_WEIGHT = 1e100
 
 
 @kernel
-def find_asymmetry(matrix: Array, stds: Array, slack: float) -> tuple[int, int]:
+def find_asymmetry(matrix: Array, slack: float) -> tuple[int, int]:
     """A place where the matrix and its transpose differ by over `slack` in correlation, or (0, 0)."""
-    n = len(matrix)
+    n, stds = len(matrix), np.empty(len(matrix))
+    for j in range(n):
+        stds[j] = np.sqrt(matrix[j, j]) if matrix[j, j] > 0 else 1.0
     for top in range(0, n, _TILE):
         for j in range(top, n):
             for i in range(np.uintp(top), np.uintp(min(top + _TILE, j))):
