@@ -59,7 +59,7 @@ def _network_case(
     return Case(
         f"{name}, {kind} graph, {rows} x {variables}",
         partial(precision_network, samples, **options),
-        lambda network: np.count_nonzero((np.triu(network.x, 1) != 0) != graph),
+        lambda network: float(np.count_nonzero((np.triu(network.x, 1) != 0) != graph)),
         floor=1,
     )
 

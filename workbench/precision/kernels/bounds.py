@@ -23,7 +23,7 @@ def find_asymmetry(matrix: Array, slack: float) -> tuple[int, int]:
         for j in range(top, n):
             for i in range(np.uintp(top), np.uintp(min(top + _TILE, j))):
                 if abs(matrix[i, j] - matrix[j, i]) > slack * stds[i] * stds[j]:
-                    return np.intp(i), j
+                    return int(np.intp(i)), j
     return 0, 0
 
 

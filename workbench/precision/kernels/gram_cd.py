@@ -25,7 +25,7 @@ def solve_on_gram(gram: Array, vectors: Array, count: int, tol: float) -> None:
     for done in range(_MOST_PASSES if count else 0):
         if done >= _PLAIN_PASSES and done % _PASSES_PER_NEWTON == 0:
             _newton(gram[: count * width].reshape(count, width), weights, x, correlations)
-        stride = np.intp(_STRIDES[done % len(_STRIDES)] % np.uint32(count))
+        stride = int(np.intp(_STRIDES[done % len(_STRIDES)] % np.uint32(count)))
         a, correlation = 0, correlations[0]
         for _ in range(count):
             move = _move(x[np.uintp(a)], correlation, weights[np.uintp(a)])
