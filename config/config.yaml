@@ -40,6 +40,7 @@ benchmarks:
   - lasso
   - lasso_path
   - logistic_path
+  - regression_stages
   - video
   - reading
   - recovery

@@ -36,7 +36,7 @@ OUTSIDE_PEERS = {
     "inference": 0.15,
     "lasso": 1e-8,
     "lasso_path": 1e-6,
-    "logistic_path": 1e-8,
+    "logistic_path": 1e-6,
     "mri": 0.04,
     "network": 3,
     "precision": 1e-6,

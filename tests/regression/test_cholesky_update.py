@@ -33,5 +33,5 @@ def test_products_with_rows(count, length, first, threads):
         rng.permutation(count),
         rng.random((3, count)),
     )
-    combined = combine_rows(scales, rows, order, threads).sum(axis=0)
+    combined = combine_rows(scales, rows, order, threads)
     np.testing.assert_allclose(combined, scales @ rows[order], atol=1e-10)

@@ -118,6 +118,14 @@ def test_tall_lad_lasso_optimum(kind, weight):
     assert_true_gaps(wb.lad_lasso(matrix, b, weight), least_deviations(matrix, b, weight))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_columns_that_differ_from_the_constant_only_outside_the_band(seed):
+    rng = np.random.default_rng(seed)
+    matrix = np.c_[np.ones(4000), rng.random((4000, 6)) > np.geomspace(5e-4, 0.01, 6)]
+    b = matrix.sum(axis=1) + rng.standard_t(2, 4000) * np.where(matrix.all(axis=1), 1, 100)
+    assert_true_gaps(wb.lad_lasso(matrix, b, 0.01), least_deviations(matrix, b, 0.01))
+
+
 def test_the_band_alone_finds_the_exact_zeros(no_fallback):
     matrix, b = tall("plain")
     result = wb.lad_lasso(matrix, b, 300)

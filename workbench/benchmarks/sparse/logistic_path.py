@@ -1,8 +1,8 @@
 """Paths of penalised logistic regression, with an intercept, against glmnet.
 
-Both run at their default tolerances. The error is the largest relative excess of the objective, at
-any weight, over a lower bound on the optimum. The last two races have over a thousand nonzero
-coefficients, where our accuracy is dearest, and have no target.
+The error is the largest relative excess of the objective, at any weight, over a lower bound on the
+optimum. Each side gets the loosest tolerance that brings it under 1e-6, to within a factor of about
+three. The last two races have over a thousand nonzero coefficients, and no target.
 """
 
 from collections.abc import Iterator
@@ -12,13 +12,16 @@ import numpy as np
 from scipy.special import expit
 
 from workbench.arrays import Array
-from workbench.benchmarks.race import Race, in_turns
+from workbench.benchmarks.race import Race, Timing, in_turns
 from workbench.benchmarks.sparse.glmnet import as_arrays, in_glmnet, leukemia_levels, word_matrix
 from workbench.regression.glm.api import GlmResult, lasso_path
 from workbench.storage.bundle import Arrays
 
 DATA = ("leukemia", "newsgroups")
-_ROUNDS, _TARGET, _MIN_RATIO = 3, 1.5, 0.01
+_ROUNDS, _TARGET, _MIN_RATIO = 2, 1.5, 0.01
+_EXCESS = 1e-6
+# Ours bounds the gap, which is far larger than the excess. glmnet's bounds a coordinate's gain.
+_OUR_TOLS, _GLMNET_TOLS = 10 ** -np.arange(1, 7, 0.5), 10 ** -np.arange(6, 12, 0.5)
 _QUICK_SHAPE, _SHAPES = (40, 200), [(1000, 5000), (10_000, 200)]
 
 
@@ -27,10 +30,12 @@ def _races(
 ) -> Iterator[Race]:
     weights = np.abs((b - b.mean()) @ matrix).max() / l1_ratio * np.geomspace(1, min_ratio, 100)
 
-    def solve() -> list[GlmResult]:
-        return lasso_path(matrix, b, weights, family="binomial", l1_ratio=l1_ratio, intercept=True)
+    model: dict[str, Any] = {"family": "binomial", "l1_ratio": l1_ratio, "intercept": True}
 
-    bounds = np.array([fit.objective * (1 - (fit.gap or 0.0)) for fit in solve()])
+    def solve(tol: float) -> list[GlmResult]:
+        return lasso_path(matrix, b, weights, tol=tol, **model)
+
+    bounds = np.array([fit.objective * (1 - (fit.gap or 0.0)) for fit in solve(_EXCESS / 100)])
 
     def largest_excess(path: Array) -> float:
         x = path[:, 1:]
@@ -42,14 +47,22 @@ def _races(
     def our_excess(path: list[GlmResult]) -> float:
         return largest_excess(np.array([np.append(fit.intercept, fit.x) for fit in path]))
 
-    (ours,) = in_turns(_ROUNDS, our_excess, solve)
-    inputs = as_arrays(matrix) | {"b": b, "weights": weights}
-    theirs = in_glmnet(largest_excess, _ROUNDS, f'family = "binomial", alpha = {l1_ratio}', inputs)
-    if theirs is not None:
+    def glmnet(rounds: int, tol: float) -> Timing | None:
+        arguments = f'family = "binomial", alpha = {l1_ratio}, thresh = {tol}, maxit = 1e7'
+        inputs = as_arrays(matrix) | {"b": b, "weights": weights}
+        return in_glmnet(largest_excess, rounds, arguments, inputs)
+
+    for their_tol in _GLMNET_TOLS:
+        if (trial := glmnet(0, their_tol)) is None or trial.error <= _EXCESS:
+            break
+    if theirs := glmnet(_ROUNDS, their_tol):
+        tol = next(tol for tol in _OUR_TOLS if our_excess(solve(tol)) <= _EXCESS)
+        (ours,) = in_turns(_ROUNDS, our_excess, lambda: solve(tol))
         title = f"Logistic path, 100 weights, {name}{len(b)} x {matrix.shape[1]}"
         target = _TARGET if (l1_ratio, min_ratio) == (1, _MIN_RATIO) else None
         measure = "largest relative excess of the objective"
-        yield Race(title, "glmnet", measure, target, ours, theirs, "at its default tolerance")
+        remark = f"with tol={tol:.1g}, and glmnet with thresh={their_tol:.1g}"
+        yield Race(title, "glmnet", measure, target, ours, theirs, remark)
 
 
 def _random_labels(rows: int, count: int) -> tuple[Array, Array]:

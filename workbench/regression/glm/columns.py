@@ -84,7 +84,7 @@ class Columns:
         if scipy.sparse.issparse(matrix):
             products = times_sparse(residuals, matrix.indptr, matrix.indices, matrix.data, threads)
         else:
-            products = combine_rows(residuals, matrix, np.arange(len(matrix)), threads).sum(axis=0)
+            products = combine_rows(residuals, matrix, np.arange(len(matrix)), threads)
         products[:, self.free] = 0
         return products
 

@@ -1,7 +1,7 @@
 """Proximal Newton (Lee, Sun and Saunders, 2014) on a working set of columns.
 
 A Hessian costs as much as many steps, so one is kept, from weight to weight too, until the steps
-slow down. Conjugate directions make up for its age.
+slow down.
 """
 
 import math
@@ -19,8 +19,6 @@ from workbench.regression.kernels.subproblem import Model
 _MOST_RUNS = 60
 # If a new Hessian leaves this fraction of the error, the error is rounding.
 _STALLED = 0.7
-# The Hessian is renewed after so many long steps.
-_LONG_STEPS = 2
 # No step changes η by more than this. Where the curvature has vanished, Newton's has no bound.
 _LONGEST_STEP = 30.0
 # If rounding has made the Hessian indefinite, its step overflows. It is then damped, ever more.
@@ -36,15 +34,12 @@ class Newton:
         self._is_first = True
         self._sweeps, self._most_sweeps = np.zeros(1, np.intp), affordable_sweeps(columns, tol)
 
-    def minimise(self, guess: Array, fallback: Array, penalty: Penalty, objective: float) -> Array:
-        """Meet the KKT conditions to the relative tolerance. `objective` need only be a rough size.
-
-        If the `guess` does not converge at once, and is the worse start, the `fallback` is taken.
-        """
+    def minimise(self, guess: Array, penalty: Penalty, objective: float) -> Array:
+        """Meet the KKT conditions to the relative tolerance. `objective` need only be a rough size."""
         problem, columns, z = self._problem, self._columns, guess.copy()
         data = problem.family.code, problem.b, problem.sample_weight
-        least, long_steps, damping = math.inf, 0, 0.0
-        for run in range(_MOST_RUNS):
+        least, damping = math.inf, 0.0
+        for _ in range(_MOST_RUNS):
             if self._sweeps[0] > self._most_sweeps > 0:  # from here on, the active-set method
                 self._model, self._most_sweeps = None, 0
             if self._model is None:
@@ -66,26 +61,20 @@ class Newton:
             )
             if outcome == SOLVED:
                 break
-            if not run and not self._objective(z, penalty) <= self._objective(fallback, penalty):
-                z = fallback.copy()
-            elif outcome == LONG:
+            if outcome == LONG:
                 if size := self._step_size(z, step, penalty):
                     z += size * step
                 else:
                     damping = _DAMPING_GROWTH * damping or _FIRST_DAMPING
-                least, long_steps = math.inf, long_steps + 1
-                if size == 1 and long_steps < _LONG_STEPS:
+                least = math.inf
+                if size == 1:
                     continue
             elif not error < _STALLED * least and not self._most_sweeps:
                 break
             else:
                 least = error
-            self._model, long_steps = None, 0
+            self._model = None
         return z
-
-    def _objective(self, z: Array, penalty: Penalty, eta: Array | None = None) -> float:
-        loss = self._problem.loss(self._columns.forward(z) if eta is None else eta)
-        return loss + penalty.value(z[self._columns.free_count :])
 
     def _step_size(self, z: Array, step: Array, penalty: Penalty) -> float:
         """Halve a long step until the objective falls, or until the quadratic model can be trusted."""
@@ -94,7 +83,8 @@ class Newton:
             return 0.0
 
         def objective(size: float) -> float:
-            return self._objective(z + size * step, penalty, eta + size * image)
+            x = (z + size * step)[self._columns.free_count :]
+            return self._problem.loss(eta + size * image) + penalty.value(x)
 
         size, start = min(1.0, _LONGEST_STEP / length), objective(0.0)
         while size * length > SHORT_STEP and not objective(size) < start:

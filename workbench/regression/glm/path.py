@@ -101,8 +101,7 @@ def _solve_batch(
         objective = max(last.loss + problem.penalty(weights[-1]).value(last.x), sys.float_info.min)
         for weight in weights:
             guess = _extrapolated(*trail[-2], *trail[-1], weight, columns.free_count)
-            z = newton.minimise(guess, trail[-1][1], problem.penalty(weight), objective)
-            trail.append((weight, z))
+            trail.append((weight, newton.minimise(guess, problem.penalty(weight), objective)))
         solutions = np.array([z for _, z in trail[2:]])
         fitted = np.array([columns.forward(z) for z in solutions])
         return problem.points(weights, chosen, solutions, fitted, threads)

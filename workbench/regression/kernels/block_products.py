@@ -51,11 +51,16 @@ def _combine_part(
 
 @kernel
 def combine_rows(scales: Array, matrix: Array, rows: Indices, threads: int) -> Array:
-    """``scales @ matrix[rows]`` in float64, as a stack of the threads' partial sums."""
+    """``scales @ matrix[rows]`` in float64."""
     parts = part_count(len(rows) * matrix.shape[1], threads)
     partial_sums = np.zeros((parts, len(scales), matrix.shape[1]))
     parallel_for(_combine_part, (partial_sums, scales, matrix, rows), parts)
-    return partial_sums
+    out: Array = partial_sums[0]
+    for part in range(1, parts):
+        for k in range(len(out)):
+            for j in range(out.shape[1]):
+                out[k, j] += partial_sums[part, k, j]
+    return out
 
 
 @kernel

@@ -21,11 +21,7 @@ def forward(columns: ColumnArrays, z: Array, threads: int) -> Array:
         if z[j] != 0:
             used[count], scales[0, count] = j, z[j]
             count += 1
-    partial_sums = combine_rows(scales, dense, used[:count], threads)
-    out: Array = partial_sums[0, 0]
-    for part in range(1, len(partial_sums)):
-        for i in range(len(out)):
-            out[i] += partial_sums[part, 0, i]
+    out: Array = combine_rows(scales, dense, used[:count], threads)[0]
     for a in range(len(chosen)):
         scale = z[len(dense) + a]
         if scale != 0:

@@ -26,6 +26,8 @@ _ROWS_PER_COLUMN, _WIDEST = 10, 0.3
 _LEAST_ENTRIES = 20_000
 # So many random probes estimate each row's leverage to within about a quarter.
 _PROBES = 8
+# The fraction of the Hessian that comes from all rows, for directions in which the band has none.
+_DAMPING = 0.02
 # Newton's method ends when a step moves the fit by this fraction of the band's width.
 _NEWTON_TOL, _NEWTON_STEPS = 0.15, 20
 # The fit only has to pick the band, so its inner loops are short.
@@ -46,7 +48,8 @@ def band_size(shape: tuple[int, int]) -> int:
 def solve_on_band(problem: LadLasso, control: Control) -> Iterator[Step]:
     """An iteration is a Newton step, or a whole solve on a band."""
     a, b, size = problem.matrix.to_array(), problem.b, band_size(problem.matrix.shape)
-    solve_gram = semidefinite_solver(gram(a, control.threads))
+    full_gram = gram(a, control.threads)
+    solve_gram = semidefinite_solver(full_gram.copy())
     root_leverages = _root_leverages(a, solve_gram, control.rng)
     x = solve_gram(b @ a) if problem.start is None else problem.start
     residual = b - a @ x
@@ -54,7 +57,7 @@ def solve_on_band(problem: LadLasso, control: Control) -> Iterator[Step]:
         widths = root_leverages * np.partition(np.abs(residual) / root_leverages, size)[size]
         if not widths.min() > 0:  # most rows are fitted exactly, so their residuals have no sign
             return
-        move = _newton_move(problem, a, x, residual, widths)
+        move = _newton_move(problem, a, full_gram, x, residual, widths)
         change = a @ move
         length = _step_length(problem.weight, x, move, residual, change, widths)
         x, residual = x + length * move, residual - length * change
@@ -87,10 +90,13 @@ def _root_leverages(
     return np.asarray(np.sqrt(squares + squares.mean()) + _TINY)
 
 
-def _newton_move(problem: LadLasso, a: Array, x: Array, residual: Array, widths: Array) -> Array:
+def _newton_move(
+    problem: LadLasso, a: Array, full_gram: Array, x: Array, residual: Array, widths: Array
+) -> Array:
     """Newton's direction for Huber's loss. The l1 penalty is handled by reweighted least squares."""
     near = np.flatnonzero(np.abs(residual) <= widths)
     hessian = gram(a[near] / np.sqrt(widths[near, None]), 1)
+    hessian += _DAMPING * np.sum(1 / widths[near]) / len(a) * full_gram
     right_side = np.clip(residual / widths, -1, 1) @ a
     move = semidefinite_solver(hessian.copy())(right_side)
     for _ in range(_REWEIGHTINGS):

@@ -104,8 +104,7 @@ def follow_path(
     before, last, count = start, start, len(start.x)
     schedule = BatchSchedule(weights)
     while len(schedule.remaining):
-        if count <= min(len(b), MOST_COLUMNS, max(_FEWEST_COLUMNS, 2 * len(columns.chosen))):
-            # Once half of a tall matrix is in the set, all of it enters, and screening ends.
+        if _takes_all(len(b), count, len(columns.chosen)):
             batch, expected = schedule.remaining[:WIDTH], np.full(count, np.inf)
         else:
             batch = schedule.batch(last.weight)
@@ -120,18 +119,23 @@ def follow_path(
             objectives = batch * np.abs(solutions).sum(axis=1) + (residuals**2).sum(axis=1) / 2
             if not objectives.max() <= 2 * last.objective(batch[0]):
                 return
-        violates = np.abs(correlations) > batch[:, None] * (1 + tol / _TOL_DIVISOR)
-        violates[:, columns.chosen] = False
-        before = last
-        schedule.observe(len(new) + int(violates.sum()), int(np.count_nonzero(solutions[-1])))
+        sizes = np.abs(correlations)
+        sizes[:, columns.chosen] = 0
+        before, misses = last, sizes.max(axis=1) > batch * (1 + tol / _TOL_DIVISOR)
+        schedule.observe(len(new) + misses.sum(), int(np.count_nonzero(solutions[-1])))
         for k, weight in enumerate(batch.tolist()):
             x = np.zeros(count)
             x[columns.chosen] = solutions[k]
-            is_solution = weight == schedule.remaining[0] and not violates[k].any()
+            is_solution = weight == schedule.remaining[0] and not misses[k]
             yield (last := PathPoint(weight, x, residuals[k], correlations[k], is_solution))
             if not is_solution:
                 break
             schedule.advance()
+
+
+def _takes_all(rows: int, count: int, chosen: int) -> bool:
+    """Once half of a tall matrix is in the set, all of it enters, and screening ends."""
+    return count <= min(rows, MOST_COLUMNS, max(_FEWEST_COLUMNS, 2 * chosen))
 
 
 def starting_point(columns: WorkingSet, x: Array, residual: Array) -> PathPoint:

@@ -87,16 +87,17 @@ class _DenseSet(WorkingSet):
         used = np.flatnonzero(solutions.any(axis=0))
         if not len(used):
             return np.zeros((len(solutions), len(self._entries)))
-        return combine_rows(solutions.take(used, axis=1), self._columns, used, threads).sum(axis=0)
+        return combine_rows(solutions.take(used, axis=1), self._columns, used, threads)
 
     def correlations(self, residuals: Array, threads: int) -> Array:
         height, width = self._entries.shape
-        rows = height if self._entries.dtype == float else max(8, _CAST_ENTRIES // width)
-        sums = np.zeros((len(residuals), width))
+        if self._entries.dtype == float:
+            return combine_rows(residuals, self._entries, np.arange(height), threads)
+        rows, sums = max(8, _CAST_ENTRIES // width), np.zeros((len(residuals), width))
         for first in range(0, height, rows):
-            block = self._entries[first : first + rows].astype(float, copy=False)
+            block = self._entries[first : first + rows].astype(float)
             scales = np.ascontiguousarray(residuals[:, first : first + rows])
-            sums += combine_rows(scales, block, np.arange(len(block)), threads).sum(axis=0)
+            sums += combine_rows(scales, block, np.arange(len(block)), threads)
         return sums
 
     def _fill_rows(self, first: int, threads: int) -> None:
