@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from workbench.arrays import Array
 from workbench.imputation.imputers.base import Prediction
@@ -99,6 +98,8 @@ class Autoregression:
 
 def _lags(series: Array) -> Array:
     """The short lags, and those around the periods of the strongest seasons."""
+    from scipy.signal import find_peaks  # slow to import, and most tables are no series
+
     count = len(series)
     power = np.sum(np.abs(np.fft.rfft(series, 2 * count, axis=0)) ** 2, axis=1)
     covariances = np.fft.irfft(power)[: count // _LEAST_SEASONS]
