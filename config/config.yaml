@@ -46,4 +46,5 @@ benchmarks:
   - recovery
   - first_call
   - scaling
+  - completion_stages
   - ceilings

@@ -1,7 +1,7 @@
 """The default completion against cmfrec's alternating least squares with conjugate gradients."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +16,36 @@ DATA = ()
 Factored = tuple[Array, Array]
 
 
+def _determined(rows: Array, columns: Array, n: int, rank: int) -> Array:
+    """Masks of the rows and of the columns that the entries determine.
+
+    The core is those that each have more than `rank` entries in the core. A row or column with
+    `rank` entries in determined ones is determined too.
+    """
+    kept = np.ones((2, n), bool)
+    for least in rank + 1, rank:
+        last = None
+        while not np.array_equal(kept, last):
+            counts = np.bincount(rows, kept[1][columns], n), np.bincount(columns, kept[0][rows], n)
+            last, kept = kept, np.array(counts) >= least
+    return kept
+
+
 def random_problem(n: int, count: int, rank: int) -> tuple[Any, Callable[[Factored], float]]:
-    """Sparse entries of a random matrix, and the relative error of a pair of factors."""
+    """Sparse entries of a random matrix, and the relative error of a pair of factors.
+
+    The error leaves out the rows and columns that the entries do not determine.
+    """
     rng = np.random.default_rng(0)
     left, right = rng.standard_normal((2, n, rank))
     rows, columns = divmod(np.sort(rng.choice(n * n, count, replace=False)), n)
     values = sum(left[rows, k] * right[columns, k] for k in range(rank))
+    determined = cache(partial(_determined, rows, columns, n, rank))
 
     def error(found: Factored) -> float:
-        first: Any = np.linalg.qr(np.hstack([left, found[0]]), mode="r")
-        second: Any = np.linalg.qr(np.hstack([right, -found[1]]), mode="r")
+        kept = determined()
+        first: Any = np.linalg.qr(np.hstack([left, found[0]])[kept[0]], mode="r")
+        second: Any = np.linalg.qr(np.hstack([right, -found[1]])[kept[1]], mode="r")
         truth = first[:, :rank] @ second[:, :rank].T
         return float(np.linalg.norm(first @ second.T) / np.linalg.norm(truth))
 

@@ -82,9 +82,9 @@ def run(quick: bool) -> Iterator[Growth | Measurement]:
     started = time.perf_counter()
     with warnings.catch_warnings(action="ignore"):  # a few rows and columns have too few entries
         x = complete(data).x
-    ratio = (time.perf_counter() - started) / took
     what = f"The same size at rank 2, not given, from {10 * n:,} entries"
-    yield Measurement(f"{what}: time", ratio, 10, "times that of the above; the aim")
+    yield Measurement(f"{what}: time", time.perf_counter() - started, 15, "s; the aim")
     yield Measurement(f"{what}: rank found", x.rank, 2, "the truth")
-    found = np.nan_to_num(x.left * x.singular_values), np.nan_to_num(x.right)
-    yield Measurement(f"{what}: relative error", error_of(found), 0.1, "the aim")
+    error = error_of((x.left * x.singular_values, x.right))
+    what += ": relative error on the rows and columns that are determined"
+    yield Measurement(what, error, 1e-6, "the aim")

@@ -42,8 +42,8 @@ _WELL_SAMPLED = 0.6
 _ROUNDING = 1e-6
 # With the rank unknown, the slow search is tried if entries times the squared rank is under this.
 _SLOW_SEARCH_WORK = 3e7
-# The factor by which σ falls in each sweep of the slow search. Where the first fails on an
-# undersampled matrix, the second often succeeds.
+# The factor by which σ falls in each sweep of the slow search, and in a second one if the matrix is
+# undersampled.
 _DECAY, _SLOWER_DECAY = 0.97, 0.99
 # A table with this many rows for each column, whose rank is known to be high, is most likely noisy.
 # So σ falls fast, to end the search early.
@@ -52,9 +52,8 @@ _TALL, _FAST_DECAY = 4, 0.8
 _FEW_ENTRIES = 200
 # A spectral start is used from this many columns on, if the mean row has fewer entries than this.
 _LARGE, _SHORT_ROW = 2000, 30
-# Limits on a column's |mean| / standard deviation. Past the first, the search is also tried on
-# shifted columns. Past the second, the shifted columns are tried first.
-_LARGE_OFFSET, _HUGE_OFFSET = 10, 1e3
+# Past this |mean| / standard deviation in a column, the shifted columns are searched first.
+_HUGE_OFFSET = 1e3
 # So many entries, of which a sample has so few distinct values, are most likely ratings. An exact fit
 # is then sought only once the held-out error is under this share of the columns' scale.
 _MANY_RATINGS, _SAMPLE, _GRADES, _PREDICTABLE = 50_000, 1000, 20, 0.5
@@ -97,7 +96,7 @@ def default_completion(problem: Completion, control: Control) -> Iterator[Step]:
             yield from searches  # unless they have been made
         fit = fit.transposed() if problem.transposed else fit
         squares = _squared_residual(problem, fit) if unsettled < control.tol else total * rmse**2
-        yield replace(_step(fit, rmse, squares), criterion=unsettled)
+        yield _step(fit, rmse, squares, unsettled)
 
 
 def _squared_residual(problem: Completion, fit: Fit) -> float:
@@ -118,9 +117,9 @@ def _squared_residual(problem: Completion, fit: Fit) -> float:
     return norm(residual) ** 2
 
 
-def _step(fit: Fit, rmse: float, squares: float, last: bool = False) -> Step:
+def _step(fit: Fit, rmse: float, squares: float, criterion: float) -> Step:
     details = {"misfit": rmse, "rank": fit.left.shape[1]}
-    return Step(fit, score=Score(squares / 2), details=details, end="converged" if last else None)
+    return Step(fit, criterion, score=Score(squares / 2), details=details)
 
 
 def _exact_steps(problem: Completion, sampling: Sampling, control: Control) -> Iterator[Step]:
@@ -136,8 +135,8 @@ def _exact_steps(problem: Completion, sampling: Sampling, control: Control) -> I
     if first is not plain:
         plain.total = first.total  # or the offsets would look like a divergence
         yield from _search(problem, plain, control, is_thorough=False)
-    elif was_unidentifiable or plain.largest_offset > _LARGE_OFFSET:
-        yield from _search(problem, shifted(), control, is_thorough=was_unidentifiable)
+    elif was_unidentifiable:
+        yield from _search(problem, shifted(), control)
 
 
 def _search(
@@ -146,8 +145,8 @@ def _search(
     """Yield the searches' steps. Returns whether they found an exact but unidentifiable fit."""
     tol, threads = control.tol, control.threads
 
-    def step(fit: Fit, rmse: float, last: bool = False) -> Step:
-        return _step(entries.restore(fit), rmse, entries.total * rmse**2, last)
+    def step(fit: Fit, rmse: float, criterion: float = math.inf) -> Step:
+        return _step(entries.restore(fit), rmse, entries.total * rmse**2, criterion)
 
     for state, search in _searches(problem, entries, control, is_thorough):
         for fit, rmse in search:
@@ -156,13 +155,15 @@ def _search(
             yield step(fit, rmse)
         loose_tol = max(tol, _ROUNDING)
         if is_exact or (rmse < loose_tol and entries.matches(fit, loose_tol, threads)):
+            rounding = 0.0 if is_exact else 2 * rmse
             if not problem.rank:
-                reduced, reduced_rmse = reduce_rank(state, fit, rmse, max(tol, 2 * rmse))
+                reduced, reduced_rmse = reduce_rank(state, fit, rmse, max(tol, rounding))
                 if reduced is not fit and entries.matches(reduced, loose_tol, threads):
                     fit, rmse = reduced, reduced_rmse
             if not entries.is_identifiable(fit):
                 return True
-            yield step(fit, rmse, last=True)
+            # The criterion is the residual that the data's rounding does not explain.
+            yield replace(step(fit, rmse, max(0.0, rmse - rounding)), end="max_iter")
     return False
 
 
@@ -198,11 +199,10 @@ def _searches(
         is_tall = m >= _TALL * n and len(b) > _FEW_ENTRIES
         is_unlikely = not rank and least_rank > well_sampled and is_tall
         yield start(slow_search, rank or largest, _FAST_DECAY if is_unlikely else _DECAY)
-        if rank and ratios[rank - 1] > _WELL_SAMPLED:
-            yield start(slow_search, rank, _SLOWER_DECAY)
-        # Extra components lead out of local minima, so knowing the rank must not forbid them.
-        if rank and rank < largest and cheap and ratios[rank - 1] > _WELL_SAMPLED / 3:
-            yield start(slow_search, min(largest, 2 * rank + 1), _DECAY)
+        # A spare component leads out of local minima, so knowing the rank must not forbid one.
+        if rank and rank < n and ratios[rank - 1] > _WELL_SAMPLED / (3 if cheap else 1):
+            decay = _SLOWER_DECAY if ratios[rank - 1] > _WELL_SAMPLED else _DECAY
+            yield start(slow_search, rank + 1, decay)
 
 
 @method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight", "noise", "x0"))

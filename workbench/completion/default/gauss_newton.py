@@ -23,7 +23,6 @@ from workbench.operators.sampling import LinearMap
 
 # A step need not be accurate far from the solution, so LSMR's tolerance follows the residual.
 _LOOSEST_TOL, _MAX_INNER_STEPS = 0.03, 200
-_HALVINGS = 4  # step sizes that the backtracking tries
 _NEGLIGIBLE = 100  # a component under this many times the residual, both relative, is dropped
 
 
@@ -98,22 +97,13 @@ def _with_higher_rank(problem: Completion, point: _Point, rank: int) -> _Point:
 
 
 def _gauss_newton_step(problem: Completion, point: _Point, accuracy: float) -> _Point:
-    """One step, halved until the residual falls."""
+    """One step, or none if it would raise the residual."""
     u, v, (m, n), rank = point.left, point.right, problem.shape, len(point.values)
     assert isinstance(problem.operator, LinearMap)
     tangent: LinearOperator = problem.operator.on_tangent_space(u, v)
     scale = norm(point.residual) or 1.0
-    direction = (
-        scale
-        * lsmr(
-            tangent, point.residual / scale, atol=accuracy, btol=accuracy, maxiter=_MAX_INNER_STEPS
-        )[0]
-    )
+    settings = {"atol": accuracy, "btol": accuracy, "maxiter": _MAX_INNER_STEPS}
+    direction = scale * lsmr(tangent, point.residual / scale, **settings)[0]
     b, a = direction[: m * rank].reshape(m, rank), direction[m * rank :].reshape(rank, n).T
-    for step_size in 0.5 ** np.arange(_HALVINGS):
-        left = np.hstack([u * point.values + step_size * b, u])
-        right = np.hstack([v, step_size * a])
-        trial = _Point.nearest(problem, left, right, rank)
-        if norm(trial.residual) < norm(point.residual):
-            return trial
-    return point
+    trial = _Point.nearest(problem, np.hstack([u * point.values + b, u]), np.hstack([v, a]), rank)
+    return trial if norm(trial.residual) < norm(point.residual) else point

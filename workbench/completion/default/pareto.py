@@ -6,7 +6,6 @@ Probing the Pareto frontier for basis pursuit solutions.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from workbench.arrays import Array
@@ -19,8 +18,6 @@ from workbench.linalg.vectors import norm
 
 # A residual under this share of ‖b‖ has too few correct digits to serve as the dual point.
 _LEAST_DUAL = 1e-8
-# At the weighted model's solution ‖A*r‖₂ is the weight. Past this multiple, a component is missing.
-_INCOMPLETE = 1.1
 # The sweeps between two tests of a dual point that is to be kept.
 _TEST_SPACING = 10
 
@@ -33,29 +30,22 @@ class WeightSearch:
     # A weight that is too small raises the rank, which is costly. So a step goes at most this factor
     # beyond that for a slope of 1, which cannot pass the root.
     _BOLDEST = 2.0
-    _FLATTENING = 4.0  # the most by which one secant may divide the slope
 
     def __init__(self, weight: float, noise: float) -> None:
         self.weight, self._noise, self._slope = weight, noise, 1.0
         self._errors: list[float] = []  # log(φ / noise) after each sweep at this weight
         self._last: tuple[float, float] | None = None  # the weight before, and its last error
 
-    def observe(self, residual_norm: float, is_incomplete: Callable[[], bool]) -> None:
-        """Record a sweep at the present weight.
-
-        `is_incomplete` tells whether components are still to appear, which will lower φ further.
-        """
+    def observe(self, residual_norm: float) -> None:
+        """Record a sweep at the present weight."""
         error = math.log(max(residual_norm / self._noise, 1e-16))
         self._errors = recent = [*self._errors, error][-self._WINDOW :]
         if len(recent) < self._WINDOW or max(recent) - min(recent) > self._SETTLED * abs(error):
             return
-        if error > 0 and is_incomplete():
-            self._errors = []
-            return
         if self._last and (run := math.log(self.weight / self._last[0])):
             secant = (error - self._last[1]) / run
             if secant > 0:  # any other shows only that φ had not settled
-                self._slope = min(1.0, max(secant, self._slope / self._FLATTENING))
+                self._slope = min(1.0, secant)
         length = min(abs(error) / self._slope, abs(error) + math.log(self._BOLDEST))
         self._last, self._errors = (self.weight, error), []
         self.weight *= math.exp(-math.copysign(length, error))
@@ -83,7 +73,7 @@ class BoundedFit:
         b, fitted = self._problem.b, self._problem.operator.forward(x, self._control.threads)
         residual, details = b - fitted, {"weight": self.weight}
         if is_at_weight:
-            self._search.observe(norm(residual), lambda: self._is_incomplete(residual))
+            self._search.observe(norm(residual))
             self._sweeps += 1
             if self._bound > self._noise and self._sweeps % _TEST_SPACING == 0:
                 self._keep_if_solved(
@@ -91,10 +81,6 @@ class BoundedFit:
                 )
         dual = residual if self._kept is None else self._kept
         return Step(scaled_to_bound(x, fitted, b, self._noise), dual=dual, details=details)
-
-    def _is_incomplete(self, residual: Array) -> bool:
-        correlation = spectral_norm(self._problem.operator.sparse_adjoint(residual))
-        return correlation > _INCOMPLETE * self.weight
 
     def _keep_if_solved(self, step: Step) -> None:
         gap = replace(self._problem, noise=self._bound).score(step).gap

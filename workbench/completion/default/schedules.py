@@ -17,8 +17,6 @@ class WorkingRankSchedule:
     _FIRST = 16  # one register of float32
     # Spare components are harmless only while a row has this many entries for each component.
     _ENTRIES_PER_COMPONENT = 6
-    # If the entries support no more components than this, doubling the working rank overshoots.
-    _TOO_FEW_TO_DOUBLE = 4
     # New components need this many sweeps before they can be judged, or given momentum.
     _SETTLING = 2
     _MOMENTUM = 0.25  # inexact sweeps are unstable with much more
@@ -51,10 +49,7 @@ class WorkingRankSchedule:
         self._age += 1
         if self._is_fixed or self._age < self._SETTLING:
             return
-        can_double = (
-            self.working_rank <= self._supported_rank
-            and self._supported_rank > self._TOO_FEW_TO_DOUBLE
-        )
+        can_double = self.working_rank <= self._supported_rank
         expected = self._PROGRESS_FROM_FAR if can_double and level > self._FAR else self._PROGRESS
         stalled = level > expected * self._levels[-1 - self._SETTLING]
         helped = level < self._GROWTH_HELPED * self._level_at_growth
