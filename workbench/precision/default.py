@@ -24,7 +24,7 @@ _MOST_SWEEPS = 10
 # The gap is expected to be this fraction of a sweep's squared changes, until one has been measured.
 _GAP_PER_SQUARE = 0.1
 # Sweeps are loose and over-relaxed at first. If that fails they start again, plain and tighter.
-_LOOSEST_TOL, _RELAXATION, _TIGHTENING = 0.1, 0.3, 30
+_LOOSEST_TOL, _RELAXATION, _TIGHTENING = 0.03, 0.3, 30
 # A lasso's first working set is usually its last, if it has the variables so near to their bounds.
 _NEAR = 0.02
 # With fewer variables in blocks, starting a thread costs more than it saves.

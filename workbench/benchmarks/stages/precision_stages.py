@@ -78,7 +78,7 @@ def _cases(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterat
     factors = partial(_factors, rng)
     yield _solve_case("split, 30 genes", genes(30), 0.6)
     yield _solve_case("singular, 8 x 20", correlation_of(factors(8, 20, 8, 0)), 1e-3)
-    for seed, weight in [(5, 0.24), (8, 0.15), (11, 0.25)]:  # each is near the last optimum
+    for seed, weight in [(5, 0.24), (19, 0.22), (27, 0.45)]:  # each is near the last optimum
         table = _factors(draw := np.random.default_rng(seed), 30, 20, 1, 0.2)
         matrix = pairwise_correlations(np.where(draw.random(table.shape) < 0.45, np.nan, table))[0]
         yield _solve_case(f"indefinite, draw {seed}", matrix, weight)
