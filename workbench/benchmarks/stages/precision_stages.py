@@ -28,7 +28,7 @@ from workbench.precision.samples import Samples
 from workbench.storage.bundle import Arrays
 
 DATA = ("yeast", "tables", "jester")
-_TOL, _MOST_ITERATIONS = 1e-6, 30
+_TOL = 1e-6
 _SOLVES = ("plain", "split", "singular")
 _SWEEP_MODULES = gram_cd.__name__, glasso_sweep.__name__
 
@@ -40,11 +40,11 @@ def _factors(rng: np.random.Generator, rows: int, variables: int, rank: int, noi
     return common + noise * rng.normal(size=(rows, variables))
 
 
-def _solve_case(name: str, matrix: Array, weight: float) -> Case:
+def _solve_case(name: str, matrix: Array, weight: float, max_iter: int = 30) -> Case:
     def gap() -> float:
         """A refusal, or a run that finds no bound, counts as a gap of 1."""
         try:
-            return min(sparse_precision(matrix, weight, max_iter=_MOST_ITERATIONS).gap or 0, 1)
+            return min(sparse_precision(matrix, weight, max_iter=max_iter).gap or 0, 1)
         except covariance.NoOptimumError:
             return 1
 
@@ -64,9 +64,9 @@ def _network_case(
     )
 
 
-def _real_network_case(name: str, samples: Array) -> Case:
-    """No true graph is known, so only the time counts."""
-    return Case(f"validated real, {name}", partial(precision_network, samples), lambda _: 1.0)
+def _dense_network_case(name: str, samples: Array) -> Case:
+    """Many related variables. No true graph is known, so only the time counts."""
+    return Case(f"validated dense, {name}", partial(precision_network, samples), lambda _: 1.0)
 
 
 def _cases(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterator[Case]:
@@ -78,20 +78,27 @@ def _cases(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterat
     factors = partial(_factors, rng)
     yield _solve_case("split, 30 genes", genes(30), 0.6)
     yield _solve_case("singular, 8 x 20", correlation_of(factors(8, 20, 8, 0)), 1e-3)
+    # A fold of cross-validation has so many iterations.
+    yield _solve_case(
+        "ten iterations, 12 x 30", correlation_of(rng.normal(size=(12, 30))), 1e-7, 10
+    )
     for seed, weight in [(5, 0.24), (19, 0.22), (27, 0.45)]:  # each is near the last optimum
         table = _factors(draw := np.random.default_rng(seed), 30, 20, 1, 0.2)
         matrix = pairwise_correlations(np.where(draw.random(table.shape) < 0.45, np.nan, table))[0]
         yield _solve_case(f"indefinite, draw {seed}", matrix, weight)
-    yield _real_network_case("12 jokes", jester["ratings"][:40, :12])
     yield _network_case("validated common causes", "chain", 15, 20, 0.6)
     yield _network_case("EBIC", "chain", 100, 10, criterion="ebic")
+    yield _dense_network_case(
+        "jokes", jester["ratings"][:40, :12] if quick else jester["ratings"][:300]
+    )
     if quick:
         return
     plain = {"jokes": correlation_of(jester["ratings"]), "120 genes": genes(120)}
     for name in sorted(tables.keys() & {"brain_networks", "worldbank_life", "horse-colic"}):
         plain[name] = correlation_of(tables[name])
-        yield _real_network_case(name, tables[name])
-    yield _real_network_case("jokes", jester["ratings"][:300])
+        if tables[name].shape[1] >= 50:
+            yield _dense_network_case(name, tables[name])
+    yield _dense_network_case("eight factors", factors(100, 200, 8, 2))
     plain["random walk"] = correlation_of(rng.normal(size=(200, 80)).cumsum(axis=1))
     plain["five factors"] = correlation_of(factors(300, 150, 5, 1))
     for name, matrix in plain.items():
@@ -158,8 +165,8 @@ def _stages(quick: bool) -> Iterator[Stage]:
         _by_barrier=nothing,
     )
     yield stage(
-        "Start each fold's fit from that at the last weight",
-        "validated real",
+        "Warm-start the folds' fits of a dense network",
+        "validated dense",
         covariance,
         block_of=cold,
     )
@@ -179,8 +186,8 @@ def _stages(quick: bool) -> Iterator[Stage]:
     )
     unlearnt = property(lambda _: default._GAP_PER_SQUARE, nothing)
     yield stage(
-        "Learn from each gap what to expect of the next",
-        _SOLVES,
+        "Learn from each gap how long to sweep, which saves iterations",
+        "ten iterations",
         default.BlockAscent,
         create=True,
         _gap_per_square=unlearnt,
@@ -189,8 +196,8 @@ def _stages(quick: bool) -> Iterator[Stage]:
         "Move edges to their bounds for the dual bound", _SOLVES, default, dual_bound=unsnapped
     )
     yield stage(
-        "Fit the folds loosely",
-        ("validated,", "validated real"),
+        "Fit the folds of a dense network loosely",
+        "validated dense",
         weight_cv,
         _LOOSE_REQUEST=Request("auto", None, None, None, {}),
     )
