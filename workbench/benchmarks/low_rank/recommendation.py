@@ -69,7 +69,7 @@ class Split:
         return np.vstack(parts)
 
 
-def _as_array(lists: Any, users: int) -> Array:
+def as_array(lists: Any, users: int) -> Array:
     items = np.full((users, _LENGTH), -1)
     items[lists["user"], lists["rank"] - 1] = lists["item"]
     return items
@@ -106,7 +106,7 @@ def _compare(name: str, split: Split, quick: bool) -> Iterator[Race | Measuremen
 
     def ours() -> Array:
         results.append(complete(split.seen))
-        return _as_array(results[-1].recommend_all(_LENGTH), m)
+        return as_array(results[-1].recommend_all(_LENGTH), m)
 
     theirs = partial(_implicit, split, **settings)
     complete(split.seen[:_QUICK_USERS])  # loads the kernels
@@ -125,7 +125,7 @@ def _compare(name: str, split: Split, quick: bool) -> Iterator[Race | Measuremen
     for baseline, lists in baselines.items():
         unit = f"precision at 10; by {baseline}"
         yield Measurement(problem, timings[0].error, split.precision(lists), unit)
-    both = _as_array(result.recommend_all(_LENGTH), m), theirs()
+    both = as_array(result.recommend_all(_LENGTH), m), theirs()
     found = [split.precision(lists, least=1) for lists in both]
     yield Measurement(problem, found[0], found[1], "precision at 10, of any rating; by implicit")
 

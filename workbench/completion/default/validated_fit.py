@@ -170,6 +170,8 @@ def _contest(
     """Lower σ until the held-out error rises. A sampler takes turns with that, until one has lost."""
     path, first, found = NoisePath(float(table.values.std()) or 1.0), folds[0], 0
     best = leader = chain = None
+    side = min(table.sampling.input_shape)
+    is_large = len(table.values) >= _SAMPLED_ENTRIES and side >= _SAMPLED_SIDE
 
     def step(state: Variational | Gibbs, rmse: float) -> _Step:
         if leader is None or leader.state is state:
@@ -179,12 +181,12 @@ def _contest(
     while path.makes_progress:
         for fold in folds:
             fold.state.noise = path.noise
-        _raise_working_rank(folds, rank, min(table.sampling.input_shape), found)
+        _raise_working_rank(folds, rank, side, found)
         for sweep in range(_SWEEPS_PER_LEVEL):
             rmse, *_ = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
             yield step(first.state, rmse)
         level = _Candidate.of([fold.state.snapshot() for fold in folds], folds, rank, rmse)
-        if best is None and not rank and _is_worth_sampling(table, first.state, level):
+        if best is None and is_large and not rank and _has_weak_component(first.state, level):
             chain = Gibbs(first.state, control)
         found, gain = level.rank, path.least_error - level.error
         path.observe(level.error)
@@ -204,10 +206,8 @@ def _contest(
     return leader
 
 
-def _is_worth_sampling(table: StandardizedTable, state: Variational, level: _Candidate) -> bool:
-    """Whether the table is large, and the weakest useful component is under the noise bulk edge."""
-    if len(table.values) < _SAMPLED_ENTRIES or min(table.sampling.input_shape) < _SAMPLED_SIDE:
-        return False
+def _has_weak_component(state: Variational, level: _Candidate) -> bool:
+    """Whether the weakest useful component is under the noise bulk edge."""
     return bool(state.singular_values[level.rank - 1] < state.bulk_edge(level.error))
 
 

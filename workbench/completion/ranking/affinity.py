@@ -10,8 +10,9 @@ B[i, j] = H[i, j] / (1 − H[j, j]). So one eigendecomposition serves every ridg
 H. Steck, "Embarrassingly shallow autoencoders for sparse data", The Web Conference, 2019.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import scipy.linalg
@@ -22,8 +23,8 @@ from workbench.checks.memory import require_memory
 
 # The ridge damps the later components so much that more of them change few lists.
 _RANK = 128
-_POWER_STEPS = 5
-# The ridges that are tried, as multiples of the tenth eigenvalue. The first few eigenvalues stand
+_POWER_STEPS = 2  # on the training ratings, and as many again on all of them
+# The ridges that may be tried, as multiples of the tenth eigenvalue. The first few eigenvalues stand
 # for popularity, and would make a poor unit.
 _RIDGES, _UNIT_EIGENVALUE = 3.0 ** np.arange(-3, 3), 10
 _HELD_OUT_SHARE = 0.15
@@ -62,27 +63,36 @@ def fit_affinity(gains: scipy.sparse.csr_array, rng: np.random.Generator) -> Aff
     """Choose the ridge by how high it ranks held-out ratings, and then fit to all of them."""
     m, n = gains.shape
     require_memory(32 * min(m, n, _RANK) * (m + n), f"the ranking of {n} items for {m} users")
-    ridge = _chosen_ridge(gains, rng)
+    gains, is_held = gains.astype(np.float32), rng.random(gains.nnz) < _HELD_OUT_SHARE
+    seen, held = _part(gains, ~is_held), _part(gains, is_held)
+    eigenvalues, eigenvectors = spectrum(seen, rng)
+    ridge = _chosen_ridge(seen, held, eigenvalues, eigenvectors, rng)
     if ridge is None:
         return Affinity(np.empty((n, 0)), np.ones(n))
-    eigenvalues, eigenvectors = spectrum(gains, rng)
-    return Affinity.of(eigenvalues, eigenvectors, ridge * _unit(eigenvalues))
+    return Affinity.of(*spectrum(gains, rng, eigenvectors), ridge)
 
 
-def spectrum(gains: scipy.sparse.csr_array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The leading eigenvalues and eigenvectors of XᵀX, by subspace iteration.
+def spectrum(
+    gains: scipy.sparse.csr_array, rng: np.random.Generator, start: Array | None = None
+) -> tuple[Array, Array]:
+    """The leading eigenvalues and eigenvectors of XᵀX, by subspace iteration in X's precision.
 
     If some are left out, the last is subtracted from all. The weights of the components then fall
     smoothly to zero, and the cut costs no accuracy.
     """
     rank = min(*gains.shape, _RANK)
     is_whole = rank == min(gains.shape)
-    basis = gains.T @ rng.standard_normal((gains.shape[0], rank))
+
+    def independent(left: Array) -> Array:
+        return scipy.linalg.lu(gains.T @ left.astype(gains.dtype), permute_l=True)[0]
+
+    if start is None or is_whole:
+        start = independent(rng.standard_normal((gains.shape[0], rank)))
     for _ in range(0 if is_whole else _POWER_STEPS):
-        basis = gains.T @ (gains @ scipy.linalg.lu(basis, permute_l=True, overwrite_a=True)[0])
-    basis = scipy.linalg.qr(basis, mode="economic", overwrite_a=True)[0]
+        start = independent(gains @ start.astype(gains.dtype))
+    basis = start.astype(float)
     projected = gains @ basis
-    eigenvalues, rotation = np.linalg.eigh(projected.T @ projected)
+    eigenvalues, rotation = scipy.linalg.eigh(projected.T @ projected, basis.T @ basis)
     eigenvalues = np.maximum(eigenvalues - (0 if is_whole else eigenvalues[0]), 0)
     return eigenvalues[::-1], basis @ rotation[:, ::-1]
 
@@ -101,32 +111,48 @@ def best_columns(scores: Array, count: int) -> Array:
     return np.take_along_axis(best, order, axis=1)
 
 
-def _unit(eigenvalues: Array) -> float:
-    """It is at least 1, the square of a typical gain, for data of a lower rank."""
-    return max(1.0, float(eigenvalues[:_UNIT_EIGENVALUE][-1]))
-
-
-def _chosen_ridge(gains: scipy.sparse.csr_array, rng: np.random.Generator) -> float | None:
+def _chosen_ridge(
+    seen: scipy.sparse.csr_array,
+    held: scipy.sparse.csr_array,
+    eigenvalues: Array,
+    eigenvectors: Array,
+    rng: np.random.Generator,
+) -> float | None:
     """The ridge of best normalised discounted cumulative gain (NDCG). None, if chance is as good."""
-    n = gains.shape[1]
-    is_held = rng.random(gains.nnz) < _HELD_OUT_SHARE
-    seen, held = _part(gains, ~is_held), _part(gains, is_held)
+    n = seen.shape[1]
     judges = np.flatnonzero((np.diff(seen.indptr) > 0) & (np.diff(held.indptr) > 0))
     if not len(judges):
         return None
     count = int(np.clip(_MOST_JUDGED_CELLS // n, _FEWEST_JUDGES, _MOST_JUDGES))
-    judges = rng.permutation(judges)[:count]
-    eigenvalues, eigenvectors = spectrum(seen, rng)
-    models = (Affinity.of(eigenvalues, eigenvectors, r * _unit(eigenvalues)) for r in _RIDGES)
-    totals = np.array(
-        [
-            sum(_lead(model, seen[rows], held[rows]) for rows in blocks(judges, n))
-            for model in models
-        ]
-    )
-    best = int(np.argmax(totals[:, 0]))
-    lead, variance = totals[best]
-    return float(_RIDGES[best]) if lead > _SIGNIFICANCE * np.sqrt(variance) else None
+    parts = [(seen[rows], held[rows]) for rows in blocks(rng.permutation(judges)[:count], n)]
+    # The unit is at least 1, the square of a typical gain, for data of a lower rank.
+    ridges = _RIDGES * max(1.0, eigenvalues[:_UNIT_EIGENVALUE][-1])
+
+    @cache
+    def totals(index: int) -> Array:
+        model = Affinity.of(eigenvalues, eigenvectors, ridges[index])
+        model = Affinity(model.basis.astype(np.float32), model.scales.astype(np.float32))
+        return np.sum([_lead(model, *part) for part in parts], axis=0)
+
+    best = _peak(lambda index: totals(index)[0], len(_RIDGES))
+    lead, variance = totals(best)
+    if lead <= _SIGNIFICANCE * np.sqrt(variance):
+        return None
+    if best in (0, len(_RIDGES) - 1):
+        return float(ridges[best])
+    # The top of the parabola through the best and its neighbours, which may be all but tied with it.
+    before, after = lead - totals(best - 1)[0], lead - totals(best + 1)[0]
+    shift = (before - after) / (2 * (before + after) or 1)
+    return float(ridges[best] * (_RIDGES[1] / _RIDGES[0]) ** shift)
+
+
+def _peak(height: Callable[[int], float], count: int) -> int:
+    """The index of a local maximum, by climbing from the middle."""
+    best = count // 2
+    for step in (-1, 1):
+        while 0 <= best + step < count and height(best + step) > height(best):
+            best += step
+    return best
 
 
 def _lead(model: Affinity, seen: scipy.sparse.csr_array, held: scipy.sparse.csr_array) -> Array:
