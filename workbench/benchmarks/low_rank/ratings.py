@@ -22,7 +22,7 @@ from workbench.storage.bundle import Arrays
 
 DATA = ("movielens",)
 _MEASURE, _TARGET, _TARGET_ERROR, _QUICK_USERS = "RMSE on the probe set", 3, 0.836, 100
-_SHARES = 0.5, 0.7, 0.85, 0.9, 0.95  # of the iterations that our default takes
+_ITERATIONS = 3, 5, 7, 8, 9, 10, 15, 30
 # The best of a search on MovieLens-1M's probe set itself, which favours LIBMF. It overfits later on.
 _SETTINGS, _EPOCHS = {"rank": 128, "penalty": 0.04, "rate": 0.05}, (4, 8, 12, 16)
 
@@ -92,13 +92,13 @@ def run(quick: bool, ratings: Arrays) -> Iterator[Race | Measurement]:
     def solve(max_iter: int | None = None) -> Array:
         return complete(data, max_iter=max_iter).predict(*asked.T)
 
-    iterations = complete(data).iterations  # this loads the kernels too
+    solve()  # loads the kernels
     (default,) = in_turns(1, error, solve)
     problem = f"Ratings, {shape[0]} users x {shape[1]} films, {len(train):,} seen"
     yield Measurement(problem, default.error, _TARGET_ERROR, f"{_MEASURE}; the most")
     if not (peers := list(_peers(error, {"train": train, "asked": asked}))):
         return
-    stopped = (partial(solve, round(share * iterations)) for share in _SHARES)
+    stopped = (partial(solve, count) for count in _ITERATIONS)
     our_runs = [*in_turns(1, error, *stopped), default]
     for name, build, peer in peers:
         their_runs = [peer(epochs) for epochs in _EPOCHS]

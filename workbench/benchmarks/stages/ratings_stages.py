@@ -7,7 +7,7 @@ matrix it is measured against the matrix without noise. That of a list is one ov
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 from unittest.mock import patch
 
@@ -19,18 +19,19 @@ from workbench.benchmarks.ablation import Ablation, Case, Stage, ablate
 from workbench.benchmarks.low_rank.recommendation import Split, as_array
 from workbench.completion.api import complete
 from workbench.completion.default import choose, gibbs, validated_fit, variational
+from workbench.completion.default.als import Als
 from workbench.completion.default.schedules import NoisePath
 from workbench.completion.default.variational import Variational
 from workbench.completion.ranking import affinity
 from workbench.completion.ranking.ratings import Ratings
 from workbench.storage.bundle import Arrays
 
-DATA = ("movielens_100k", "movielens_latest", "jester", "traffic", "tables", "cameraman")
+DATA = ("movielens_100k", "movielens_latest", "movielens", "jester", "traffic", "tables", "cameraman")
 _TABLES = "penguins", "mpg", "horse-colic", "occupancy"
 
 
-def _off(name: str, owner: Any, attribute: str, value: Any, cases: Any = "") -> Stage:
-    return Stage(name, partial(patch.object, owner, attribute, value), cases)
+def _patch(owner: Any, attribute: str, value: Any) -> Any:
+    return partial(patch.object, owner, attribute, value)
 
 
 def _nothing(*_: Any) -> None:
@@ -38,32 +39,67 @@ def _nothing(*_: Any) -> None:
 
 
 _COMPLETION = [
-    _off("Ratings put off the exact search", choose, "_MANY_RATINGS", math.inf, "ratings, Movie"),
-    _off("Each column has its own noise", Variational, "_learn_noise_ratios", _nothing, "table"),
-    _off("Noise levels are pooled", variational, "_LOG_VARIANCE", 1e-9, ("table", "synthetic")),
-    _off("A column's noise has a floor", variational, "_LEAST_NOISE_RATIO", 1e-12, "table"),
-    _off("Edge", Variational, "bulk_edge", lambda s,n: variational.Als.bulk_edge(s,n), "table"),
-    _off("Insignificant offsets are dropped", Variational, "drop_insignificant_offsets", _nothing, "synthetic"),
-    _off("Small tables have several folds", validated_fit, "_MAX_FOLDS", 1, "table"),
-    _off("Spare components limit the working rank", validated_fit, "_ENOUGH_SPARE", math.inf, ("synthetic", "dense")),
-    _off("chance", validated_fit, "_GAIN_BY_CHANCE", 0, ("table", "synthetic")),
-    _off("The path skips noise levels above the error", NoisePath, "_MAX_OVER_ERROR", math.inf, ("synthetic", "table")),
-    _off("The path goes on through ties", NoisePath, "_TIE", NoisePath._GAIN, ("synthetic", "table", "dense")),
-    _off("past", NoisePath, "_LEVELS_PAST_THE_BEST", 1, ("synthetic", "table", "dense")),
-    _off("sweeps4", validated_fit, "_SWEEPS_PER_LEVEL", 4),
-    _off("The last fit goes on until it settles", validated_fit, "_SETTLED", math.inf, ("synthetic", "table", "dense")),
-    _off("A Gibbs sampler competes", validated_fit, "_SAMPLED_ENTRIES", math.inf, "ratings"),
-    _off("Only weak components call for the sampler", validated_fit, "_has_weak_component", lambda *_: True, "synthetic"),
-    _off("head", validated_fit, "_HEAD_START", 1, "ratings"),
-    _off("The sampler learns from which entries are seen", gibbs, "_FEATURES", 1, "ratings"),
-    _off("Each row has its own noise in the sampler", gibbs, "_NOISE_PRIOR", 1e9, "ratings"),
-    _off("The sampler over-relaxes", gibbs, "_RELAXATION", 0, "ratings"),
+    Stage(
+        "Ratings put off the search for an exact fit",
+        _patch(choose, "_MANY_RATINGS", math.inf),
+        "ratings, MovieLens",
+    ),
+    Stage(
+        "Each column has its own noise level",
+        _patch(Variational, "_learn_noise_ratios", _nothing),
+        ("table", "synthetic, unequal"),
+    ),
+    Stage(
+        "The noise levels of short columns are pooled",
+        _patch(variational, "_LOG_VARIANCE", 1e-9),
+        "synthetic, equal, weak",
+    ),
+    Stage(
+        "They are pooled along a trend in the columns' scales",
+        _patch(variational, "_STEEPEST_TREND", 0),
+        "synthetic, equal, sparse",
+    ),
+    Stage(
+        "The noise bulk edge allows for unequal noise",
+        _patch(Variational, "bulk_edge", Als.bulk_edge),
+        "synthetic, unequal",
+    ),
+    Stage(
+        "Offsets that are only noise are dropped",
+        _patch(Variational, "drop_insignificant_offsets", _nothing),
+        "rank",
+    ),
+    Stage(
+        "A component must gain more than chance would",
+        _patch(validated_fit, "_GAIN_BY_CHANCE", 0),
+        ("rank", "synthetic, equal, weak"),
+    ),
+    Stage("A small table has several folds", _patch(validated_fit, "_MAX_FOLDS", 1), "table"),
+    Stage(
+        "The working rank stops growing when it has components to spare",
+        _patch(validated_fit, "_ENOUGH_SPARE", math.inf),
+        ("synthetic, equal", "dense"),
+    ),
+    Stage(
+        "The path skips noise levels above the held-out error",
+        _patch(NoisePath, "_MAX_OVER_ERROR", math.inf),
+        ("synthetic", "table"),
+    ),
+    Stage("A Gibbs sampler competes", _patch(validated_fit, "_SAMPLED_ENTRIES", math.inf), "ratings"),
+    Stage(
+        "Only a weak component calls for the sampler",
+        _patch(validated_fit, "_has_weak_component", lambda *_: True),
+        "synthetic, equal, strong",
+    ),
+    Stage("The sampler learns from which items were rated", _patch(gibbs, "_FEATURES", 1), "ratings"),
+    Stage("The sampler gives each user a noise level", _patch(gibbs, "_NOISE_PRIOR", 1e9), "ratings"),
+    Stage("The sampler over-relaxes its draws", _patch(gibbs, "_RELAXATION", 0), "ratings"),
 ]
 _LISTS = [
-    _off("The ridge is chosen on held-out ratings", affinity, "_RIDGES", np.ones(2)),
-    _off("Power steps refine the spectrum", affinity, "_POWER_STEPS", 0),
-    _off("Better ratings count for more", Ratings, "gain", lambda _, x: np.ones(x.shape)),
-    _off("Which items a user rated counts", affinity, "_SIGNIFICANCE", math.inf),
+    Stage("Lists use which items a user rated", _patch(affinity, "_SIGNIFICANCE", math.inf)),
+    Stage("Better ratings count for more", _patch(Ratings, "gain", lambda _, x: np.ones(x.shape))),
+    Stage("Power steps refine the spectrum", _patch(affinity, "_POWER_STEPS", 0)),
+    Stage("The ridge is chosen on held-out ratings", _patch(affinity, "_RIDGES", np.ones(2))),
 ]
 
 
@@ -84,10 +120,17 @@ def _hidden(name: str, matrix: Array, share: float = 0.2, truth: Array | None = 
     return _case(name, np.where(is_hidden, np.nan, matrix), cells, wanted, units)
 
 
-def _synthetic(name: str, shape: tuple[int, int], scales: Array, noise: float) -> Case:
+def _synthetic(name: str, shape: tuple[int, int], scales: Array, noise: Any, share: float = 0.5) -> Case:
     rng = np.random.default_rng(1)
-    truth = rng.normal(size=(shape[0], len(scales))) * scales @ rng.normal(size=(len(scales), shape[1]))
-    return _hidden(f"synthetic, {name}", truth + rng.normal(0, noise, shape), 0.5, truth)
+    left, right = (rng.normal(size=(side, len(scales))) for side in shape)
+    truth = left * scales @ right.T
+    return _hidden(f"synthetic, {name}", truth + noise * rng.normal(size=shape), share, truth)
+
+
+def _rank_case(shape: tuple[int, int], rank: int, noise: float) -> Case:
+    """Its error is the rank of the whole completed matrix, offsets included, over the true rank."""
+    case = _synthetic("", shape, np.ones(rank), noise)
+    return Case(f"rank {rank}", case.solve, lambda fit: np.linalg.matrix_rank(fit.to_array()) / rank)
 
 
 def _rated(name: str, split: Split) -> Case:
@@ -96,32 +139,33 @@ def _rated(name: str, split: Split) -> Case:
 
 
 def _listed(name: str, split: Split) -> Case:
-    completed = cache(partial(complete, split.seen))
+    recommender = complete(split.seen)._recommender
 
     def solve() -> Any:
-        recommender = completed()._recommender
         assert recommender is not None
         return replace(recommender, affinity=None).for_all(10)
 
-    completed()
     return Case(name, solve, lambda lists: 1 / split.precision(as_array(lists, split.seen.shape[0])))
 
 
-def run(
-    quick: bool, small: Arrays, latest: Arrays, jester: Arrays, traffic: Arrays, tables: Arrays, picture: Arrays
-) -> Iterator[Ablation]:
+def run(quick: bool, *data: Arrays) -> Iterator[Ablation]:
+    small, latest, large, jester, traffic, tables, picture = data
     splits = {"MovieLens-100k": Split.of(small, 40 if quick else None)}
-    cases = [_synthetic("small", (200, 12), np.ones(2), 0.5)] if quick else []
+    cases = [_synthetic("unequal noise", (300, 20), np.ones(3), np.geomspace(0.05, 2, 20), 0.3)]
     if not quick:
         splits |= {"MovieLens-latest-small": Split.of(latest, None), "Jester": Split.of(jester, 1500)}
-        cases = [_hidden(f"table, {name}", tables[name]) for name in _TABLES if name in tables]
+        splits["MovieLens-1M, 2,000 users"] = Split.of(large, 2000)
+        cases += [_hidden(f"table, {name}", tables[name]) for name in _TABLES if name in tables]
         cases += [_hidden(f"dense, {name}", flows[:, :600]) for name, flows in traffic.items()]
         cases += [
-            _hidden("dense, Cameraman", picture["image"][::2, ::2].astype(float), 0.5),
-            _synthetic("rank 10, little noise", (400, 300), np.ones(10), 0.01),
-            _synthetic("rank 4, much noise", (400, 300), np.ones(4), 5),
-            _synthetic("rank 3, narrow", (1000, 30), np.ones(3), 1),
-            _synthetic("decaying spectrum", (400, 300), 1 / np.arange(1, 41), 0.5),
+            _hidden("dense, Cameraman", picture["image"].astype(float), 0.5),
+            _synthetic("unequal noise, tall", (1000, 20), np.ones(3), np.geomspace(0.05, 2, 20), 0.3),
+            _synthetic("equal, strong components", (400, 300), np.ones(5), 0.3),
+            _synthetic("equal, weak components", (400, 300), np.ones(4), 5),
+            _synthetic("equal, sparse", (500, 300), np.ones(5), 0.3, 0.94),
+            _synthetic("equal, decaying spectrum", (400, 300), 1 / np.arange(1, 41), 0.5),
+            _rank_case((300, 200), 3, 0.3),
+            _rank_case((400, 200), 6, 2),
         ]
     cases += [_rated(name, split) for name, split in splits.items()]
     yield from ablate("Noisy completion", cases, _COMPLETION)

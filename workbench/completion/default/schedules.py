@@ -93,25 +93,18 @@ class NoisePath:
     σ falls until the error on held-out entries has stopped improving.
     """
 
-    _DECAY, _LEAST_NOISE, _LEVELS_PAST_THE_BEST = 0.85, 1e-12, 2
+    _DECAY, _LEAST_NOISE = 0.85, 1e-12
     # The noise cannot be much more than the held-out error, so higher levels are skipped.
     _MAX_OVER_ERROR = 1.2
-    # Relative to the least error so far: what counts as an improvement, and what as a tie.
-    _GAIN, _TIE = 0.999, 1.01
+    _GAIN = 0.999  # an improvement is a fall to this share of the least error so far
 
     def __init__(self, first: float) -> None:
-        self.noise, self.least_error, self._since_best = first, math.inf, 0
-
-    @property
-    def makes_progress(self) -> bool:
-        return self._since_best < self._LEVELS_PAST_THE_BEST and self.noise > self._LEAST_NOISE
+        self.noise, self.least_error, self.makes_progress = first, math.inf, True
 
     def observe(self, error: float) -> None:
-        # While σ is over half the error, signal may still hide under it, so a tie is no rise.
-        threshold = self._TIE if self.noise > error / 2 else self._GAIN
-        self._since_best = 0 if error < threshold * self.least_error else self._since_best + 1
-        self.least_error = min(self.least_error, error)
         self.noise = min(self._DECAY * self.noise, self._MAX_OVER_ERROR * error)
+        self.makes_progress = error < self._GAIN * self.least_error and self.noise > self._LEAST_NOISE
+        self.least_error = min(self.least_error, error)
 
 
 def next_working_rank(working_rank: int) -> int:

@@ -45,9 +45,7 @@ _CLEAR_LOSS = 1.02
 # a smaller one the held-out entries could not show its gain, and a narrower one has no weak
 # components to find.
 _SAMPLED_ENTRIES, _SAMPLED_SIDE = 50_000, 48
-# It has so many sweeps after each level. If it has found more components than the path, it is
-# still improving, and is credited with this share of its error.
-_DRAWS_PER_LEVEL, _HEAD_START = 10, 0.997
+_DRAWS_PER_LEVEL = 10
 
 
 class _Fold:
@@ -197,10 +195,9 @@ def _contest(
         for _ in range(_DRAWS_PER_LEVEL):
             yield step(chain, rmse := chain.sweep())
         leader = sampled = _Candidate.of([chain], [first], None, rmse)
-        promised = sampled.error * (_HEAD_START if sampled.rank > best.rank else 1)
-        if best.error < promised:
+        if best.error < sampled.error:
             leader, chain = best, None
-        elif found < first.state.working_rank and gain < best.error - promised:
+        elif found < first.state.working_rank and gain < best.error - sampled.error:
             break  # with components to spare, the path's gains only shrink
     assert leader is not None
     return leader

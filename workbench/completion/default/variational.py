@@ -23,8 +23,8 @@ from workbench.linalg.lowrank import LowRank, pad
 from workbench.operators.sampling import Sampling
 from workbench.preprocessing._sparse_stats import sums_of_squares
 
-# The least noise variance of a column, over the mean. Under it a factor would copy the column.
-_LEAST_NOISE_RATIO = 1e-3
+# The trend of a column's log variance with its log scale, if the noise is equal in the user's units.
+_STEEPEST_TREND = -2
 # The sampling variance of the logarithm of a variance, times its count. Normal residuals give 2.
 _LOG_VARIANCE = 4.0
 # Offsets are kept if their reliability, signal / (signal + posterior variance), is over this number
@@ -121,13 +121,11 @@ class Variational(Als):
         weights = counts / counts.sum()
         logs, scales = logs - weights @ logs, self._log_scales - weights @ self._log_scales
         slope = weights @ (logs * scales) / (weights @ scales**2 + 1e-12)
-        trend, sampling_variance = min(0, max(-2, slope)) * scales, _LOG_VARIANCE / counts
+        trend, sampling_variance = np.clip(slope, _STEEPEST_TREND, 0) * scales, _LOG_VARIANCE / counts
         between = max(0, weights @ ((logs - trend) ** 2 - sampling_variance))
         noise_ratios = np.exp(trend + between / (between + sampling_variance) * (logs - trend))
         columns.noise_ratios = np.ones(len(varies))
-        columns.noise_ratios[varies] = noise_ratios = np.maximum(
-            _LEAST_NOISE_RATIO, noise_ratios / (weights @ noise_ratios)
-        )
+        columns.noise_ratios[varies] = noise_ratios = noise_ratios / (weights @ noise_ratios)
         self._edge_scale = float(weights @ (1 / noise_ratios)) ** -0.5
 
     def drop_insignificant_offsets(self) -> None:
