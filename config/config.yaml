@@ -22,6 +22,7 @@ benchmarks:
   - fista
   - completion
   - ratings
+  - ratings_stages
   - recommendation
   - imputation
   - inference

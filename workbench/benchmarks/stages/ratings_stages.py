@@ -26,7 +26,15 @@ from workbench.completion.ranking import affinity
 from workbench.completion.ranking.ratings import Ratings
 from workbench.storage.bundle import Arrays
 
-DATA = ("movielens_100k", "movielens_latest", "movielens", "jester", "traffic", "tables", "cameraman")
+DATA = (
+    "movielens_100k",
+    "movielens_latest",
+    "movielens",
+    "jester",
+    "traffic",
+    "tables",
+    "cameraman",
+)
 _TABLES = "penguins", "mpg", "horse-colic", "occupancy"
 
 
@@ -52,7 +60,7 @@ _COMPLETION = [
     Stage(
         "The noise levels of short columns are pooled",
         _patch(variational, "_LOG_VARIANCE", 1e-9),
-        "synthetic, equal, weak",
+        "synthetic, equal, sparse",
     ),
     Stage(
         "They are pooled along a trend in the columns' scales",
@@ -72,27 +80,28 @@ _COMPLETION = [
     Stage(
         "A component must gain more than chance would",
         _patch(validated_fit, "_GAIN_BY_CHANCE", 0),
-        ("rank", "synthetic, equal, weak"),
+        "rank",
     ),
     Stage("A small table has several folds", _patch(validated_fit, "_MAX_FOLDS", 1), "table"),
     Stage(
-        "The working rank stops growing when it has components to spare",
-        _patch(validated_fit, "_ENOUGH_SPARE", math.inf),
-        ("synthetic, equal", "dense"),
-    ),
-    Stage(
         "The path skips noise levels above the held-out error",
         _patch(NoisePath, "_MAX_OVER_ERROR", math.inf),
-        ("synthetic", "table"),
+        ("synthetic", "table", "dense"),
     ),
-    Stage("A Gibbs sampler competes", _patch(validated_fit, "_SAMPLED_ENTRIES", math.inf), "ratings"),
+    Stage(
+        "A Gibbs sampler competes", _patch(validated_fit, "_SAMPLED_ENTRIES", math.inf), "ratings"
+    ),
     Stage(
         "Only a weak component calls for the sampler",
         _patch(validated_fit, "_has_weak_component", lambda *_: True),
         "synthetic, equal, strong",
     ),
-    Stage("The sampler learns from which items were rated", _patch(gibbs, "_FEATURES", 1), "ratings"),
-    Stage("The sampler gives each user a noise level", _patch(gibbs, "_NOISE_PRIOR", 1e9), "ratings"),
+    Stage(
+        "The sampler learns from which items were rated", _patch(gibbs, "_FEATURES", 1), "ratings"
+    ),
+    Stage(
+        "The sampler gives each user a noise level", _patch(gibbs, "_NOISE_PRIOR", 1e9), "ratings"
+    ),
     Stage("The sampler over-relaxes its draws", _patch(gibbs, "_RELAXATION", 0), "ratings"),
 ]
 _LISTS = [
@@ -120,7 +129,9 @@ def _hidden(name: str, matrix: Array, share: float = 0.2, truth: Array | None = 
     return _case(name, np.where(is_hidden, np.nan, matrix), cells, wanted, units)
 
 
-def _synthetic(name: str, shape: tuple[int, int], scales: Array, noise: Any, share: float = 0.5) -> Case:
+def _synthetic(
+    name: str, shape: tuple[int, int], scales: Array, noise: Any, share: float = 0.5
+) -> Case:
     rng = np.random.default_rng(1)
     left, right = (rng.normal(size=(side, len(scales))) for side in shape)
     truth = left * scales @ right.T
@@ -130,7 +141,11 @@ def _synthetic(name: str, shape: tuple[int, int], scales: Array, noise: Any, sha
 def _rank_case(shape: tuple[int, int], rank: int, noise: float) -> Case:
     """Its error is the rank of the whole completed matrix, offsets included, over the true rank."""
     case = _synthetic("", shape, np.ones(rank), noise)
-    return Case(f"rank {rank}", case.solve, lambda fit: np.linalg.matrix_rank(fit.to_array()) / rank)
+    return Case(
+        f"rank {rank}, {shape[0]} rows",
+        case.solve,
+        lambda fit: np.linalg.matrix_rank(fit.to_array()) / rank,
+    )
 
 
 def _rated(name: str, split: Split) -> Case:
@@ -145,7 +160,9 @@ def _listed(name: str, split: Split) -> Case:
         assert recommender is not None
         return replace(recommender, affinity=None).for_all(10)
 
-    return Case(name, solve, lambda lists: 1 / split.precision(as_array(lists, split.seen.shape[0])))
+    return Case(
+        name, solve, lambda lists: 1 / split.precision(as_array(lists, split.seen.shape[0]))
+    )
 
 
 def run(quick: bool, *data: Arrays) -> Iterator[Ablation]:
@@ -153,17 +170,25 @@ def run(quick: bool, *data: Arrays) -> Iterator[Ablation]:
     splits = {"MovieLens-100k": Split.of(small, 40 if quick else None)}
     cases = [_synthetic("unequal noise", (300, 20), np.ones(3), np.geomspace(0.05, 2, 20), 0.3)]
     if not quick:
-        splits |= {"MovieLens-latest-small": Split.of(latest, None), "Jester": Split.of(jester, 1500)}
+        splits |= {
+            "MovieLens-latest-small": Split.of(latest, None),
+            "Jester": Split.of(jester, 1500),
+        }
         splits["MovieLens-1M, 2,000 users"] = Split.of(large, 2000)
         cases += [_hidden(f"table, {name}", tables[name]) for name in _TABLES if name in tables]
         cases += [_hidden(f"dense, {name}", flows[:, :600]) for name, flows in traffic.items()]
         cases += [
             _hidden("dense, Cameraman", picture["image"].astype(float), 0.5),
-            _synthetic("unequal noise, tall", (1000, 20), np.ones(3), np.geomspace(0.05, 2, 20), 0.3),
+            _synthetic(
+                "unequal noise, tall", (1000, 20), np.ones(3), np.geomspace(0.05, 2, 20), 0.3
+            ),
             _synthetic("equal, strong components", (400, 300), np.ones(5), 0.3),
             _synthetic("equal, weak components", (400, 300), np.ones(4), 5),
             _synthetic("equal, sparse", (500, 300), np.ones(5), 0.3, 0.94),
+            _synthetic("equal, sparse, rank 10", (300, 300), np.ones(10), 0.1, 0.88),
             _synthetic("equal, decaying spectrum", (400, 300), 1 / np.arange(1, 41), 0.5),
+            _rank_case((60, 40), 4, 1),
+            _rank_case((100, 60), 4, 0.1),
             _rank_case((300, 200), 3, 0.3),
             _rank_case((400, 200), 6, 2),
         ]

@@ -208,8 +208,8 @@ class Als:
             self.columns.factor = right + momentum * (right - self._last_right)
         return right
 
-    def _balance(self, before: Array) -> Array:
-        """Balance the factors, and revive vanishing components. Returns the right change of basis."""
+    def _balance(self, before: Array) -> None:
+        """Balance the factors, and revive vanishing components."""
         rows, columns = self.rows, self.columns
         self.singular_values, to_left, to_right = balancing(rows.factor, columns.factor)
         lift = np.sqrt(np.maximum(1, self._inactive_level / self.singular_values))
@@ -217,4 +217,3 @@ class Als:
         rows.factor = rows.factor @ (to_left / lift).astype(dtype)
         columns.factor = columns.factor @ (to_right * lift).astype(dtype)
         self._last_right = np.where(lift > 1, columns.factor, before @ to_right.astype(dtype))
-        return to_right

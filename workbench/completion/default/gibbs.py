@@ -145,9 +145,7 @@ class Gibbs:
         bartlett += np.diag(np.sqrt(rng.chisquare(count + dimension - np.arange(dimension))))
         root = np.linalg.solve(bartlett, scatter.T).T
         whitened = np.linalg.solve(root, coefficients.T).T
-        # A feature that explains no more than chance would is shrunk away, as by James and Stein.
-        shrinkage = 1 - 1 / np.maximum(1, np.mean(whitened**2, axis=1, keepdims=True))
-        whitened = shrinkage * whitened + np.sqrt(shrinkage) * rng.standard_normal(whitened.shape)
+        whitened += rng.standard_normal(whitened.shape)
         return root.astype(np.float32), side.features @ whitened.astype(np.float32)
 
 

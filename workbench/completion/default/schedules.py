@@ -103,7 +103,9 @@ class NoisePath:
 
     def observe(self, error: float) -> None:
         self.noise = min(self._DECAY * self.noise, self._MAX_OVER_ERROR * error)
-        self.makes_progress = error < self._GAIN * self.least_error and self.noise > self._LEAST_NOISE
+        self.makes_progress = (
+            error < self._GAIN * self.least_error and self.noise > self._LEAST_NOISE
+        )
         self.least_error = min(self.least_error, error)
 
 

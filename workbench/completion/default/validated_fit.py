@@ -37,8 +37,6 @@ _SETTLED = 1e-2
 # A further component must cut the squared error by this share, and by more than it could by
 # chance: about this number over the count of held-out entries.
 _LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
-# With this many components that only fit noise, a weak one has room to come in.
-_ENOUGH_SPARE = 12
 # A given rank loses to the column means when its held-out error is this many times theirs.
 _CLEAR_LOSS = 1.02
 # Gibbs sampling is tried on a table with at least so many entries, and so many rows and columns. In
@@ -128,11 +126,9 @@ def _column_means(table: StandardizedTable, error: float | None) -> Iterator[_St
     return repeat((fit, math.sqrt(counts @ stds**2 / counts.sum()), 0.0))
 
 
-def _raise_working_rank(folds: list[_Fold], rank: int | None, largest: int, useful: int) -> None:
-    """Add components if all the present ones are active, and few of them only fit noise."""
+def _raise_working_rank(folds: list[_Fold], rank: int | None, largest: int) -> None:
+    """Add components if all the present ones are active."""
     working_rank = folds[0].state.working_rank
-    if not rank and working_rank - useful >= max(useful, _ENOUGH_SPARE):
-        return
     is_saturated = any(fold.state.active_rank == working_rank for fold in folds)
     if working_rank < (rank or largest) and is_saturated:
         for fold in folds:
@@ -166,7 +162,7 @@ def _contest(
     table: StandardizedTable, folds: list[_Fold], rank: int | None, control: Control
 ) -> Generator[_Step, None, _Candidate]:
     """Lower σ until the held-out error rises. A sampler takes turns with that, until one has lost."""
-    path, first, found = NoisePath(float(table.values.std()) or 1.0), folds[0], 0
+    path, first = NoisePath(float(table.values.std()) or 1.0), folds[0]
     best = leader = chain = None
     side = min(table.sampling.input_shape)
     is_large = len(table.values) >= _SAMPLED_ENTRIES and side >= _SAMPLED_SIDE
@@ -179,14 +175,14 @@ def _contest(
     while path.makes_progress:
         for fold in folds:
             fold.state.noise = path.noise
-        _raise_working_rank(folds, rank, side, found)
+        _raise_working_rank(folds, rank, side)
         for sweep in range(_SWEEPS_PER_LEVEL):
             rmse, *_ = [fold.state.sweep(learns_noise=sweep % 2 == 1) for fold in folds]
             yield step(first.state, rmse)
         level = _Candidate.of([fold.state.snapshot() for fold in folds], folds, rank, rmse)
         if best is None and is_large and not rank and _has_weak_component(first.state, level):
             chain = Gibbs(first.state, control)
-        found, gain = level.rank, path.least_error - level.error
+        gain = path.least_error - level.error
         path.observe(level.error)
         best = level if best is None or gain > 0 else best
         if chain is None:
@@ -197,7 +193,7 @@ def _contest(
         leader = sampled = _Candidate.of([chain], [first], None, rmse)
         if best.error < sampled.error:
             leader, chain = best, None
-        elif found < first.state.working_rank and gain < best.error - sampled.error:
+        elif level.rank < first.state.working_rank and gain < best.error - sampled.error:
             break  # with components to spare, the path's gains only shrink
     assert leader is not None
     return leader

@@ -69,9 +69,7 @@ class Variational(Als):
         self.mean += float(residual.mean()) * self._has_mean
         if learns_noise and self._varies.any():
             self._learn_noise_ratios(residual)
-        mixing = self._balance(before) ** 2
-        variances = columns.variances[:, : self.working_rank]
-        variances[:] = variances @ (mixing / mixing.sum(0))
+        self._balance(before)
         return math.sqrt(np.einsum("i,i", residual, residual) / len(residual))
 
     def _solve(self, side: Side, other: Side, shifts: Array, mean: float) -> None:
@@ -121,7 +119,10 @@ class Variational(Als):
         weights = counts / counts.sum()
         logs, scales = logs - weights @ logs, self._log_scales - weights @ self._log_scales
         slope = weights @ (logs * scales) / (weights @ scales**2 + 1e-12)
-        trend, sampling_variance = np.clip(slope, _STEEPEST_TREND, 0) * scales, _LOG_VARIANCE / counts
+        trend, sampling_variance = (
+            np.clip(slope, _STEEPEST_TREND, 0) * scales,
+            _LOG_VARIANCE / counts,
+        )
         between = max(0, weights @ ((logs - trend) ** 2 - sampling_variance))
         noise_ratios = np.exp(trend + between / (between + sampling_variance) * (logs - trend))
         columns.noise_ratios = np.ones(len(varies))
