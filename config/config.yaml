@@ -34,8 +34,10 @@ benchmarks:
   - denoising
   - patches
   - deblurring
+  - imaging_stages
   - mri
   - ct
+  - reconstruction_stages
   - lad
   - basis_pursuit
   - lasso

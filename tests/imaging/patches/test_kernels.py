@@ -18,9 +18,10 @@ def removed_share(eigenvalues, ridge):
 def plain_pass(image, guide, variances, tiling, autocorrelation):
     settings, patch = tiling.settings, tiling.patch
     patches, guides = (sliding_window_view(x, patch, (1, 2)) for x in (image, guide))
-    taper = np.outer(*(np.kaiser(side, 2.0) for side in patch))
     noise, weights = np.zeros(image.shape), np.zeros(image.shape)
-    down, across = (abs(k[:, None] - k) for k in np.divmod(np.arange(taper.size), patch[1]))
+    down, across = (
+        abs(k[:, None] - k) for k in np.divmod(np.arange(patch[0] * patch[1]), patch[1])
+    )
     for row, column in np.ndindex(len(tiling.rows), len(tiling.columns)):
         reference = tiling.rows[row], tiling.columns[column]
         spans = [
@@ -42,7 +43,7 @@ def plain_pass(image, guide, variances, tiling, autocorrelation):
             is_white = not autocorrelation[c, 1, 0]
             share = removed_share(s**2, ridge * (1 if is_white else tiles._CORRELATED_STRENGTH))
             removed = ((u * s * share) @ vt * scales @ basis.T).reshape(-1, *patch)
-            weight = taper / np.sqrt(1 + np.sum(1 - share))
+            weight = 1 / np.sqrt(1 + np.sum(1 - share))
             for i, j, each in zip(rows, columns, removed, strict=True):
                 noise[c, i : i + patch[0], j : j + patch[1]] += weight * each
                 weights[c, i : i + patch[0], j : j + patch[1]] += weight
@@ -69,7 +70,7 @@ def test_a_pass_shrinks_the_singular_values_of_the_nearest_patches(shape, settin
     image, guide = rng.normal(size=(2, *shape)).cumsum(axis=-1) + rng.normal(size=shape)
     variances, lags = rng.uniform(0.5, 2, shape), (0 if is_white else 0.6) ** np.arange(8)
     autocorrelation = np.tile(np.outer(lags, lags**2), (shape[0], 1, 1))
-    tiling, result = tiles.Tiling.of(settings, shape[1:], 1), padded(image)
+    tiling, result = tiles.Tiling.of(settings, shape[1:]), padded(image)
     given = padded(guide), padded(variances), None if is_white else autocorrelation
     assert sum(tiling.subtract_noise(result, *given, 2)) == len(tiling)
     expected = plain_pass(image, guide, variances, tiling, autocorrelation)

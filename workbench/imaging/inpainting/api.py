@@ -1,24 +1,36 @@
 """Inpainting, by the biharmonic equation or by low-rank matrix completion."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse
 from scipy.ndimage import distance_transform_edt
-from scipy.sparse.linalg import cg
 
 from workbench.arrays import Array
 from workbench.checks import footprints
 from workbench.checks.arrays import real_array
 from workbench.checks.memory import require_memory
 from workbench.completion.api import complete
-from workbench.core.driver import ConvergenceWarning, Result, Status, quietly, warn
+from workbench.core.driver import (
+    Control,
+    ConvergenceWarning,
+    Result,
+    Score,
+    Step,
+    drive,
+    quietly,
+    warn,
+)
 from workbench.imaging.inpainting.masks import binarised
 from workbench.imaging.layout import Layout
+from workbench.linalg.vectors import dot
 
 # Matrix completion is tried on images of up to so many samples, for so many sweeps, to bound its cost.
 _COMPLETION_SIZE, _TRIAL_SWEEPS = 1_000_000, 60
+_TOL, _MAX_ITER = 1e-6, 20_000  # of conjugate gradients
 # The fraction of the known pixels on which the two models are compared.
 _HELD_OUT = 0.03
 # A mask that covers more of the image than this is probably inverted.
@@ -161,15 +173,29 @@ def _biharmonic_fill(pixels: Array, missing: Array) -> Result[Array]:
     laplacian = scipy.sparse.kronsum(*(d.T @ d for d in reversed(differences)), format="csc")
     nearest = distance_transform_edt(missing, return_distances=False, return_indices=True)
     filled, unknown = pixels[tuple(nearest)].reshape(missing.size, -1), missing.ravel()
-    free, iterations, converged = laplacian[:, unknown], [], True
-    normal = (free.T @ free).tocsr()
-    for channel in filled.T if unknown.any() else []:
-        right_side = -(free.T @ (laplacian @ channel))
-        correction, failed = cg(
-            normal, right_side, rtol=1e-6, maxiter=20_000, callback=lambda _: iterations.append(1)
-        )
-        channel[unknown] += correction
-        converged &= not failed
+    free, control = laplacian[:, unknown], Control(_TOL, _MAX_ITER, np.random.default_rng(0))
+    normal, runs = (free.T @ free).tocsr(), []
+    for channel in filled.T:
+        steps = _conjugate_gradients(normal, -(free.T @ (laplacian @ channel)))
+        with quietly():
+            runs.append(drive(steps, control, lambda _: Score(0.0)))
+        channel[unknown] += runs[-1].x
     objective = float(np.sum((laplacian @ filled) ** 2)) / 2
-    status: Status = "converged" if converged else "max_iter"
-    return Result(filled.reshape(pixels.shape), status, len(iterations), objective, None, [])
+    status, count = min(runs, key=lambda r: r.converged).status, sum(r.iterations for r in runs)
+    return Result(filled.reshape(pixels.shape), status, count, objective, None, [])
+
+
+def _conjugate_gradients(matrix: Any, right_side: Array) -> Iterator[Step]:
+    """The iterates from zero. The criterion is the relative residual."""
+    x, residual, direction = np.zeros_like(right_side), right_side.copy(), right_side.copy()
+    first = squares = dot(residual, residual)
+    while squares > 0:
+        product = matrix @ direction
+        length, last = squares / dot(direction, product), squares
+        x += length * direction
+        residual -= length * product
+        squares = dot(residual, residual)
+        direction *= squares / last
+        direction += residual
+        yield Step(x, math.sqrt(squares / first))
+    yield Step(x, 0.0, count=0)

@@ -30,7 +30,7 @@ class Grouping(NamedTuple):
     size: int  # patches in a group
     ridges: Array  # for each channel, at a noise variance of 1
     folds: Array
-    taper: Array  # (patch rows, LANES): each pixel's weight, and zeros to the right of the patch
+    lanes: Array  # a register with ones over a row of the patch, and zeros to its right
     whitening: Array  # (channels, 2, pixels, pixels): a matrix and its inverse. Empty if white.
 
 
@@ -86,14 +86,14 @@ def _group_noise(work: Array, grouping: Grouping, ridge: float, whitening: Array
 
 @kernel
 def _scatter(sums: Array, group: Array, places: Array, weight: float, grouping: Grouping) -> None:
-    """Add the tapered patches to ``sums[0]``, and their weight to ``sums[1]`` at their corners."""
+    """Add the weighted patches to ``sums[0]``, and their weight to ``sums[1]`` at their corners."""
     stride, weights = sums.shape[2], sums[1].reshape(-1)
+    factors = load(grouping.lanes, 0) * splat(float32(weight))
     for k, place in enumerate(places):
         weights[place] += weight
         for i in range(grouping.patch[0]):
-            taper, at = load(grouping.taper, i * LANES) * splat(float32(weight)), place + i * stride
-            row = load(group, k * group.shape[1] + i * grouping.patch[1])
-            store(sums, at, load(sums, at) + taper * row)
+            at, row = place + i * stride, load(group, k * group.shape[1] + i * grouping.patch[1])
+            store(sums, at, load(sums, at) + factors * row)
 
 
 @kernel

@@ -30,8 +30,8 @@ _ALL_GRAIN = 0.75
 
 def estimate_noise(channels: Array) -> Noise:
     """The noise's level and spectrum, from the regions that are neither flat nor clipped."""
-    noise, powers = _white_noise(channels)
-    if powers is None:
+    noise = _white_noise(sampler := Sampler.of(channels))
+    if len(channels) > MOST_COLOURS or (powers := sampler.block_powers(_SIDE, noise.basis)) is None:
         return noise
     spectra = spectrum.noise_spectra(spectrum.flattest_spectra(powers))
     if spectra is None:
@@ -48,7 +48,7 @@ def estimate_noise(channels: Array) -> Noise:
 
 def estimate_white_noise(channels: Array) -> Noise:
     """The white part of the noise alone, which is its floor at the highest frequencies."""
-    return _white_noise(channels)[0]
+    return _white_noise(Sampler.of(channels))
 
 
 def _some_rows(channels: Array) -> Array:
@@ -62,19 +62,15 @@ def _least_level(channels: Array) -> float:
     return _ROUNDING_STD if is_rounded else _MIN_NOISE * float(rows.std())
 
 
-def _white_noise(channels: Array) -> tuple[Noise, Array | None]:
-    """The white noise, and the powers of the blocks, if any were measured."""
-    sampler, least, count = Sampler.of(channels), _least_level(channels), len(channels)
-    if count > MOST_COLOURS:
-        return Noise.white(band_levels(sampler).clip(least), count), None
-    powers = sampler.block_powers(_SIDE, components(count))
-    levels = _opponent_levels(sampler, powers, least)
+def _white_noise(sampler: Sampler) -> Noise:
+    least, count = _least_level(sampler.channels), len(sampler.channels)
+    levels = band_levels(sampler) if count > MOST_COLOURS else _opponent_levels(sampler, least)
     if levels is None:
         levels = np.full(count, white.from_finest_details(sampler.channels))
-    return Noise.white(levels.clip(least), count), powers
+    return Noise.white(levels.clip(least), count)
 
 
-def _opponent_levels(sampler: Sampler, powers: Array | None, least: float) -> Array | None:
+def _opponent_levels(sampler: Sampler, least: float) -> Array | None:
     """The white noise of each opponent colour, or None if the image is too small.
 
     Channels share their texture, so their differences show the noise best. That fails if they share
@@ -84,8 +80,6 @@ def _opponent_levels(sampler: Sampler, powers: Array | None, least: float) -> Ar
     if (patches := white.usable_patches(sampler, basis)) is None:
         return None
     levels, white_fractions = np.transpose([white.weak_texture_noise(p) for p in patches])
-    if powers is not None:
-        levels = np.array(list(map(white.without_fine_texture, powers, levels)))
     if len(basis) == 1:
         return levels
     brightness, colour = levels[0], float(np.median(levels[1:]))

@@ -6,7 +6,6 @@ power of the frequency, while filtered noise has a plateau before it falls.
 """
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
 from workbench.arrays import Array
 from workbench.imaging.noise.samples import frequencies
@@ -59,10 +58,7 @@ def noise_spectra(spectra: Array) -> Array | None:
     # The lowest frequencies are mostly shading. Compression leaves the colours no others, and so
     # no plateau of their own. But before it, they had about as much noise as the brightness.
     noise = noise.clip(max=_MAX_RISE * _rings(brightness)[1:3].max())
-    noise = np.pad(noise, [(0, 0), (0, 1), (0, 1)], mode="edge")
-    for axis in (1, 2):
-        noise = convolve1d(noise, [1 / 6, 2 / 3, 1 / 6], axis, mode="mirror")
-    return noise
+    return np.pad(noise, [(0, 0), (0, 1), (0, 1)], mode="edge")
 
 
 def _noise_share(spectrum: Array) -> float:

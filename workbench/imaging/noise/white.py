@@ -1,11 +1,8 @@
-"""The level of white noise, by two estimates that texture misleads in different ways.
+"""The level of white noise, from the patches that have the least texture.
 
 Texture fills a few directions in the space of patches, and white noise fills all of them alike. So
 the eigenvalues of the patches' covariance flatten out at a noise floor, which is the variance. See
 Liu, Tanaka and Okutomi (2013), Single-image noise level estimation for blind denoising.
-
-Texture as fine as the pixels raises that floor. But it comes and goes with coarser texture, which
-noise does not, so the power at the highest frequencies can be extrapolated to a block with none.
 """
 
 import math
@@ -13,13 +10,7 @@ import math
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.imaging.noise.samples import (
-    Sampler,
-    frequencies,
-    least_clipped,
-    retained_variance,
-    windows,
-)
+from workbench.imaging.noise.samples import Sampler, least_clipped, retained_variance, windows
 
 _NORMAL_QUARTILE = 0.6745  # the median absolute value of a standard normal variable
 # The patches have the largest side that gives enough of them to estimate their covariance.
@@ -35,18 +26,6 @@ _BAR_WHITE = 0.9
 # It is passed over if a fraction of the patches have many times its variance, and most of their
 # eigenvalues are on a noise floor too.
 _NOISIER_FRACTION, _NOISIER_FACTOR, _NOISIER_WHITE = 0.15, 9.0, 0.6
-# Where the middle and the high band begin, as fractions of the highest frequency along an axis.
-_MIDDLE_BAND, _HIGH_BAND = 0.5, 0.9
-# The blocks are ranked by their low band, and the first two groups end at these shares of them.
-_FLAT_SHARE, _TEXTURED_SHARE = 0.2, 0.6
-# Texture has at most this fraction of its power in the middle band left in the high band.
-_MAX_LEAK = 0.5
-# A block with under this fraction of the noise floor's power belongs to a bar, or the like.
-_QUIET = 0.25
-# The extrapolation is trusted only beyond so many of its standard errors.
-_STANDARD_ERRORS = 1.5
-# The blocks overlap, so it takes about so many to make one independent sample.
-_BLOCKS_PER_SAMPLE = 4
 
 
 def usable_patches(sampler: Sampler, basis: Array) -> Array | None:
@@ -69,30 +48,6 @@ def usable_patches(sampler: Sampler, basis: Array) -> Array | None:
         retained = basis**2 @ retained_variance(clipped[:, kept].mean(axis=1))
         return np.tensordot(basis / np.sqrt(retained)[:, None], patches, 1)
     return None
-
-
-def without_fine_texture(powers: Array, floor: float) -> float:
-    """The level `floor`, lowered if a component's `Sampler.block_powers` show texture in it."""
-    side = powers.shape[1]
-    band = np.digitize(frequencies(side) / side, [_MIDDLE_BAND, _HIGH_BAND])
-    low, middle, high = (powers[:, band == k].mean(axis=1) for k in range(3))
-    order = np.argsort(low)
-    order = order[(middle + high)[order] > 2 * _QUIET * floor**2]
-    flat, textured = np.split(order, [int(len(order) * s) for s in (_FLAT_SHARE, _TEXTURED_SHARE)])[
-        :2
-    ]
-    if len(flat) < side:
-        return floor
-    rise = middle[textured].mean() - middle[flat].mean()
-    sure_rise = high[textured].mean() - high[flat].mean() - _chance(high[flat])
-    leak = min(max(sure_rise / rise, 0.0), _MAX_LEAK) if rise > 0 else 0.0
-    variances = (high[flat] - leak * middle[flat]) / (1 - leak)
-    return min(floor, math.sqrt(max(0.0, variances.mean() + _chance(variances))))
-
-
-def _chance(values: Array) -> float:
-    """How far the mean over these blocks may be off by chance."""
-    return _STANDARD_ERRORS * float(values.std()) / math.sqrt(len(values) / _BLOCKS_PER_SAMPLE)
 
 
 def weak_texture_noise(patches: Array) -> tuple[float, float]:

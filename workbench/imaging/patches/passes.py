@@ -11,9 +11,7 @@ from workbench.imaging.patches.tiles import Tiling, with_margin
 
 Progress = Callable[[int, int], object]
 
-# Patches are matched on so many of the strongest components. If the noise is correlated they are
-# matched on the brightness alone, because the colours' noise is then in blotches that look alike.
-_MATCHED = 3
+_MATCHED = 3  # patches are matched on so many of the strongest components
 # Where a patch has lost less than the noise's variance, more noise is left in it. With m the mean
 # square that was removed, the next pass expects a variance of _FLOOR + _SLOPE |1 − _REMOVED m|.
 _FLOOR, _SLOPE, _REMOVED = 0.42, 1.8, 0.8
@@ -27,13 +25,13 @@ def denoise_components(
     progress: Progress,
 ) -> Array:
     """Denoise (components, height, width), whose noise has a variance of 1."""
-    tilings = [Tiling.of(each, noisy.shape[1:], index) for index, each in enumerate(schedule)]
+    tilings = [Tiling.of(each, noisy.shape[1:]) for each in schedule]
     done, total = 0, sum(map(len, tilings))
     progress(done, total)
     (padded, estimate), (padded_variances, variances) = (with_margin(noisy.shape) for _ in range(2))
     estimate[:], variances[:] = noisy, 1
     for index, tiling in enumerate(tilings):
-        guide = padded[: _MATCHED if autocorrelation is None else 1].copy()
+        guide = padded[:_MATCHED].copy()
         if index:
             for given, plane, variance in zip(noisy, estimate, variances, strict=True):
                 removed = given - plane

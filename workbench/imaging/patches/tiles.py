@@ -19,7 +19,6 @@ from workbench.imaging.patches.schedule import FOLDS, Pass
 _TILE = 12  # reference patches along a side
 # The tiles of one call of the kernel, times their channels. Ctrl-C and progress wait for a call.
 _BATCH = 96
-_KAISER = 2.0  # the shape of the taper, which plays down a patch's rim
 # Whitening damps the directions with more than the mean variance, and lifts no others. Where JPEG's
 # noise has little power, it comes in rare bursts, which would pass for signal.
 _LEAST_VARIANCE = 1.0
@@ -45,15 +44,12 @@ class Tiling:
     columns: Array
 
     @classmethod
-    def of(cls, settings: Pass, shape: tuple[int, int], index: int) -> "Tiling":
-        """The grid of reference patches moves with the `index` of the pass."""
+    def of(cls, settings: Pass, shape: tuple[int, int]) -> "Tiling":
         height, width = (min(settings.side, (length + 1) // 2) for length in shape)
-
-        def grid(length: int, side: int, shift: int) -> Array:
-            step, last = min(settings.step, side), length - side
-            return np.unique(np.r_[0, shift % step : last : step, last])
-
-        rows, columns = grid(shape[0], height, 2 * index), grid(shape[1], width, 5 * index // 2)
+        rows, columns = (
+            np.r_[0 : length - side : min(settings.step, side), length - side]
+            for length, side in zip(shape, (height, width), strict=True)
+        )
         return cls(settings, shape, (height, width), rows, columns)
 
     def __len__(self) -> int:
@@ -76,8 +72,7 @@ class Tiling:
             autocorrelation: (components, lags, lags), or None for white noise.
             threads: How many to use.
         """
-        tapers = [np.kaiser(side, _KAISER) for side in self.patch]
-        grouping = self._grouping(len(image), np.outer(*tapers), autocorrelation)
+        grouping = self._grouping(len(image), autocorrelation)
         sums, (height, width) = np.zeros((len(image), 2, *image.shape[1:]), np.float32), self.shape
         reach = (_TILE - 1) * self.settings.step + self.settings.window + self.settings.side
         extent = min(reach, height), min(reach, width)
@@ -91,9 +86,10 @@ class Tiling:
                 target += added[..., : target.shape[2], : target.shape[3]]
             yield len(batch)
         for plane, (noise, weights) in zip(image, sums[..., :height, :width], strict=True):
-            for axis, taper in enumerate(tapers):  # from each patch's corner to all its pixels
-                origin = -(len(taper) // 2)
-                weights = ndimage.convolve1d(weights, taper, axis, mode="constant", origin=origin)
+            for axis, side in enumerate(self.patch):  # from each patch's corner to all its pixels
+                weights = ndimage.convolve1d(
+                    weights, np.ones(side), axis, mode="constant", origin=-(side // 2)
+                )
             plane[:height, :width] -= noise / weights
 
     def _tiles(self, grouping: Grouping) -> Array:
@@ -105,22 +101,21 @@ class Tiling:
         pairs = itertools.product(spans(self.rows, 0), spans(self.columns, 1))
         return np.array([(*down[:2], *across[:2], down[2], across[2]) for down, across in pairs])
 
-    def _grouping(self, count: int, taper: Array, autocorrelation: Array | None) -> Grouping:
+    def _grouping(self, count: int, autocorrelation: Array | None) -> Grouping:
         positions = self.shape[0] - self.patch[0] + 1, self.shape[1] - self.patch[1] + 1
         window = min(self.settings.window, positions[0]), min(self.settings.window, positions[1])
         size = min(self.settings.size, window[0] * window[1])
-        whitening, variances = np.zeros((count, 0, 1, 1), np.float32), np.ones((count, taper.size))
+        pixels = self.patch[0] * self.patch[1]
+        whitening, variances = np.zeros((count, 0, 1, 1), np.float32), np.ones((count, pixels))
         if autocorrelation is not None:
-            whitening, variances = _whitening(
-                autocorrelation, self.patch, work_width(size, taper.size)
-            )
+            whitening, variances = _whitening(autocorrelation, self.patch, work_width(size, pixels))
         # The largest singular value of a group of noise is about the sum of these (Chevet's bound).
         edges = np.sqrt(variances.sum(axis=1)) + np.sqrt(size * variances.max(axis=1))
         strength = self.settings.strength * (1 if autocorrelation is None else _CORRELATED_STRENGTH)
         ridges = strength * edges**2
-        taper = np.pad(taper, [(0, 0), (0, LANES - self.patch[1])]).astype(np.float32)
+        lanes = (np.arange(LANES) < self.patch[1]).astype(np.float32)
         return Grouping(
-            positions, self.patch, window, size, ridges, np.array(FOLDS), taper, whitening
+            positions, self.patch, window, size, ridges, np.array(FOLDS), lanes, whitening
         )
 
 

@@ -12,7 +12,7 @@ from workbench.checks.arrays import real_array
 from workbench.checks.memory import require_memory
 from workbench.checks.scalars import number
 from workbench.core.cross_validation import WeightPath
-from workbench.core.driver import Callback, Result, Score, Step, drive
+from workbench.core.driver import Callback, Result, Score, drive, solved
 from workbench.core.method import Request
 from workbench.jit.threads import kernel_threads
 from workbench.operators.radon import Radon
@@ -149,7 +149,7 @@ def reconstruct_ct(
     def back_projected(b: Array) -> Result[Array]:
         x = filtered_back_projection(scanner, b)
         misfit = LeastSquares(scanner, b).value(x)
-        return drive(iter([Step(x, end="converged")]), control, lambda _: Score(misfit))
+        return replace(drive(solved(x, misfit), control, lambda _: Score(misfit)), gap=None)
 
     def regularised(b: Array) -> Result[Array]:
         assert weight is not None

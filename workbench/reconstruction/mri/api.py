@@ -120,7 +120,7 @@ def reconstruct_mri(
         _warn_of_misfit(np.array(misfits), maps is None)
     return MRIResult(
         x=layout.like_image(np.stack([run.x for run in runs])),
-        status=next((run.status for run in runs if not run.converged), "converged"),
+        status=min(runs, key=lambda run: run.converged).status,
         iterations=max(run.iterations for run in runs),
         objective=sum(run.objective for run in runs),
         gap=None,

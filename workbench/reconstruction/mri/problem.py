@@ -7,6 +7,7 @@ and have the image's centre at index 0, so that no iteration has to shift them.
 
 import math
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 import scipy.fft
@@ -56,7 +57,7 @@ class Slice:
 
     def steps(self, each: Map) -> Iterator[Step]:
         if not self.zero_filled.any():
-            return iter([Step(self.zero_filled, end="converged")])
+            return repeat(Step(self.zero_filled, 0.0))
         relative_weight = self._weight / (brightness_of([self.zero_filled]) * self._gain**2)
         length = _STEP * self._missing**2 / math.sqrt(max(relative_weight, _NEGLIGIBLE_WEIGHT))
         length = min(max(length, _SHORTEST_STEP), _LONGEST_STEP)
