@@ -5,7 +5,8 @@ optimum. Each side gets the loosest tolerance that brings it under 1e-6, to with
 three. The last two races have over a thousand nonzero coefficients, and no target.
 """
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,13 @@ DATA = ("leukemia", "newsgroups")
 _ROUNDS, _TARGET, _MIN_RATIO = 2, 1.5, 0.01
 _EXCESS = 1e-6
 # Ours bounds the gap, which is far larger than the excess. glmnet's bounds a coordinate's gain.
-_OUR_TOLS, _GLMNET_TOLS = 10 ** -np.arange(1, 7, 0.5), 10 ** -np.arange(6, 12, 0.5)
+_OUR_TOLS, _GLMNET_TOLS = 10 ** -np.arange(1, 5, 0.5), 10 ** -np.arange(4, 12, 0.5)
 _QUICK_SHAPE, _SHAPES = (40, 200), [(1000, 5000), (10_000, 200)]
+
+
+def _loosest(tols: Array, excess: Callable[[float], float]) -> float:
+    """The first of the decreasing tolerances that is accurate enough, or else the last."""
+    return float(tols[bisect_left(list(tols[:-1]), True, key=lambda tol: excess(tol) <= _EXCESS)])
 
 
 def _races(
@@ -52,11 +58,9 @@ def _races(
         inputs = as_arrays(matrix) | {"b": b, "weights": weights}
         return in_glmnet(largest_excess, rounds, arguments, inputs)
 
-    for their_tol in _GLMNET_TOLS:
-        if (trial := glmnet(0, their_tol)) is None or trial.error <= _EXCESS:
-            break
+    their_tol = _loosest(_GLMNET_TOLS, lambda tol: trial.error if (trial := glmnet(0, tol)) else 0)
     if theirs := glmnet(_ROUNDS, their_tol):
-        tol = next(tol for tol in _OUR_TOLS if our_excess(solve(tol)) <= _EXCESS)
+        tol = _loosest(_OUR_TOLS, lambda tol: our_excess(solve(tol)))
         (ours,) = in_turns(_ROUNDS, our_excess, lambda: solve(tol))
         title = f"Logistic path, 100 weights, {name}{len(b)} x {matrix.shape[1]}"
         target = _TARGET if (l1_ratio, min_ratio) == (1, _MIN_RATIO) else None
