@@ -166,7 +166,7 @@ def lad_cases(size: int) -> Iterator[Case]:
     for seed in range(1, 5):
         matrix, b = _random(100, 12, 0.25, seed=seed)
         solve = partial(lad_lasso, matrix * 10 ** rng.uniform(-5, 5, 12), b, 1e-2)
-        yield Case(f"zeros, mixed units, draw {seed}", solve, lambda fit: np.count_nonzero(fit.x))
+        yield Case(f"zeros, mixed units, draw {seed}", solve, lambda fit: (fit.x != 0).sum())
     for seed in range(1, 7):
         matrix, b = np.vander(np.linspace(0, 10, 4 * seed + 8), 8), rng.laplace(size=4 * seed + 8)
         yield _by_gap(f"collinear LAD, powers, draw {seed}", lad_lasso, matrix, b, 1e-2)

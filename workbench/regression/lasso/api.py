@@ -77,7 +77,7 @@ def lasso(
     start = warm_start(x0.x if isinstance(x0, Result) else x0, matrix.shape[1])
     problem = problem if start is None else replace(problem, start=start)
     request = Request(method, tol, max_iter, callback, options)
-    result = drive(*request.start("lasso", problem), problem.score)
+    result: Result[Array] = drive(*request.start("lasso", problem), problem.score)
     return RegressionResult(**vars(result), weight=problem.weight)
 
 

@@ -69,7 +69,7 @@ def along_path(problem: Lasso, weights: Array, control: Control) -> Iterator[Res
         yield from lasso.algorithm(replace(own, start=x.copy()), control)
 
     for own in map(problem.at, weights.tolist()):
-        result = drive(steps(own, x), control, own.score)
+        result: Result[Array] = drive(steps(own, x), control, own.score)
         x = result.x
         yield result
 
