@@ -28,6 +28,7 @@ benchmarks:
   - inference
   - rpca
   - rpca_stages
+  - background_stages
   - precision
   - network
   - precision_stages

@@ -1,3 +1,5 @@
+import dataclasses
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -112,6 +114,23 @@ def test_the_parts_add_up_and_a_stream_that_reuses_its_buffer_gives_the_same():
     )
     assert np.array_equal([part.mask for part in parts], masks(VIDEO["frames"]))
     assert f_measure(masks(VIDEO["frames"]), VIDEO["masks"]) > 0.97
+
+
+def test_a_background_is_the_same_whenever_and_however_it_is_read():
+    frames = filmed(
+        np.where((TIME < 110) & (np.abs(DOWN - 40) + np.abs(ACROSS - 30) < 15), 240, SCENE)
+    )
+    at_once = [part.background for part in wb.subtract_background(frames)]
+    parts = list(wb.subtract_background(frames))  # a ghost has been replaced since the first
+    assert np.array_equal(pickle.loads(pickle.dumps(parts[0])).background, at_once[0])
+    assert np.array_equal(dataclasses.asdict(parts[1])["background"], at_once[1])
+    assert np.array_equal([part.background for part in parts], at_once)
+    assert not hasattr(parts[0], "shadow")
+
+
+def test_an_empty_scene_that_saturates_under_drifting_light_is_nearly_empty():
+    light = 255 / np.quantile(SCENE, 0.7) * (1 + 0.2 * np.sin(TIME / 30))
+    assert masks(filmed(SCENE * light)).mean() < 0.02
 
 
 @pytest.mark.parametrize("unit", [1 / 255, 1e-12, 1e12, np.uint16(257)])

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from scipy.ndimage import zoom
 
-from workbench.background.frame_buffer import FrameBuffer, RefitSchedule
-from workbench.background.kernels.mahalanobis import (
-    mahalanobis_distances,
-    update_covariances,
-    upsample_mask,
-)
-from workbench.background.kernels.model import fit_images, project
+from workbench.background.frame_buffer import FrameBuffer
+from workbench.background.kernels.fitting import fit_images, project
+from workbench.background.kernels.mahalanobis import row_distances, update_covariances
+from workbench.background.kernels.masks import MARGIN, upsample_mask
+from workbench.background.kernels.rendering import subtract
+from workbench.background.scene_changes import RefitSchedule
 
 RNG = np.random.default_rng(0)
 FLOOR = np.float32(0.01)
@@ -18,11 +17,11 @@ FLOOR = np.float32(0.01)
 
 def test_distances_are_mahalanobis_under_the_running_covariance():
     residuals = (RNG.normal(size=(30, 5, 6, 3)) @ RNG.normal(size=(3, 3))).astype(np.float32)
-    planes, noise = np.moveaxis(residuals, 3, 1).copy(), np.zeros((7, 5, 6), np.float32)
-    scores, distances = -np.ones((2, 5, 6), np.float32)
-    for residual in planes:
-        update_covariances((noise, residual, scores), np.float32(0), np.float32(100), 1)
-    mahalanobis_distances(distances, planes[0], noise, np.full((2, 2), 0.5, np.float32), 4)
+    planes, noise = residuals.swapaxes(2, 3).copy(), np.zeros((5, 7, 6), np.float32)
+    update_covariances((noise, planes, np.zeros((30, 5, 6), bool)), np.float32(0), 2)
+    distances = np.empty((5, 6), np.float32)
+    for row in zip(distances, planes[0], noise, strict=True):
+        row_distances(*row, np.float32(0.5))
     covariances = np.einsum("tija,tijb->ijab", residuals, residuals) / 30
     covariances += (0.5 + 1e-3 * np.einsum("ijaa", covariances))[..., None, None] * np.eye(3)
     squares = np.einsum("ija,ijab,ijb->ij", residuals[0], np.linalg.inv(covariances), residuals[0])
@@ -31,31 +30,46 @@ def test_distances_are_mahalanobis_under_the_running_covariance():
 
 @pytest.mark.parametrize("cell", [1, 2, 3])
 def test_a_mask_is_upsampled_along_the_interpolated_field(cell):
-    field, mask = RNG.normal(size=(7, 9)).astype(np.float32), np.zeros((7 * cell, 9 * cell), bool)
-    upsample_mask(mask, field, cell)
-    assert np.array_equal(mask, zoom(field, cell, order=1, grid_mode=True, mode="nearest") > 0)
+    field, mask = RNG.integers(-9999, 9999, (7, 9), np.int16), np.zeros((7 * cell, 9 * cell), bool)
+    upsample_mask(mask, np.pad(field, MARGIN), cell)
+    assert np.array_equal(
+        mask, zoom(field, cell, float, 1, grid_mode=True, mode="grid-constant") > 0
+    )
+
+
+@pytest.mark.parametrize(("side", "channels"), [(1, 3), (2, 3), (3, 3), (2, 1), (1, 4)])
+def test_a_residual_is_the_frame_minus_the_model_in_means_over_cells(side, channels):
+    frame = RNG.integers(256, size=(7, 11 * channels), dtype=np.uint8)
+    images, terms = 200 * RNG.random((2, *frame.shape), np.float32), RNG.random((1, 5), np.float32)
+    x, gain = RNG.random((2, 11 * channels), np.float32)
+    y, (down, mixed, curved, offset, score) = np.linspace(-6 / 7, 6 / 7, 7)[:, None], terms[0]
+    model = (gain + y * (down + mixed * x + curved * y)) * images[0] + offset + score * images[1]
+    whole = (frame - model.clip(0, 255)).reshape(7, 11, channels)[..., :3]
+    whole = np.pad(whole, [(0, -7 % side), (0, -11 % side), (0, 0)], "edge")
+    means = whole.reshape(len(whole) // side, side, -1, side, whole.shape[2]).mean(axis=(1, 3))
+    residual = np.empty(means.swapaxes(1, 2).shape, np.float32)
+    scene = images, np.float32([0, 255]), x, gain[None], terms
+    subtract(residual, frame, scene, 0, np.array([side, channels]))
+    np.testing.assert_allclose(residual.swapaxes(1, 2), means, atol=1e-3)
 
 
 def test_the_images_are_recovered_through_a_fifth_of_outliers():
-    truth, scores = RNG.uniform(50, 100, (2, 4, 200)), RNG.normal(size=(60, 1)).astype(np.float32)
-    gains, offsets = np.zeros((60, 3, 200), np.float32), RNG.random(60, np.float32)
-    gains[:, 0] = RNG.uniform(0.8, 1.2, (60, 1))
-    frames = gains[:, :1] * truth[0] + scores[..., None] * truth[1] + offsets[:, None, None]
+    truth, terms = RNG.uniform(50, 100, (2, 4, 300)), np.zeros((60, 5), np.float32)
+    gains = np.repeat(RNG.uniform(0.8, 1.2, (60, 1)), 300, axis=1).astype(np.float32)
+    terms[:, 3:] = RNG.normal(size=(60, 2))
+    offsets, scores = terms.T[3:, :, None, None]
+    frames = gains[:, None] * truth[0] + scores * truth[1] + offsets
     frames = (frames + 80 * (RNG.random(frames.shape) < 0.2)).astype(np.float32)
-    images, caps = np.empty(truth.shape, np.float32), np.full(2, np.inf, np.float32)
-    fit_images(images, (frames, np.arange(60), gains, offsets, scores, caps), FLOOR, 2)
-    assert np.quantile(np.abs(images - truth), 0.95) < 0.1
+    fitted = np.empty((3, 4, 300), np.float32)
+    fit_images(fitted, (frames, np.arange(60), gains[0], gains, terms), FLOOR, 2)
+    assert np.quantile(np.abs(fitted[:2] - truth), 0.95) < 0.1
 
 
 def test_a_frame_is_projected_through_a_third_of_outliers():
-    design, truth, x = (
-        RNG.normal(size=(4, 900)).astype(np.float32),
-        np.arange(4.0)[::-1],
-        np.zeros(4),
-    )
-    project(
-        design, (truth @ design + 30 * (np.arange(900) % 3 == 0)).astype(np.float32), x, FLOOR, 0
-    )
+    design, truth = RNG.normal(size=(4, 900)).astype(np.float32), np.array([[3.0, 2, 1, 0]])
+    values = (truth @ design + 30 * (np.arange(900) % 3 == 0)).astype(np.float32)
+    x = np.zeros((1, 4), np.float32)
+    project((design, values, np.ones_like(values), x), FLOOR, 8 * FLOOR, 3, 1)
     np.testing.assert_allclose(x, truth, atol=0.01)
 
 
@@ -70,9 +84,11 @@ def test_the_buffer_holds_the_present_frame_and_a_thinned_past():
     assert times.max() == 649
 
 
-@pytest.mark.parametrize(
-    ("is_scene_change", "times"), [(False, [120, 240]), (True, [4, 12, 28, 60, 124, 244])]
-)
-def test_refits_are_regular_and_back_off_under_a_lasting_scene_change(is_scene_change, times):
-    schedule = RefitSchedule()
-    assert [time for time in range(1, 250) if schedule.is_due(is_scene_change)] == times
+@pytest.mark.parametrize(("z_score", "times"), [(0.5, [160, 320]), (2, [4, 12, 28, 60, 124, 252])])
+def test_refits_are_regular_and_back_off_under_a_lasting_scene_change(z_score, times):
+    schedule, time, refits = RefitSchedule(), 0, []
+    while time < 330:
+        count = schedule.count_before_refit(np.full((16, 10), z_score))
+        time += count
+        refits += [time] * (count < 16)
+    assert refits == times

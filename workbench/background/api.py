@@ -1,13 +1,12 @@
 """Background subtraction: what moves in front of a still camera, frame by frame.
 
-`model` fits the low-rank background, `segmentation` turns the residual into a mask, `ghosts` finds
-where the background is out of date, and `default` runs them over a stream of frames.
+`model` fits the background, `segmentation` makes the masks, and `default` runs them over a stream.
 """
 
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -15,6 +14,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.background.default import separate
+from workbench.background.model import Scene
 from workbench.checks.scalars import number
 
 _MAX_CHANNELS = 4
@@ -40,6 +40,17 @@ class SeparatedFrame:
     def foreground(self) -> Array:
         return np.asarray(self._frame - self.background)
 
+    def __getattr__(self, name: str) -> Array:
+        """The background is rendered when it is first read, since many callers want only the mask."""
+        if name != "background" or "_render" not in vars(self):
+            raise AttributeError(f"'SeparatedFrame' object has no attribute {name!r}")
+        vars(self)[name] = vars(self)["_render"]()
+        vars(self).pop("_render", None)  # which holds the model
+        return self.background
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"background": self.background, **vars(self)}
+
 
 def subtract_background(
     frames: Iterable[Any], *, sensitivity: float = 1.0
@@ -51,8 +62,8 @@ def subtract_background(
     The gain, the scores and the offset are fitted to each frame, and follow the lighting.
 
     The mask compares each pixel's foreground with that pixel's own noise, by Mahalanobis distance,
-    and is regularised by total variation. The function reads up to 150 frames ahead, and its memory
-    does not grow with the clip.
+    and is regularised by a Potts model. The function reads up to 150 frames ahead, and its memory
+    does not grow with the clip. A background is rendered only if it is read.
 
     Args:
         frames: An array with time first, or any iterable of frames. Each is (height, width) or
@@ -69,7 +80,7 @@ def subtract_background(
         rpca: Principal component pursuit, the convex model, which takes a whole clip as one matrix.
 
     References:
-        Chambolle (2005). Total variation minimization and a class of binary MRF models. EMMCVPR.
+        Zhang (1992). The mean field theory in EM procedures for Markov random fields. IEEE TSP.
 
     Example:
         >>> frames = np.random.default_rng(0).normal(100, 2, (30, 40, 60))
@@ -98,12 +109,16 @@ def _separated(first: Array, rest: Iterator[Any], sensitivity: float) -> Iterato
     frames = (
         _checked(count, frame, first, scale) for count, frame in enumerate(chain([first], rest))
     )
-    for frame, background, mask, rank in separate(next(frames), frames, sensitivity, value_range):
-        if scale != 1:
-            frame, background = scale * frame, scale * background
-        yield SeparatedFrame(
-            background.reshape(first.shape), mask, rank, frame.reshape(first.shape)
-        )
+
+    def background(scene: Scene, time: int) -> Array:
+        image = scene.background(time).reshape(first.shape)
+        return image if scale == 1 else scale * image
+
+    for frame, mask, scene, time in separate(next(frames), frames, sensitivity, value_range):
+        part, frame = object.__new__(SeparatedFrame), (frame if scale == 1 else scale * frame)
+        vars(part).update(mask=mask, rank=len(scene.images), _frame=frame.reshape(first.shape))
+        vars(part)["_render"] = partial(background, scene, time)
+        yield part
 
 
 def _float32_scale(first: Array) -> float:

@@ -6,8 +6,14 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.background.default import masks_of
+from workbench.background.default import noise_floor
+from workbench.background.frame_buffer import SAMPLE_SIZE
+from workbench.background.kernels.rendering import OFFSET
+from workbench.background.model import Scene
+from workbench.background.segmentation import BATCH, Segmenter
 from workbench.robust_pca.api import RpcaResult, dense_expected, rpca
+
+_NORMAL_QUARTILE = 0.6745
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,5 +52,22 @@ def to_frames(matrix: Array, shape: tuple[int, ...]) -> Array:
 
 def foreground_mask(frames: Array, background: Array, sensitivity: float = 1.0) -> Array:
     """The masks of `subtract_background`, for a background that was found another way."""
-    shape = (*frames.shape[:3], -1)
-    return masks_of(frames.reshape(shape), background.reshape(shape), sensitivity)
+    floor = noise_floor(frames[:: 1 + len(frames) // 10, ::2, ::2], frames.dtype)
+
+    def residuals(times: slice) -> tuple[Array, Array, Scene]:
+        """As frames whose background is held at zero."""
+        values = ((frames[times] - background[times]) / floor).astype(np.float32, order="C")
+        values = values.reshape(*values.shape[:2], -1)
+        zeros = np.zeros((len(values), values.shape[2] + OFFSET), np.float32)
+        return values, np.arange(len(values)), Scene(values[:1], zeros[0], zeros[0], zeros, zeros)
+
+    sample = residuals(slice(None, None, -(-len(frames) // SAMPLE_SIZE)))
+    deviations = np.median(np.abs(sample[0][::4]), axis=0) / _NORMAL_QUARTILE
+    segmenter = Segmenter(deviations.reshape(*frames.shape[1:3], -1), 1.0, sensitivity)
+    masks = np.empty(frames.shape[:3], bool)
+    segmenter.calibrate(*sample)
+    for first in range(0, len(frames), BATCH):
+        times = slice(first, first + BATCH)
+        masks[times] = segmenter.masks(*residuals(times))
+        segmenter.learn()
+    return masks

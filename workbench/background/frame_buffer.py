@@ -1,4 +1,4 @@
-"""The frames held in memory, and the times at which the background model is refitted to them."""
+"""The frames held in memory, and the sample of them that the background is fitted to."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -13,18 +13,22 @@ from workbench.checks.memory import require_memory
 # What stands still for half of the sample is background.
 _SPACING, _PAST_FRAMES = 10, 30
 # While the past is short, the frames ahead are taken closer together, to make up this number.
-SAMPLE_SIZE = 40
+SAMPLE_SIZE = 32
 # After a scene change these coming frames join the sample, since the new lighting may be brief.
 _NEXT_FRAMES = np.arange(0, 14, 2)
 # As many frames are read ahead as fit in this memory, within these limits.
 _MIN_AHEAD, _MAX_AHEAD, _BYTES_AHEAD = 30, 150, 200e6
 _BYTES_PER_VALUE = 60  # for the background model, the noise and the outputs
+# A frame has only a few coefficients, so they are fitted to a thumbnail of this many values.
+_THUMBNAIL = 1024
+_STEPS = 0.75487767, 0.56984029  # their multiples spread evenly over a square: the R₂ sequence
 
 
 class FrameBuffer:
     """Copies of the coming frames and of a thinned past, in a fixed number of slots.
 
-    Each is (height, width * channels), with the channels interleaved.
+    Each is (height, width * channels), with the channels interleaved. Its thumbnail holds the values
+    at `places`, which are scattered over the frame and its channels.
     """
 
     def __init__(self, first: Array, rest: Iterator[Array]) -> None:
@@ -33,6 +37,10 @@ class FrameBuffer:
         n_bytes = capacity * first.nbytes + _BYTES_PER_VALUE * first.size
         require_memory(n_bytes, f"the background of frames of shape {first.shape}")
         self.frames = np.empty((capacity, len(first), first[0].size), first.dtype)
+        self.shape, steps = first.shape, np.arange(_THUMBNAIL)
+        rows, columns = (np.outer(steps, _STEPS) % 1 * first.shape[:2]).astype(int).T
+        self.places = np.ravel_multi_index((rows, columns, steps % first.shape[2]), first.shape)
+        self.thumbnails = np.empty((capacity, _THUMBNAIL), np.float32)
         self._source, self._length, self._count = chain([first], rest), length, 0
         self._free = list(range(capacity))[::-1]
         self._past: deque[int] = deque()
@@ -57,25 +65,6 @@ class FrameBuffer:
 
     def _read(self) -> None:
         for frame in islice(self._source, self._length - len(self.ahead)):
-            self.ahead.append(self._free.pop())
-            self.frames[self.ahead[-1]] = frame.reshape(self.frames.shape[1:])
-
-
-class RefitSchedule:
-    """The model is refitted at regular intervals, and promptly after a scene change.
-
-    If the frames still do not fit, refitting is no cure, so it backs off exponentially.
-    """
-
-    _INTERVAL, _MIN_INTERVAL = 120, 4  # in frames
-
-    def __init__(self) -> None:
-        self.age, self._wait = 0, self._MIN_INTERVAL
-
-    def is_due(self, is_scene_change: bool) -> bool:
-        self.age += 1
-        if is_scene_change and self.age >= self._wait:
-            self.age, self._wait = 0, min(2 * self._wait, self._INTERVAL)
-        elif self.age >= self._INTERVAL:
-            self.age, self._wait = 0, self._MIN_INTERVAL
-        return self.age == 0
+            self.ahead.append(slot := self._free.pop())
+            self.frames[slot] = frame.reshape(self.frames.shape[1:])
+            self.thumbnails[slot] = self.frames[slot].take(self.places)

@@ -7,192 +7,130 @@ explains much of the image in several frames, as lighting does and a foreground 
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.background.kernels.model import fit_images, project, render
+from workbench.background.frame_buffer import FrameBuffer
+from workbench.background.kernels.fitting import fit_images, project
+from workbench.background.kernels.rendering import OFFSET, render
+from workbench.jit.pool import thread_count
 
-# A frame has only a few coefficients, so they are fitted on a thumbnail of about this many pixels.
-_THUMBNAIL_PIXELS = 1500
 _MAX_COMPONENTS = 5
 # A component is lighting if, in _MIN_FRAMES frames, it explains _SHARE of the pixels and the frame
 # there still correlates with the background.
 _SHARE, _MIN_FRAMES, _CORRELATION = 0.1, 3, 0.7
 # A component explains a pixel if the residual was this many times its usual one, and has halved.
 _OUTLYING = 3
-_CAP = 8  # on a component's absolute value at any pixel, as a multiple of its upper quartile
-_LEAST_GAIN = 0.1  # a darker frame says little about the mean
-_ROUNDS = 2  # of fitting the images and the frames' coefficients in turn
+_CLIPPED = 1e-3  # the weight of a saturated value, which says little about the light
+_NEAR = 8  # floors, within which a value counts as fitting already
+_INLIER_DEVIATION = 0.6  # the mean absolute residual that the fit reports for normal noise
 
 
-@dataclass(frozen=True)
-class ThumbnailGrid:
-    """The evenly spaced pixels of a thumbnail, and the gain's polynomial basis across the frame."""
+class Scene(NamedTuple):
+    """The backgrounds of some frames, which `kernels.rendering` describes. It never changes."""
 
-    rows: Array
-    columns: Array  # in a row of interleaved channels
-    gain_terms: Array  # (terms, power of y, column)
+    images: Array
+    limits: Array
+    x: Array
+    gains: Array
+    terms: Array
 
-    @classmethod
-    def of(cls, height: int, width: int, channels: int) -> "ThumbnailGrid":
-        spacing = max(1.0, math.sqrt(height * width / _THUMBNAIL_PIXELS))
-        counts = (max(1, round(size / spacing)) for size in (height, width))
-        rows, pixels = (
-            ((np.arange(n) + 0.5) * size / n).astype(int)
-            for n, size in zip(counts, (height, width), strict=True)
-        )
-        x = np.repeat((2 * np.arange(width) + 1) / width - 1, channels)
-        terms = np.zeros((channels + 5, 3, len(x)), np.float32)
-        terms[:channels, 0] = np.tile(np.eye(channels), width)
-        for term, (x_power, y_power) in enumerate(
-            [(1, 0), (0, 1), (2, 0), (1, 1), (0, 2)], channels
-        ):
-            terms[term, y_power] = x**x_power
-        return cls(rows, (channels * pixels[:, None] + np.arange(channels)).ravel(), terms)
+    def background(self, frame: int, step: int = 1) -> Array:
+        out = np.empty_like(self.images[0, ::step])
+        render(out, tuple(self), frame, step)
+        return out
 
-    def thumbnail(self, frames: Array) -> Array:
-        return frames.take(self.rows, -2).take(self.columns, -1).astype(np.float32)
 
-    def design(self, small_images: Array) -> Array:
-        """The design matrix of a frame's coefficients: the gain's, the offset, and the scores."""
-        fields = _powers_of_y(len(self.rows)) @ self.gain_terms[..., self.columns]
-        parts = fields * small_images[0], np.ones((1, *small_images.shape[1:])), small_images[1:]
-        return np.concatenate(parts, dtype=np.float32).reshape(-1, small_images[0].size)
+def _gain_basis(shape: tuple[int, ...], rows: Array | float, columns: Array) -> Array:
+    """The gain's basis at some places: a level for each channel, then x, x², y, xy and y²."""
+    (height, width, channels), (pixels, channel) = shape, np.divmod(columns, shape[2])
+    x, y = np.broadcast_arrays((2 * pixels + 1) / width - 1, (2 * rows + 1) / height - 1)
+    return np.array([*np.eye(channels)[:, channel], x, x * x, y, x * y, y * y], np.float32)
 
-    def neutral_coefficients(self, components: int) -> Array:
-        """The coefficients that leave the mean as it is."""
-        return np.append(np.ones(len(self.gain_terms) - 5), np.zeros(6 + components))
+
+def _lighting(coefficients: Array, basis: Array) -> tuple[Array, Array, Array]:
+    """Frames' coefficients as the kernels take them, for which the basis's places are one row."""
+    gains = coefficients[:, : len(basis)] @ basis
+    return basis[-5], gains, coefficients[:, len(basis) - OFFSET :].copy()
 
 
 class BackgroundModel:
-    """The background model of the frames in `slots`. `images` stacks its mean and its components.
+    """The background of the frames in a buffer. `images` stacks its mean and its components.
 
-    `floor` is a difference between pixel values that is too small to matter.
+    `floor` is a difference between pixel values that is too small to matter. Values lie in `limits`.
     """
 
-    def __init__(
-        self, frames: Array, slots: Array, grid: ThumbnailGrid, floor: float, threads: int
-    ) -> None:
-        self._grid, self._floor, self._threads = grid, np.float32(floor), threads
-        thumbnails = np.stack([grid.thumbnail(frames[slot]) for slot in slots])
-        coefficients, residuals = self._alternate(
-            thumbnails, np.tile(grid.neutral_coefficients(0), (len(slots), 1))
-        )
+    def __init__(self, buffer: FrameBuffer, floor: float, limits: tuple[float, float]) -> None:
+        self._buffer, self._floor = buffer, floor
+        self._limits, (height, width) = np.array(limits, np.float32), buffer.frames.shape[1:]
+        self._basis = _gain_basis(buffer.shape, *np.divmod(buffer.places, width))
+        self._middle_row = _gain_basis(buffer.shape, (height - 1) / 2, np.arange(width))
+
+    def fit(self, slots: Array) -> tuple[Scene, Array]:
+        """Fit a sample. Returns its backgrounds, and the standard deviations of the noise."""
+        thumbnails = self._buffer.thumbnails[slots]
+        coefficients = np.zeros((len(slots), len(self._basis) + 1), np.float32)
+        coefficients[:, : self._buffer.shape[2]] = 1
+        residuals = self._alternate(thumbnails, coefficients)
         for _ in range(_MAX_COMPONENTS if len(slots) >= 2 * _MIN_FRAMES else 0):
-            start = np.column_stack([coefficients, _leading_scores(residuals)])
-            new_coefficients, new_residuals = self._alternate(thumbnails, start)
-            if not _is_lighting(
-                thumbnails.reshape(residuals.shape), residuals, new_residuals, floor
-            ):
+            wider = np.column_stack([coefficients, _leading_scores(residuals)])
+            after = self._alternate(thumbnails, wider)
+            if not self._is_lighting(thumbnails, residuals, after):
                 break
-            coefficients, residuals = new_coefficients, new_residuals
-        self.images = self._fit(
-            frames, slots, coefficients, grid.gain_terms, self._caps(thumbnails, coefficients)
-        )
-        self._design, self._coefficients = (
-            grid.design(grid.thumbnail(self.images)),
-            coefficients[0].copy(),
-        )
+            coefficients, residuals = wider, after
+        lighting = _lighting(coefficients, self._middle_row)
+        fitted = self._fit(self._buffer.frames, slots, lighting)
+        self.images, self._latest = fitted[:-1], coefficients[0]
+        deviations = fitted[-1].reshape(self._buffer.shape) / np.float32(_INLIER_DEVIATION)
+        return Scene(self.images, self._limits, *lighting), deviations
 
-    @property
-    def rank(self) -> int:
-        return len(self.images)
+    def follow(self, slots: Array) -> tuple[Scene, Array]:
+        """The backgrounds of the next frames, and their thumbnails' residuals."""
+        thumbnails = self._buffer.thumbnails[slots]
+        coefficients = np.tile(self._latest, (len(slots), 1))
+        small = self.images.reshape(len(self.images), -1).take(self._buffer.places, 1)
+        fitted = self._project(small, thumbnails, coefficients)
+        self._latest, lighting = coefficients[-1], _lighting(coefficients, self._middle_row)
+        return Scene(self.images, self._limits, *lighting), thumbnails - fitted
 
-    def subtract(
-        self, frame: Array, residual: Array, cell: int, value_range: tuple[float, float]
-    ) -> Array:
-        """The frame's background. `residual` gets the frame minus that, averaged over square cells."""
-        x, terms = self._coefficients, self._grid.gain_terms
-        project(self._design, self._grid.thumbnail(frame).ravel(), x, self._floor, self.rank - 1)
-        x32 = x.astype(np.float32)
-        gains = (x32[: len(terms)] @ terms.reshape(len(terms), -1)).reshape(3, -1)
-        model = (
-            self.images,
-            gains,
-            x32[len(terms) + 1 :],
-            np.array([x[len(terms)], *value_range], np.float32),
-        )
-        background = np.empty(frame.shape, np.float32)
-        render((background, residual), frame, model, cell, self._threads)
-        return background
+    def _alternate(self, thumbnails: Array, coefficients: Array) -> Array:
+        """Fit the images, and then move the coefficients to their fit. Returns the residuals."""
+        lighting, slots = _lighting(coefficients, self._basis), np.arange(len(thumbnails))
+        images = self._fit(thumbnails[:, None], slots, lighting)[:-1, 0]
+        return thumbnails - self._project(images, thumbnails, coefficients)
 
-    def correct(self, changes: list[tuple[tuple[slice, ...], Array]]) -> None:
-        """Add each change, of (rows, columns, channels), to the latest background in its box."""
-        terms, height = self._grid.gain_terms, self.images.shape[1]
-        gain = _powers_of_y(height) @ np.tensordot(self._coefficients[: len(terms)], terms, 1)
-        for box, change in changes:
-            shape = height, -1, change.shape[2]
-            self.images[0].reshape(shape)[box] += change / gain.reshape(shape)[box].clip(
-                _LEAST_GAIN
-            )
-        self._design = self._grid.design(self._grid.thumbnail(self.images))
+    def _project(self, images: Array, thumbnails: Array, coefficients: Array) -> Array:
+        """Move the coefficients to their fit, and return the fitted thumbnails."""
+        design = np.concatenate([self._basis * images[0], np.ones_like(images[:1]), images[1:]])
+        trust = np.where(thumbnails < self._limits[1], 1, _CLIPPED).astype(np.float32)
+        arrays, near = (design, thumbnails, trust, coefficients), _NEAR * self._floor
+        project(arrays, self._floor, near, len(self._basis), thread_count())
+        return np.asarray(coefficients @ design).clip(*self._limits)
 
-    def _alternate(self, thumbnails: Array, coefficients: Array) -> tuple[Array, Array]:
-        """Fit images and coefficients in turn on the thumbnails. Returns coefficients and residuals."""
-        values, terms = (
-            thumbnails.reshape(len(thumbnails), -1),
-            self._grid.gain_terms[..., self._grid.columns],
-        )
-        for _ in range(_ROUNDS):
-            design = self._grid.design(
-                self._fit(
-                    thumbnails,
-                    np.arange(len(thumbnails)),
-                    coefficients,
-                    terms,
-                    self._caps(thumbnails, coefficients),
-                )
-            )
-            for row, x in zip(values, coefficients, strict=True):
-                project(design, row, x, self._floor, len(x) - len(terms) - 1)
-        return coefficients, values - coefficients.astype(np.float32) @ design
+    def _fit(self, frames: Array, slots: Array, lighting: tuple[Array, ...]) -> Array:
+        out = np.empty((lighting[2].shape[1] - OFFSET + 1, *frames.shape[1:]), np.float32)
+        fit_images(out, (frames, slots, *lighting), self._floor, thread_count())
+        return out
 
-    def _caps(self, thumbnails: Array, coefficients: Array) -> Array:
-        """Bounds on the components, so that one for a slight change of light cannot absorb a person."""
-        terms = self._grid.gain_terms[..., self._grid.columns]
-        caps = np.full(coefficients.shape[1] - len(terms), np.inf, np.float32)
-        if len(caps) > 1:
-            uncapped = self._fit(thumbnails, np.arange(len(thumbnails)), coefficients, terms, caps)
-            caps[1:] = _CAP * np.quantile(np.abs(uncapped[1:]), 0.75, axis=(1, 2))
-        return caps
-
-    def _fit(
-        self, frames: Array, slots: Array, coefficients: Array, terms: Array, caps: Array
-    ) -> Array:
-        count, x32 = len(terms), coefficients.astype(np.float32)
-        gains = np.tensordot(x32[:, :count], terms, 1)
-        sample = frames, slots, gains, x32[:, count].copy(), x32[:, count + 1 :].copy(), caps
-        images = np.empty((len(caps), *frames.shape[1:]), np.float32)
-        fit_images(images, sample, self._floor, self._threads)
-        return images
-
-
-def _powers_of_y(height: int) -> Array:
-    return np.vander((2 * np.arange(height) + 1) / height - 1, 3, increasing=True)
-
-
-def _is_lighting(values: Array, before: Array, after: Array, floor: float) -> bool:
-    """Whether a component is lighting, from the thumbnails' residuals without it and with it."""
-    usual = np.partition(np.abs(after), len(after) // 2, axis=0)[len(after) // 2] + floor
-    explained = np.abs(before) > np.maximum(_OUTLYING * usual, 2 * np.abs(after))
-    count = 0
-    for frame, residual, where in zip(values, before, explained, strict=True):
-        # Pixels that got brighter and pixels that got darker follow different linear relations.
-        side = max(where & (residual > 0), where & (residual < 0), key=np.count_nonzero)
-        if where.mean() >= _SHARE:
-            observed, expected = (
-                part - part.mean() for part in (frame[side], (frame - residual)[side])
-            )
-            norms = np.linalg.norm(observed) * np.linalg.norm(expected)
-            count += bool(observed @ expected > _CORRELATION * norms)
-    return count >= _MIN_FRAMES
+    def _is_lighting(self, values: Array, before: Array, after: Array) -> bool:
+        """Whether a component is lighting, from the thumbnails' residuals without it and with it."""
+        usual = np.sort(np.abs(after), axis=0)[len(after) // 2] + self._floor
+        explained, count = np.abs(before) > np.maximum(_OUTLYING * usual, 2 * np.abs(after)), 0
+        for t in np.flatnonzero(np.count_nonzero(explained, axis=1) >= _SHARE * len(usual)):
+            # Pixels that got brighter and pixels that got darker follow different linear relations.
+            side = max(explained[t] & (before[t] > 0), explained[t] & (before[t] < 0), key=np.sum)
+            pair, channels = np.array([values[t], values[t] - before[t]]), self._basis[:-5] * side
+            means = pair @ channels.T / channels.sum(axis=1).clip(1)  # a colour is no texture
+            seen, expected = (pair - means @ channels)[:, side].astype(float)
+            count += seen @ expected > _CORRELATION * math.sqrt(seen @ seen * (expected @ expected))
+        return count >= _MIN_FRAMES
 
 
 def _leading_scores(residuals: Array) -> Array:
     """The scores of the first principal component, with each frame's largest residuals clipped."""
-    place = int((1 - _SHARE) * (residuals.shape[1] - 1))
-    limits = np.partition(np.abs(residuals), place, axis=1)[:, [place]]
-    clipped = np.clip(residuals, -limits, limits).astype(float)
-    return np.asarray(np.linalg.eigh(clipped @ clipped.T)[1][:, -1] * math.sqrt(len(residuals)))
+    limits = np.sort(np.abs(residuals))[:, [int((1 - _SHARE) * residuals.shape[1])]]
+    clipped = np.minimum(np.maximum(residuals, -limits), limits)
+    scores = np.linalg.eigh(clipped @ clipped.T)[1][:, -1] * math.sqrt(len(residuals))
+    return np.asarray(scores - scores.mean())  # which keeps the component apart from the mean

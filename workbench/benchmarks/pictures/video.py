@@ -29,6 +29,7 @@ _MEDIAN_SIZES = (3, 5, 9)
 # OpenCV learns from the past alone, so nobody is scored on this first share of a clip.
 _LEARNING = 1 / 3
 _LAPS = 4
+_MOG2_TARGET = 1.5
 _MOST_MARKED_PERCENT, _MOST_MEGABYTES = 0.2, 1000
 
 
@@ -71,7 +72,7 @@ def _races(name: str, video: Arrays, rounds: int, target: float | None = None) -
     for peer, plain in zip(_PEERS, theirs, strict=True):
         best, how = max((f_measure(masks), how) for how, masks in _cleaned(labels[peer]))
         remark = f"With {how}; {plain.error:.3f} as it comes."
-        aim = target if peer == "KNN" else None
+        aim = target if peer == "KNN" else _MOG2_TARGET
         cleaned = Timing(plain.seconds, best)
         yield Race(problem, f"OpenCV's {peer}", "F-measure", aim, ours, cleaned, remark)
 
