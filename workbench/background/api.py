@@ -48,6 +48,9 @@ class SeparatedFrame:
         vars(self).pop("_render", None)  # which holds the model
         return self.background
 
+    def __dir__(self) -> set[str]:
+        return {*super().__dir__(), "background"}
+
     def __getstate__(self) -> dict[str, Any]:
         return {"background": self.background, **vars(self)}
 

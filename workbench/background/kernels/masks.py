@@ -1,9 +1,8 @@
 """From frames to masks: foreground scores, and a mean-field fit of a Potts model to them.
 
 Scores and beliefs are 16-bit integers, so that a register holds many. Both have a margin of zeros.
+The rules are a record of float32 numbers, which `segmentation` explains.
 """
-
-from typing import Any
 
 import numpy as np
 from numba import float32
@@ -22,8 +21,6 @@ MARGIN = 2  # a cell's neighbours are the square of 5 x 5 around it; spelt out l
 _CERTAIN = 64  # a belief runs from minus this, for background, to this
 _SOFTNESS = 2  # a belief is the sum of a score and its neighbours' beliefs, halved so many times
 NEIGHBOURS = 25 * _CERTAIN  # the sum of their beliefs, if all are foreground
-
-Rules = Any  # a NumPy record of float32 numbers, which `segmentation` explains
 
 
 @kernel
@@ -54,7 +51,7 @@ def _segment_runs(clip: Arrays, scene: Arrays, state: Arrays, part: int, parts: 
 
 
 @kernel
-def _score(scores: Array, fields: Arrays, rules: Rules) -> None:
+def _score(scores: Array, fields: Arrays, rules: np.record) -> None:
     """The larger of a cell's and its block's distance/threshold − 1, under a cap.
 
     A cell that is detected alone fades out of its block's mean, or it would spread over the block.
@@ -118,7 +115,7 @@ def _update(out: Array, own: Array, sums: Array) -> None:
 
 
 @kernel
-def _fill_holes(beliefs: Array, scores: Array, means: Array, rules: Rules) -> None:
+def _fill_holes(beliefs: Array, scores: Array, means: Array, rules: np.record) -> None:
     """Mark the blocks that differ a little, and have foreground on all four sides."""
     (bands, colours, columns), centres = means.shape, beliefs[MARGIN + 1 :: 4, MARGIN + 1 :: 4]
     sides, inside = np.zeros((bands, columns), np.uint8), scores[MARGIN:-MARGIN, MARGIN:-MARGIN]
