@@ -145,18 +145,18 @@ def lad_cases(size: int) -> Iterator[Case]:
         for weight in (1.0, 4 * len(b) ** 0.5):
             name = f"tall LAD, normal, {columns} columns, weight {weight:.0f}"
             yield _by_gap(name, lad_lasso, matrix, b, weight)
-    shape = 30 * size, 20
-    uneven = {"t": rng.standard_t(1.5, shape), "log-normal": rng.lognormal(0, 1.5, shape)}
-    for name, matrix in uneven.items():
+    for draw in range(8):
+        shape = 50 * size, 20
+        matrix = rng.standard_t(1.5, shape) if draw % 2 else rng.lognormal(0, 1.5, shape)
         b = matrix[:, ::2].sum(axis=1) + rng.standard_t(2, len(matrix))
-        yield _by_gap(f"tall LAD, uneven rows, {name}", lad_lasso, matrix, b, 30.0)
+        yield _by_gap(f"tall LAD, uneven rows, draw {draw}", lad_lasso, matrix, b, 30.0)
     matrix = np.c_[np.ones(len(b)), rng.random((len(b), 6)) > np.geomspace(5e-4, 0.01, 6)]
     b = matrix.sum(axis=1) + rng.standard_t(2, len(b)) * np.where(matrix.all(axis=1), 1, 100)
     yield _by_gap("tall LAD, rare levels", lad_lasso, matrix, b, 0.01)
     matrix, b = _standardised(load_digits)
     yield _by_gap("tall LAD, digits", lad_lasso, matrix[:, 1::3].copy(), b - 4, 10.0)
     for shared in (0.0, 1.0):
-        system = _random(size, 2 * size, 0.1, shared)
+        system = _random(2 * size, 4 * size, 0.1, shared)
         yield _by_gap(f"wide LAD, shared factor {shared}", lad_lasso, *system, 1.0)
     systems = {"diabetes": _standardised(load_diabetes), "wide": _random(30, 60, 0.1)}
     for name, (matrix, b) in systems.items():

@@ -230,7 +230,14 @@ def run(quick: bool, leukemia: Arrays, newsgroups: Arrays) -> Iterator[Ablation]
     size = 12 if quick else 300
     genes = leukemia_levels(leukemia), (leukemia["b"] == leukemia["b"].max()).astype(float)
     words = word_matrix(newsgroups)[::4], (newsgroups["b"][::4] > 0).astype(float)
-    yield from ablate("Lasso", list(lasso_cases(size, genes, words)), _LASSO)
-    yield from ablate("Basis pursuit", list(pursuit_cases(size, genes)), _PURSUIT)
-    yield from ablate("LAD lasso", list(lad_cases(size)), _LAD)
-    yield from ablate("GLMs", list(glm_cases(size, genes, words)), _GLM)
+    families = {
+        "Lasso": (list(lasso_cases(size, genes, words)), _LASSO),
+        "Basis pursuit": (list(pursuit_cases(size, genes)), _PURSUIT),
+        "LAD lasso": (list(lad_cases(size)), _LAD),
+        "GLMs": (list(glm_cases(size, genes, words)), _GLM),
+    }
+    for family, (cases, stages) in families.items():
+        if quick:  # one case for each stage
+            cases = [next(c for c in cases if c.name.startswith(each.cases)) for each in stages]
+            cases = list({case.name: case for case in cases}.values())
+        yield from ablate(family, cases, stages)
