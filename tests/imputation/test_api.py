@@ -1,4 +1,5 @@
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -147,6 +148,37 @@ def test_an_exact_table_gets_its_exact_fit(shape):
     result = wb.impute(hide(truth, 0.15))
     np.testing.assert_allclose(result.x, truth, atol=1e-5)
     assert result.held_out_error is None
+
+
+def test_an_exact_fit_that_leans_on_empty_indicators_is_not_trusted():
+    rng = np.random.default_rng(0)
+    truth = np.hstack([correlated(rng, 30, 8), np.eye(30, 8), np.zeros((30, 6))])
+    data = hide(truth)
+    assert np.abs(wb.impute(data).x - truth)[:, :8].max() < 4
+
+
+def test_a_constant_columns_rounding_does_not_widen_the_others_intervals():
+    rng = np.random.default_rng(0)
+    truth = np.column_stack([correlated(rng, 400, 3), np.tile([36.032944, -78.905417], (400, 1))])
+    data = np.where((rng.random((400, 2)) < [0.25, 0])[:, [0, 0, 1, 0, 0]], np.nan, truth)
+    assert wb.impute(data).deviation.max() < 2
+
+
+def test_the_status_is_that_of_the_completion_if_there_is_one(monkeypatch):
+    rng = np.random.default_rng(0)
+    narrow, wide = hide(correlated(rng, 60, 5)), hide(correlated(rng, 16, 15))
+    assert (wb.impute(narrow).status, wb.impute(wide, draws=1).status) == (None, "converged")
+    monkeypatch.setattr("workbench.imputation.models.complete", partial(wb.complete, max_iter=2))
+    with pytest.warns(wb.ConvergenceWarning):
+        assert wb.impute(wide).status == "max_iter"
+
+
+def test_a_fit_that_is_resumed_is_as_good_as_one_that_starts_anew(monkeypatch):
+    truth = shuffled("wine")
+    data = hide(truth)
+    anew = error(wb.impute(data).x, truth, data)
+    monkeypatch.setattr("workbench.imputation.imputers.gaussian_mixture._COSTLY", 0)
+    assert 0 < abs(error(wb.impute(data).x, truth, data) / anew - 1) < 0.03
 
 
 def test_a_wide_table_is_filled_nearly_to_its_noise():

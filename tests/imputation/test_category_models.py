@@ -89,7 +89,7 @@ def test_a_forest_learns_an_interaction_as_well_as_scikit_learns(levels):
     y = np.digitize(y, [-0.2, 0, 0.2]) if levels else y
     draws = 1 - rng.random((2, PLACES + 32), np.float32)
     forest = Forest.fit(features[:1000], y[:1000], levels, (40, 1000), draws)
-    leaves = forest.distributions(features[1000:], levels)[:, 0]
+    leaves = forest.distributions(features[1000:], levels)
     peer = (ExtraTreesClassifier if levels else ExtraTreesRegressor)(40, random_state=0)
     theirs = peer.fit(x[:1000], y[:1000]).predict(x[1000:])
     ours = leaves.argmax(axis=1) if levels else leaves[:, 0]

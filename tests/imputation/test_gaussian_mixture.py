@@ -6,7 +6,6 @@ from scipy.special import softmax
 from scipy.stats import multivariate_normal
 
 from workbench.imputation.imputers.gaussian_mixture import MixtureBatch
-from workbench.imputation.kernels.gaussian_mixture import add_moments
 
 STARTS = np.array([0, 1, 6, 16])
 
@@ -48,7 +47,7 @@ def test_moments_and_conditional_distributions(size):
     )
     covariances = roots @ roots.swapaxes(1, 2) / size
     table = np.where(
-        rng.random((8, size)) < np.linspace(0, 1, 8)[:, None], np.nan, rng.normal(size=(8, size))
+        rng.random((63, size)) < np.linspace(0, 1, 63)[:, None], np.nan, rng.normal(size=(63, size))
     )
     batch = MixtureBatch.of(means.T, covariances.transpose(1, 2, 0), shares, STARTS)
     weights, rows, posteriors = map(
@@ -56,8 +55,7 @@ def test_moments_and_conditional_distributions(size):
         zip(*(conditionals(row, means, covariances, shares) for row in table), strict=True),
     )
 
-    counts, firsts, seconds = np.zeros(16), np.zeros((size, 16)), np.zeros((size, size, 16))
-    add_moments(table, batch.arrays, counts, firsts, seconds)
+    counts, firsts, seconds = batch.moments(table)
     offsets, lower = rows - means, np.tril_indices(size)
     squares = np.einsum(
         "ik,ikab->abk", weights, offsets[..., None] * offsets[..., None, :] + posteriors

@@ -125,8 +125,9 @@ def impute(
         "draws": draws,
         "use": _USE_OF_DRAWS if draws else _USE_OF_A_FILL,
     }
+    status = None if spread is None and draws else found.status
     return Outcome(
-        NoRun(),
+        NoRun(status, converged=status in (None, "converged")),
         facts,
         bars={"filled cells of each column": _filled(table, data, tables[0])},
         drawn=drawn_columns(table, data, found.draws) if draws else [],

@@ -15,9 +15,8 @@ from workbench.checks.arrays import real_array
 from workbench.checks.frames import in_library_of, like_input, to_pandas
 from workbench.checks.memory import require_memory
 from workbench.checks.scalars import whole_number
-from workbench.completion.api import complete
 from workbench.completion.result import LowRankResult
-from workbench.core.driver import ConvergenceWarning, quietly, warn
+from workbench.core.driver import Status
 from workbench.imputation.candidates import (
     columns_are_series,
     ensemble_for_empty_rows,
@@ -62,6 +61,8 @@ class Imputation:
         time: The same for the rows' times.
         draws: The tables of a multiple imputation, each laid out as `x` is, or an empty list if
             none was asked for. With draws, the single fill is computed when it is first read.
+        status: The status of the matrix completion that the single fill drew on, or None if it drew
+            on none. The other models run for a set number of steps, and have no tolerance to meet.
     """
 
     x: Any
@@ -71,6 +72,8 @@ class Imputation:
     subject: Any = None
     time: Any = None
     draws: list[Any] = field(default_factory=list, repr=False)
+    # A default on the class would hide the status of a fill that is not yet made.
+    status: Status | None = field(default_factory=lambda: None)
 
     @classmethod
     def _deferred(cls, fill: Callable[[], "Imputation"], **known: Any) -> "Imputation":
@@ -97,7 +100,8 @@ class Imputation:
         return self._resolved()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"probabilities": {}, "draws": []} | state)  # earlier releases have none
+        # Earlier releases have none of these.
+        vars(self).update({"probabilities": {}, "draws": [], "status": None} | state)
 
 
 class Fills(NamedTuple):
@@ -258,8 +262,9 @@ def impute_with(
     chances = [own[np.argsort(order[rows])] for own, rows in zip(chances, lacking, strict=True)]
     # A row with no entry gets its levels if its subject has some.
     known = panel.totals(~empty_rows) > 0 if panel and panel.has_subjects else ~empty_rows
-    x, labels = coded.filled(filled, chances, known), (panel.subject, panel.time) if panel else ()
-    return Imputation(x, coded.laid_out(stds), error, coded.probabilities(chances), *labels)
+    x, probabilities = coded.filled(filled, chances, known), coded.probabilities(chances)
+    labels = (panel.subject, panel.time) if panel else (None, None)
+    return Imputation(x, coded.laid_out(stds), error, probabilities, *labels, status=models.status)
 
 
 def _fill(
@@ -289,16 +294,6 @@ def _fill(
     return numbers, stds, outliers & ~missing, pooled_error(*((p.cells, p.errors) for p in parts))
 
 
-def quiet_completion(data: Any, **settings: Any) -> LowRankResult:
-    """`complete`, which warns only if it does not converge. Its factors are just one base imputer."""
-    with quietly():
-        factors = complete(data, triplets=False, **settings)
-    if not factors.converged:
-        message = f"the run did not converge: it ended after {factors.iterations} iterations"
-        warn(message, ConvergenceWarning)
-    return factors
-
-
 def require_memory_to_fill(coded: Coded) -> None:
     """Called before any model is fitted, so that a table that is too large is refused at once."""
     if scipy.sparse.issparse(coded.numbers):
@@ -307,7 +302,7 @@ def require_memory_to_fill(coded: Coded) -> None:
     (m, n), missing, levels = table.shape, np.isnan(table).sum(axis=0), coded.level_counts
     n_bytes = footprints.imputation(m, n, int(missing.sum())) + footprints.categories(m, levels)
     n_bytes += footprints.probabilities(int(missing[n - len(levels) :] @ levels))
-    # A wide table's mixtures may be of its rows.
+    # A wide table is turned if its rows are series.
     sides = [t.shape[1] for t in ([table, table.T] if n > m else [table]) if plan_mixtures(t)]
     n_bytes += footprints.covariances(max(sides, default=0), thread_count())
     require_memory(n_bytes, f"filling a {table.shape} table")

@@ -52,7 +52,6 @@ _LONG_SERIES = 50  # rows a subject, from which an autoregression can ignore whe
 # The share of the missing numbers, in columns that their subjects lack, that is worth its own ensemble.
 _MANY_UNSEEN = 0.05
 _MEANS = CandidateImputer(lambda table, _: ColumnMeans(*column_moments(table)))
-_INTERPOLATION = CandidateImputer(lambda *_: LinearInterpolation(), is_baseline=True)
 
 
 def needs_factors(table: Array) -> bool:
@@ -207,7 +206,9 @@ def ensemble_for_empty_rows(
         observed & held
         for held in held_out_cells(empty, ~empty, rng, panel.subjects if panel else None)
     ]
-    candidates = _series(table) if not panel or panel.is_even_series else _of_panel(table, panel)
+    candidates = (
+        _of_panel(table, panel) if panel and not panel.is_even_series else _series(table, True)
+    )
     return Ensemble.fit(table, bounds, [*candidates, _MEANS], folds, rng)
 
 
@@ -228,26 +229,20 @@ def rows_are_series(table: Array) -> bool:
 def _structured(
     table: Array, factors: LowRankResult | None, across_rows: bool, panel: Panel | None
 ) -> list[CandidateImputer]:
-    """The candidates that suit numbers of low rank, series, or more columns than rows."""
-    (n_rows, n_columns), candidates = table.shape, []
+    """The candidates that suit numbers of low rank, series and panels."""
+    n_columns, candidates = table.shape[1], []
     if factors:
         fitted = FactorModel.of(factors, table)
         candidates.append(CandidateImputer(_fit_factors, is_threaded=True, fitted=fitted))
     if panel and not panel.is_even_series:
         candidates += _of_panel(table, panel)
     elif across_rows and in_time_order(table).any():
-        is_series = columns_are_series(table)
-        candidates += [
-            each._replace(is_baseline=each.is_baseline and is_series) for each in _series(table)
-        ]
+        candidates += _series(table, is_baseline=columns_are_series(table))
     if panel:
         candidates += _in_given_order(table, panel)
-    if across_rows and n_columns > n_rows:
-        scores = z_scores(table, *column_moments(table))
-        candidates += [_transposed(each, column_moments(table)) for each in _mixtures(scores.T)[:1]]
-    if rows_are_series(table):
-        scalings = (np.zeros(n_columns), np.ones(n_columns)), column_moments(table)
-        candidates += [_transposed(_INTERPOLATION, scaling) for scaling in scalings]
+    if rows_are_series(table):  # whose values share a unit, so the columns are not scaled
+        along_rows = Transposed(LinearInterpolation(), np.zeros(n_columns), np.ones(n_columns))
+        candidates.append(_fitted_once(along_rows, is_baseline=True))
     return candidates
 
 
@@ -260,7 +255,8 @@ def _mixtures(table: Array) -> list[CandidateImputer]:
     if not (plan := plan_mixtures(table)):
         return []
     transforms = ColumnTransform.standardising(table), ColumnTransform.logarithmic(table)
-    return [CandidateImputer(partial(fit, plan, transform)) for transform in transforms]
+    resume = partial(GaussianMixtures.resumed, plan=plan) if plan.is_costly else None
+    return [CandidateImputer(partial(fit, plan, each), resume=resume) for each in transforms]
 
 
 def _fit_factors(table: Array, rng: np.random.Generator) -> BaseImputer:
@@ -268,20 +264,21 @@ def _fit_factors(table: Array, rng: np.random.Generator) -> BaseImputer:
         return FactorModel.of(complete(table, seed=int(rng.integers(2**31))), table)
 
 
-def _series(table: Array) -> list[CandidateImputer]:
+def _series(table: Array, is_baseline: bool) -> list[CandidateImputer]:
+    interpolation = _fitted_once(LinearInterpolation(), is_baseline)
     autoregression = CandidateImputer(lambda _, rng: Autoregression(int(rng.integers(2**31))))
-    return [_INTERPOLATION, autoregression] if Autoregression.suits(table) else [_INTERPOLATION]
+    return [interpolation, autoregression] if Autoregression.suits(table) else [interpolation]
 
 
 def _of_panel(table: Array, panel: Panel) -> list[CandidateImputer]:
     """The candidates that use a subject's other rows, or the times between rows."""
     timeline, is_series = Timeline.of(panel), not panel.has_subjects and columns_are_series(table)
-    candidates = [CandidateImputer(lambda *_: TimeInterpolation(timeline), is_baseline=is_series)]
+    candidates = [_fitted_once(TimeInterpolation(timeline), is_baseline=is_series)]
     for transform in ColumnTransform.standardising(table), ColumnTransform.logarithmic(table):
         # Like a transform, its few parameters are fitted once. Its predictions use only the given cells.
         candidates.append(_fitted_once(MixedModel.fit(table, timeline, transform)))
     if len(table) >= _LONG_SERIES * (panel.subjects.max() + 1) and in_time_order(table).any():
-        candidates += [each._replace(is_baseline=False) for each in _series(table)]
+        candidates += _series(table, is_baseline=False)
     return candidates
 
 
@@ -294,15 +291,8 @@ def _in_given_order(table: Array, panel: Panel) -> list[CandidateImputer]:
     return [_fitted_once(Reordered(LinearInterpolation(), order))] if is_ordered else []
 
 
-def _fitted_once(imputer: BaseImputer) -> CandidateImputer:
-    return CandidateImputer(lambda *_: imputer)
-
-
-def _transposed(candidate: CandidateImputer, scaling: tuple[Array, Array]) -> CandidateImputer:
-    def fit(table: Array, rng: np.random.Generator) -> BaseImputer:
-        return Transposed(candidate.fit(Transposed.transpose(table, *scaling), rng), *scaling)
-
-    return candidate._replace(fit=fit)
+def _fitted_once(imputer: BaseImputer, is_baseline: bool = False) -> CandidateImputer:
+    return CandidateImputer(lambda *_: imputer, is_baseline=is_baseline)
 
 
 def _on_first_columns(candidate: CandidateImputer, n_columns: int) -> CandidateImputer:
@@ -310,4 +300,4 @@ def _on_first_columns(candidate: CandidateImputer, n_columns: int) -> CandidateI
         return ColumnSubset(candidate.fit(table[:, :n_columns].copy(), rng), np.array(n_columns))
 
     fitted = candidate.fitted and ColumnSubset(candidate.fitted, np.array(n_columns))
-    return candidate._replace(fit=fit, fitted=fitted)
+    return candidate._replace(fit=fit, fitted=fitted, resume=None)

@@ -33,6 +33,9 @@ class CandidateImputer(NamedTuple):
     is_baseline: bool = False  # it is used alone, unless the ensemble clearly beats it
     is_classifier: bool = False  # it predicts categories too, so it is kept whatever its weight
     refit: Callable[[Array, np.random.Generator], BaseImputer] | None = None  # a larger final fit
+    resume: Callable[[Any, Array, np.random.Generator], BaseImputer] | None = (
+        None  # from a fold's fit
+    )
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Ensemble:
             stacking = Stacking(np.ones((n_columns, 1)), np.ones(n_columns))
             imputers, unknown = [candidates[0].fit(table, rng)], np.full(n_columns, np.nan)
             return cls(imputers, stacking, outlier_bounds, fill_range(table, unknown), unknown)
-        answers = out_of_fold(table, candidates, folds, rng, _predict)
+        answers, candidates = out_of_fold(table, candidates, folds, rng, _predict)
         return cls.stacked(table, outlier_bounds, candidates, folds, answers, rng)
 
     @classmethod
@@ -84,7 +87,7 @@ class Ensemble:
         # The candidate that each predictor belongs to.
         members = np.repeat(np.arange(len(held_out)), [each.means.shape[1] for each in held_out])
         baseline = next(
-            (k for k, member in enumerate(members) if candidates[int(member)].is_baseline), None
+            (k for k, own in enumerate(members) if candidates[int(own)].is_baseline), None
         )
         prediction = _concatenate(held_out, axis=1)
         stacking = Stacking.fit(prediction, truth, columns, scales, baseline)
@@ -121,22 +124,28 @@ def out_of_fold(
     folds: Sequence[Array],
     rng: np.random.Generator,
     ask: Callable[[BaseImputer, Array, Array], Answer],
-) -> list[list[Answer]]:
-    """For each candidate and fold, ``ask(imputer, rest, held)`` of a fit to the rest of the table."""
+) -> tuple[list[list[Answer]], list[CandidateImputer]]:
+    """For each candidate and fold, ``ask(imputer, rest, held)`` of a fit to the rest of the table.
 
-    def answer(candidate: CandidateImputer, held: Array, rng: np.random.Generator) -> Answer:
-        rest = np.where(held, np.nan, table)
-        return ask(candidate.fit(rest, rng), rest, held)
+    The candidates come back too. Where they can, their final fits resume those of the first fold.
+    """
+    resuming = list(candidates)
 
-    jobs = [[partial(answer, each, held, *rng.spawn(1)) for held in folds] for each in candidates]
+    def answer(k: int, held: Array, rng: np.random.Generator) -> Answer:
+        rest, candidate = np.where(held, np.nan, table), candidates[k]
+        imputer = candidate.fit(rest, rng)
+        if candidate.resume and held is folds[0]:
+            resuming[k] = candidate._replace(refit=partial(candidate.resume, imputer))
+        return ask(imputer, rest, held)
+
+    jobs = [
+        [partial(answer, k, held, *rng.spawn(1)) for held in folds] for k in range(len(resuming))
+    ]
     single_threaded = [
-        job
-        for each, own in zip(candidates, jobs, strict=True)
-        if not each.is_threaded
-        for job in own
+        j for k, own in enumerate(jobs) if not candidates[k].is_threaded for j in own
     ]
     done = dict(zip(single_threaded, _in_parallel(single_threaded, table), strict=True))
-    return [[done.get(job) or job() for job in own] for own in jobs]
+    return [[done.get(job) or job() for job in own] for own in jobs], resuming
 
 
 def _in_parallel(jobs: Sequence[Callable[[], Any]], table: Array) -> list[Any]:

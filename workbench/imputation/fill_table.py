@@ -9,8 +9,9 @@ import scipy.sparse
 from workbench.arrays import Array
 from workbench.completion.api import complete
 from workbench.completion.result import LowRankResult
-from workbench.imputation.api import impute_with, quiet_completion, require_memory_to_fill
+from workbench.imputation.api import impute_with, require_memory_to_fill
 from workbench.imputation.bounds import fill_range
+from workbench.imputation.models import quiet_completion
 from workbench.preprocessing.coding import Coded
 
 # Sparse input that spans more cells than this goes to `complete`, which never forms the dense table.

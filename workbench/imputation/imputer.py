@@ -9,13 +9,13 @@ from workbench.arrays import Array
 from workbench.checks.arrays import is_frame, real_array
 from workbench.completion.api import complete
 from workbench.completion.result import LowRankResult
-from workbench.imputation.api import pooled_error, quiet_completion, require_memory_to_fill
+from workbench.imputation.api import pooled_error, require_memory_to_fill
 from workbench.imputation.candidates import ensemble_with_categories
 from workbench.imputation.ensemble import Ensemble
 from workbench.imputation.fill_table import states_a_model
 from workbench.imputation.imputers.ppca import FactorModel
 from workbench.imputation.mixed_ensemble import MixedEnsemble
-from workbench.imputation.models import best_models
+from workbench.imputation.models import best_models, quiet_completion
 from workbench.preprocessing.coding import Coded
 from workbench.preprocessing.column_types import Columns
 from workbench.preprocessing.missing import warn_of_lines
@@ -63,7 +63,7 @@ class Imputer:
             require_memory_to_fill(coded)
             only_levels = len(level_counts) and np.isnan(numbers).all()
             factors = None if only_levels else quiet_completion(numbers, **settings)
-            exact, ensemble, mixed, _ = best_models(
+            exact, ensemble, mixed, *_ = best_models(
                 rows, level_counts, factors, seed, across_rows=False
             )
             model, error = None if mixed else ensemble, None

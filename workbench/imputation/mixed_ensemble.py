@@ -59,7 +59,7 @@ class MixedEnsemble:
                 forecasts = _forecasts(imputer, rest, rows, wanted)
             return imputer.predict(rest, held & is_numeric), forecasts
 
-        answers = out_of_fold(table, candidates, folds, rng, ask)
+        answers, candidates = out_of_fold(table, candidates, folds, rng, ask)
         classifiers = [a for a, c in zip(answers, candidates, strict=True) if c.is_classifier]
         held_out, n_predictors = {}, 0
         for place, category in enumerate(scored if classifiers else []):

@@ -4,20 +4,15 @@ A category's weights minimise the Brier score on held-out cells. An average of c
 too timid (Ranjan and Gneiting, 2010), so it is raised to the power that minimises the log loss.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from workbench.arrays import Array
 from workbench.imputation.stacking import minimise_on_simplex
 
-# A category's own errors count as much as all the categories' once it has this many held-out cells.
-_CELLS_FOR_WEIGHTS = 100
 _RIDGE = 1.0  # in cells, so that predictors that the cells cannot tell apart share weight
-# A Brier score under this share of the median predictor's is exceptional, as where one category
-# follows from another. Such a category needs little help from the others, and says little about them.
-_EXCEPTIONAL, _CELLS_IF_EXCEPTIONAL = 0.4, 10
 _POWERS = np.geomspace(0.5, 2**1.5, 11)
 _POWER_PRIOR = 6.0  # the log loss that a power of e costs, so that a few cells leave it near 1
 _DOUBT = 1e-3  # the share of the frequencies in every answer, so that no level is ruled out
@@ -41,9 +36,7 @@ class Pooling:
         pooling = cls(frequencies, weights, powers)
         if held_out:
             grams = [_gram(frequencies[k], *pair) for k, pair in held_out.items()]
-            weights[:], weights[list(held_out)] = _weights(
-                grams, [len(c) for _, c in held_out.values()]
-            )
+            weights[:], weights[list(held_out)] = _weights(sum(grams)), list(map(_weights, grams))
         for category, (forecasts, codes) in held_out.items():
             powers[category] = _best_power(pooling.combine(category, forecasts), codes)
         return pooling
@@ -64,20 +57,8 @@ def _gram(frequencies: Array, forecasts: Array, codes: Array) -> Array:
     return np.asarray(flat @ flat.T)
 
 
-def _weights(grams: Sequence[Array], counts: Sequence[int]) -> tuple[Array, Array]:
-    """The weights of all the categories together, and each one's own, shrunk towards those."""
-    stack, cells = np.array(grams), np.array(counts)
-    scores = np.diagonal(stack, axis1=1, axis2=2) / cells[:, None]
-    floors = np.maximum(_EXCEPTIONAL * np.median(scores, axis=1), 1e-6)
-    is_usual = scores.min(axis=1) >= floors
-    # Each is divided by its best predictor's score, so that easy categories count too.
-    stack /= np.maximum(scores.min(axis=1), floors)[:, None, None]
-    pool = is_usual if is_usual.any() else ~is_usual
-    common, ridge = stack[pool].sum(axis=0), _RIDGE * np.eye(stack.shape[1])
-    shares = np.where(is_usual, _CELLS_FOR_WEIGHTS, _CELLS_IF_EXCEPTIONAL) / cells[pool].sum()
-    priors = np.minimum(shares, 1)[:, None, None] * common
-    own = [minimise_on_simplex(gram) for gram in stack + priors + ridge]
-    return minimise_on_simplex(common + ridge), np.array(own)
+def _weights(gram: Any) -> Array:
+    return minimise_on_simplex(gram + _RIDGE * np.eye(len(gram)))
 
 
 def _best_power(probabilities: Array, codes: Array) -> float:

@@ -29,7 +29,7 @@ _UNLIKE = 2.0
 _STANDARD_ERRORS, _LARGE_GAIN = 2.0, 0.25
 _NEGLIGIBLE = 0.01  # of the largest weight; a base imputer with no weight is not fitted again
 _COVERAGE, _NORMAL_QUANTILE = 0.9, 1.6449
-_TINY = 1e-300
+_ROUNDING = 1e-9  # of a column's scale; a constant column's errors are no more than this
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ class Stacking:
             weights[~np.array(beaten)] = np.arange(errors.shape[1]) == baseline
         stacking = cls(weights, np.ones(len(scales)))
         means, stds = stacking.combine(prediction, columns)
-        return replace(stacking, calibration=_calibration(np.abs(means - truth), stds, cells))
+        misses, stds = np.abs(means - truth) / scales[columns], stds / scales[columns]
+        return replace(stacking, calibration=_calibration(misses, stds, cells))
 
     def combine(self, prediction: Prediction, columns: Array) -> tuple[Array, Array]:
         """The mean and the calibrated standard deviation of the weighted mixture, for each cell.
@@ -93,7 +94,7 @@ def _weights(errors: Array, cells: list[Array]) -> Array:
     for column in own_weights:
         typical[cells[column]], is_usual[cells[column]] = _typical_error(errors[cells[column]])
     nearest = np.abs(errors).min(axis=1)
-    errors = errors / np.maximum(np.maximum(typical, nearest / _LARGEST_MISS), 1e-9)[:, None]
+    errors = errors / np.maximum(np.maximum(typical, nearest / _LARGEST_MISS), _ROUNDING)[:, None]
     # A column with an exceptional predictor, as a sorted one has, says nothing about the others.
     pool = errors[is_usual] if is_usual.mean() > 0.5 else errors
     gram, ridge = pool.T @ pool, _RIDGE * np.eye(n_predictors)
@@ -142,7 +143,7 @@ def _calibration(absolute_errors: Array, stds: Array, cells: list[Array]) -> Arr
     """The factors on `stds` at which a normal 90% interval covers 90% of the held-out cells."""
 
     def factor(some: Array | slice) -> float:
-        ratios = (absolute_errors[some] / np.maximum(stds[some], _TINY))[stds[some] > 0]
+        ratios = (absolute_errors[some] / np.maximum(stds[some], _ROUNDING))[stds[some] > _ROUNDING]
         quantile = np.quantile(ratios, _COVERAGE, method="weibull") if len(ratios) else 0
         return float(quantile / _NORMAL_QUANTILE) or 1.0
 

@@ -84,6 +84,23 @@ def _traffic(name: str, counts: Array) -> Measurement:
     )
 
 
+def _growth(quick: bool) -> Iterator[Measurement]:
+    """The time at ten times the rows, and at ten times the columns, of a noisy table of rank 4."""
+
+    def seconds(n_rows: int, n_columns: int) -> float:
+        rng = np.random.default_rng(0)
+        table = rng.normal(size=(n_rows, 4)) @ rng.normal(size=(4, n_columns))
+        table += rng.normal(0, 0.5, table.shape)
+        table[rng.random(table.shape) < _HIDDEN] = np.nan
+        return in_turns(1 if quick else 2, len, lambda: impute(table).x)[0].seconds
+
+    m, n = (40, 2) if quick else (1000, 10)
+    first = seconds(m, n)
+    for side, shape in {"rows": (10 * m, n), "columns": (m, 10 * n)}.items():
+        title = f"Imputation: time at ten times the {side}, from {m:,} x {n}"
+        yield Measurement(title, seconds(*shape) / first, 12, "times; the most")
+
+
 def run(
     quick: bool, tables: Arrays, yeast: Arrays, traffic: Arrays, mixed: Arrays
 ) -> Iterator[Race | Measurement]:
@@ -107,6 +124,7 @@ def run(
         "worst table; the most",
     )
     yield Measurement("Imputation: coverage", float(np.mean(coverages)), 0.9, "mean; the nominal")
+    yield from _growth(quick)
     yield from mixed_tables.run(quick, mixed)
     if not quick:
         yield from (_traffic(name, traffic[name]) for name in _PUBLISHED if name in traffic)

@@ -8,7 +8,7 @@ from typing import Any
 class NoRun:
     """Stands for the solver's result where a model combines many fits, and none speaks for it."""
 
-    status: str = "converged"
+    status: str | None = "converged"
     converged: bool = True
     iterations: None = None
     objective: None = None

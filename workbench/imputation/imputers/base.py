@@ -91,12 +91,8 @@ class Transposed:
     centre: Array
     scale: Array
 
-    @staticmethod
-    def transpose(table: Array, centre: Array, scale: Array) -> Array:
-        return np.ascontiguousarray(z_scores(table, centre, scale).T)
-
     def predict(self, table: Array, wanted: Array) -> Prediction:
-        transposed = self.transpose(table, self.centre, self.scale)
+        transposed = np.ascontiguousarray(z_scores(table, self.centre, self.scale).T)
         means, variances = self.imputer.predict(transposed, wanted.T)
         columns, rows = np.nonzero(wanted.T)
         order = np.argsort(rows, kind="stable")

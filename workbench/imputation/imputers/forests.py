@@ -14,7 +14,7 @@ from workbench.arrays import Array
 from workbench.imputation.imputers.base import Prediction, in_blocks, level_codes
 from workbench.imputation.imputers.level_scores import MOST_INDICATORS, looked_up
 from workbench.imputation.imputers.linear import LinearModel
-from workbench.imputation.kernels.trees import LANES, PLACES, grow, neighbourhoods
+from workbench.imputation.kernels.trees import LANES, PLACES, add_leaves, grow
 from workbench.preprocessing.moments import column_moments, z_scores
 
 _SMALLEST_SPLIT = 4
@@ -57,10 +57,10 @@ class Forest:
         return cls(roots, nodes[:count].copy(), cuts[:count].copy(), targets[orders])
 
     def distributions(self, features: Array, n_levels: int) -> Array:
-        """For each row, in its leaves and in wider nodes: the levels' shares, or two moments."""
-        out = np.zeros((len(features), 2, n_levels or 2))
+        """For each row, in its leaves: the levels' shares, or two moments."""
+        out = np.zeros((len(features), n_levels or 2))
         trees = self.roots, self.nodes, self.cuts
-        neighbourhoods(features, trees, self.targets, n_levels > 0, out)
+        add_leaves(features, trees, self.targets, n_levels > 0, out)
         return out / len(self.roots)
 
 
@@ -75,7 +75,7 @@ class ForestPlan(NamedTuple):
 
 @dataclass(frozen=True)
 class Forests:
-    """A base imputer and classifier that predicts by leaves, by wider nodes and by its linear model."""
+    """A base imputer and classifier that predicts by its leaves, and by its linear model."""
 
     linear: LinearModel
     tags: list[Array]  # for each category, a row for each level
@@ -114,11 +114,11 @@ class Forests:
 
     def _predict_block(self, table: Array, wanted: Array) -> Prediction:
         embedded, (rows, columns) = self._embedded(table), np.nonzero(wanted)
-        moments = np.empty((len(rows), 2, 2))
+        moments = np.empty((len(rows), 2))
         for column in np.flatnonzero(wanted.any(axis=0)).tolist():
             cells = columns == column
             moments[cells] = self._distributions(embedded[rows[cells]], column, 0)
-        means, squares, scale = moments[..., 0], moments[..., 1], self.scale[columns, None]
+        means, squares, scale = moments[:, :1], moments[:, 1:], self.scale[columns, None]
         variances = scale**2 * np.maximum(squares - means**2, 0)
         return Prediction(self.centre[columns, None] + scale * means, variances)
 
@@ -126,7 +126,9 @@ class Forests:
         embedded, size, found = self._embedded(table), len(self.linear.embedding.noise), []
         for k, rows in wanted.items():
             own = self._distributions(embedded[rows], len(self.centre) + k, len(self.tags[k]))
-            found.append(np.hstack([own, self.linear.posteriors(embedded[rows, :size], k)]))
+            found.append(
+                np.hstack([own[:, None], self.linear.posteriors(embedded[rows, :size], k)])
+            )
         return found
 
     def _distributions(self, embedded: Array, column: int, n_levels: int) -> Array:

@@ -5,6 +5,7 @@ mixture depends much on its start, so several of different sizes are fitted at o
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,19 +14,29 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.imputation.imputers.base import Prediction, in_blocks
 from workbench.imputation.imputers.transforms import ColumnTransform
-from workbench.imputation.kernels.gaussian_mixture import add_moments, conditionals, invert_lanes
+from workbench.imputation.kernels.gaussian_mixture import (
+    PIVOTS_AT_ONCE,
+    add_moments,
+    condition,
+    invert_lanes,
+)
 from workbench.jit.simd import WIDTH
 
 ITERATIONS = 10  # later ones fit the observed values better, and the missing ones no better
+_RESUMED = 2  # further iterations, which take in the cells that were held out
 _LEAST_VARIANCE = 1e-5  # keeps a covariance definite when one column is the sum of others
 # Single Gaussians are shrunk towards independence by a prior worth so many rows for each column.
 _RIDGES = np.array([1e-3, 0.01, 0.05, 0.15, 0.4, 1, 2.5, 6])
 _COARSE = (2, 2, 4, 4, 4, 8)  # components in each of the small mixtures
 _FINEST = 96  # components in the largest mixture
-# Vector operations that one iteration may take, about a tenth of a second's worth.
-_BUDGET = 8e7
+# Vector operations that one iteration may take, about a tenth of a second's worth, and the share
+# of those from which a fit is costly.
+_BUDGET, _COSTLY = 8e7, 0.2
 # Rows are sampled to fit the budget. Mixtures are made smaller before the sample falls under the second.
 _MOST_ROWS, _ROWS_FOR_MIXTURES, _MOST_COLUMNS = 20_000, 1000, 500
+# A block has so many numbers, which stay in the cache, but enough rows for a quick matrix product.
+_NUMBERS_AT_ONCE, _FEWEST_AT_ONCE = 40_000, 48
+_NO_ROOM = np.empty((0, 0, 0))
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,8 @@ class MixtureBatch:
         """Only the covariances' lower triangles are read. The `shares` π need not sum to 1."""
         size, lanes = means.shape
         lower, log_determinants = covariances.copy(), np.empty(lanes)
-        invert_lanes(lower.reshape(-1, lanes), size, log_determinants, np.empty((size, WIDTH)))
+        scratch = np.empty((size + 1, PIVOTS_AT_ONCE * WIDTH))
+        invert_lanes(lower.reshape(-1, lanes), size, log_determinants, scratch)
         precisions = np.where(np.tri(size, dtype=bool)[..., None], lower, lower.swapaxes(0, 1))
         return cls(means.copy(), precisions.copy(), np.log(shares) - log_determinants / 2, starts)
 
@@ -53,46 +65,61 @@ class MixtureBatch:
     def arrays(self) -> tuple[Array, ...]:
         return self.means, self.precisions, self.constants, self.starts
 
-    def zero_moments(self) -> tuple[Array, ...]:
-        return tuple(np.zeros(each.shape) for each in (self.constants, self.means, self.precisions))
+    def moments(self, scores: Array, weights: Array | None = None) -> tuple[Array, ...]:
+        """The E step: each component's expected count, and two moments about its mean.
 
-    def conditionals(self, scores: Array) -> Array:
+        `weights` may hold the log-likelihoods of the rest of each row, and gets the responsibilities.
+        """
+        moments = [np.zeros(each.shape) for each in (self.constants, self.means, self.precisions)]
+        for block, rows, own in self._blocks(scores, weights):
+            condition(block, self.arrays, rows, own, moments[2], _NO_ROOM)
+            add_moments(rows, own, *moments)
+        return tuple(moments)
+
+    def conditionals(self, scores: Array, weights: Array | None = None) -> Array:
         """Each component's responsibility, conditional mean and variance, at each missing value."""
-        out = np.empty((3, np.isnan(scores).sum(), len(self.constants)))
-        conditionals(scores, self.arrays, out)
-        return out
+        cells, done = np.empty((np.isnan(scores).sum(), 3, len(self.constants))), 0
+        for block, rows, own in self._blocks(scores, weights):
+            done += condition(block, self.arrays, rows, own, _NO_ROOM, cells[done:])
+        return cells.swapaxes(0, 1)
+
+    def _blocks(self, scores: Array, weights: Array | None) -> Iterator[tuple[Array, Array, Array]]:
+        """The input of `condition`. One matrix product serves all the components."""
+        size, lanes = self.means.shape
+        pulls = np.einsum("abk,bk->ak", self.precisions, self.means)
+        design = np.vstack([self.precisions, -pulls[None]]).reshape(size + 1, size * lanes)
+        filled = np.column_stack([np.where(np.isnan(scores), 0, scores), np.ones(len(scores))])
+        step = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // ((size + 1) * lanes))
+        for start in range(0, len(scores), step):
+            block = slice(start, start + step)
+            own = np.zeros((len(scores[block]), lanes)) if weights is None else weights[block]
+            yield scores[block], filled[block] @ design, own
 
 
 def maximisation(
-    batch: MixtureBatch,
-    moments: tuple[Array, ...],
-    n_rows: int,
-    prior_rows: Array | float,
-    pooled: bool,
+    batch: MixtureBatch, moments: tuple[Array, ...], n_rows: int
 ) -> tuple[MixtureBatch, Array]:
-    """The M step: the mixtures and their covariances, from the moments of `add_moments`.
+    """The M step: the mixtures and their covariances, from the moments of the E step.
 
-    A prior worth `prior_rows` rows shrinks each covariance towards its mixture's pooled covariance, or
-    towards the identity.
+    A prior shrinks each covariance towards its mixture's pooled covariance. The single Gaussians, which
+    come first, are shrunk towards the identity.
     """
-    (counts, sums, scatter), identity = moments, np.eye(len(batch.means))[..., None]
-    shifts = sums / np.maximum(counts, 1e-3)
-    scatter, prior = scatter - shifts[:, None] * sums, identity
-    if pooled:
-        totals = np.add.reduceat(scatter, batch.starts[:-1], axis=2)
-        prior = np.repeat(totals, np.diff(batch.starts), axis=2) / n_rows
+    (counts, sums, scatter), size, sizes = moments, len(batch.means), np.diff(batch.starts)
+    shifts, identity = sums / np.maximum(counts, 1e-3), np.eye(size)[..., None]
+    scatter = scatter - shifts[:, None] * sums
+    prior = np.repeat(np.add.reduceat(scatter, batch.starts[:-1], axis=2) / n_rows, sizes, axis=2)
+    prior_rows, singles = np.full(len(counts), 2 + size / 2), slice(np.sum(sizes == 1))
+    prior[..., singles], prior_rows[singles] = identity, size * _RIDGES[singles]
     covariances = (scatter + prior_rows * prior) / (counts + prior_rows)
     covariances += _LEAST_VARIANCE * identity
     return MixtureBatch.of(batch.means + shifts, covariances, counts + 1, batch.starts), covariances
 
 
 def expectation_maximisation(
-    scores: Array, batch: MixtureBatch, prior_rows: Array | float, pooled: bool
+    scores: Array, batch: MixtureBatch, iterations: int = ITERATIONS
 ) -> tuple[MixtureBatch, Array]:
-    for _ in range(ITERATIONS):
-        moments = batch.zero_moments()
-        add_moments(scores, batch.arrays, *moments)
-        batch, covariances = maximisation(batch, moments, len(scores), prior_rows, pooled)
+    for _ in range(iterations):
+        batch, covariances = maximisation(batch, batch.moments(scores), len(scores))
     return batch, covariances
 
 
@@ -101,12 +128,7 @@ def single_gaussians(scores: Array) -> tuple[MixtureBatch, Array]:
     size = scores.shape[1]
     means, identities = np.zeros((size, WIDTH)), np.repeat(np.eye(size)[..., None], WIDTH, 2)
     start = MixtureBatch.of(means, identities, np.ones(WIDTH), np.arange(WIDTH + 1))
-    return expectation_maximisation(scores, start, size * _RIDGES, pooled=False)
-
-
-def mixture_prior(n_columns: int) -> float:
-    """In rows, on the covariance of a mixture's component."""
-    return 2 + n_columns / 2
+    return expectation_maximisation(scores, start)
 
 
 class MixturePlan(NamedTuple):
@@ -114,6 +136,10 @@ class MixturePlan(NamedTuple):
 
     rows: int
     groups: list[tuple[int, ...]]
+    is_costly: bool = False  # the final fit then resumes a fold's, and does not start anew
+
+    def sample(self, table: Array, rng: np.random.Generator) -> Array:
+        return table[np.sort(rng.choice(len(table), self.rows, replace=False))]
 
 
 def plan_mixtures(table: Array) -> MixturePlan | None:
@@ -126,11 +152,12 @@ def plan_mixtures(table: Array) -> MixturePlan | None:
     fine = min(_FINEST // 2, WIDTH * max(1, round(math.sqrt(n_rows) / 16)))
     richest: list[tuple[int, ...]] = [_COARSE, (fine, 2 * fine)]
     for groups in (richest, [_COARSE, (WIDTH, 2 * WIDTH)], richest[:1], richest[:0]):
-        rows = min(n_rows, _MOST_ROWS, int(affordable / max(1, sum(map(sum, groups)) / WIDTH)))
+        most = int(affordable / max(1, sum(map(sum, groups)) / WIDTH))
+        rows = min(n_rows, _MOST_ROWS, most)
         # Components can be told apart only with more rows than columns.
         if not groups or (rows >= min(n_rows, _ROWS_FOR_MIXTURES) and n_rows > 2 * n_columns):
             break
-    return MixturePlan(rows, groups)
+    return MixturePlan(rows, groups, is_costly=rows > _COSTLY * most)
 
 
 @dataclass(frozen=True)
@@ -146,29 +173,35 @@ class GaussianMixtures:
         cls, table: Array, transform: ColumnTransform, plan: MixturePlan, rng: np.random.Generator
     ) -> "GaussianMixtures":
         """First a single Gaussian for each ridge, grouped in pairs, and then the plan's mixtures."""
-        chosen = rng.choice(len(table), plan.rows, replace=False)
-        scores = transform.forward(table[np.sort(chosen)])
+        scores = transform.forward(plan.sample(table, rng))
         (batch, covariances), starts = single_gaussians(scores), np.arange(0, WIDTH, 2)
         if plan.groups:
-            sizes, prior_rows = np.concatenate(plan.groups), mixture_prior(table.shape[1])
-            seeds = scores[random_rows(len(scores), sizes, rng)]
-            start = around_rows(seeds, batch, covariances, sizes)
-            mixtures, _ = expectation_maximisation(scores, start, prior_rows, pooled=True)
+            sizes = np.concatenate(plan.groups)
+            start = around_rows(
+                scores[random_rows(len(scores), sizes, rng)], batch, covariances, sizes
+            )
+            mixtures, _ = expectation_maximisation(scores, start)
             batch = _concatenate(batch, mixtures)
             starts = np.append(starts, np.cumsum([WIDTH, *map(len, plan.groups[:-1])]))
         return cls(transform, batch, starts)
 
+    def resumed(
+        self, table: Array, rng: np.random.Generator, plan: MixturePlan
+    ) -> "GaussianMixtures":
+        """After a few more iterations, on a table that has further entries."""
+        scores = self.transform.forward(plan.sample(table, rng))
+        return replace(self, batch=expectation_maximisation(scores, self.batch, _RESUMED)[0])
+
     def predict(self, table: Array, wanted: Array) -> Prediction:
-        return in_blocks(self._predict_block, table, wanted)
+        return in_blocks(self.predict_block, table, wanted)
 
-    def _predict_block(self, table: Array, wanted: Array) -> Prediction:
-        columns, scores = np.nonzero(wanted)[1], self.transform.forward(table)
-        weights, *normals = self.batch.conditionals(scores)[:, wanted[np.isnan(table)]]
-        return self.averaged(weights, Prediction(*normals), columns)
-
-    def averaged(self, weights: Array, normals: Prediction, columns: Array) -> Prediction:
-        """Each group's prediction, from its components' responsibilities and normal distributions."""
-        means, variances = self.transform.backward(normals, columns)
+    def predict_block(
+        self, table: Array, wanted: Array, evidence: Array | None = None
+    ) -> Prediction:
+        """`evidence` is the log-likelihood of the rest of each row, in each component."""
+        cells = self.batch.conditionals(self.transform.forward(table), evidence)
+        weights, *normals = cells[:, wanted[np.isnan(table)]]
+        means, variances = self.transform.backward(Prediction(*normals), np.nonzero(wanted)[1])
         firsts = self.batch.starts[self.group_starts]
         totals = np.add.reduceat(weights, firsts, axis=1)
         # Moments about the first component's mean, so that a large offset costs no digits.

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from workbench.arrays import Array
 from workbench.imputation.imputers.base import Prediction, in_blocks, level_codes, level_frequencies
@@ -17,16 +18,13 @@ from workbench.imputation.imputers.gaussian_mixture import (
     MixturePlan,
     around_rows,
     maximisation,
-    mixture_prior,
     random_rows,
     single_gaussians,
 )
 from workbench.imputation.imputers.transforms import ColumnTransform
-from workbench.imputation.kernels.latent_classes import expectation
 
 # A component's chances are shrunk towards the frequencies, by a prior worth so many rows for each level.
 _ROWS_A_LEVEL = 0.5
-_NO_ROOM = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -46,11 +44,11 @@ class LatentClasses:
         plan: MixturePlan,
         rng: np.random.Generator,
     ) -> "LatentClasses":
-        table = table[np.sort(rng.choice(len(table), plan.rows, replace=False))]
+        table = plan.sample(table, rng)
         starts, size = np.append(0, np.cumsum(level_counts)), len(transform.centre)
-        scores, levels = transform.forward(table[:, :size]), _levels(table, starts)
+        scores, levels = transform.forward(table[:, :size]), _indicators(table, starts)
         sizes = np.concatenate(plan.groups)
-        seeds, lanes = random_rows(len(table), sizes, rng), int(sizes.sum())
+        seeds = random_rows(len(table), sizes, rng)
         batch = around_rows(scores[seeds], *single_gaussians(scores), sizes)
 
         frequencies = np.concatenate(level_frequencies(table, level_counts))[:, None]
@@ -61,14 +59,12 @@ class LatentClasses:
             return np.asarray(tallies / np.repeat(totals, level_counts, axis=0))
 
         # Each component starts halfway between its row's levels and the frequencies.
-        own_levels = np.zeros((starts[-1] + 1, lanes))
-        own_levels[levels[seeds], np.arange(lanes)[:, None]] = 1
-        chances = normalised(own_levels[:-1] + frequencies)
+        chances = normalised(levels[seeds].toarray().T + frequencies)
         for _ in range(ITERATIONS):
-            moments = (*batch.zero_moments(), np.zeros(chances.shape))
-            expectation(scores, levels, batch.arrays, np.log(chances), moments, _NO_ROOM)
-            batch, _ = maximisation(batch, moments[:3], len(scores), mixture_prior(size), True)
-            chances = normalised(moments[3] + prior)
+            weights = levels @ np.log(chances)
+            moments = batch.moments(scores, weights)
+            batch, _ = maximisation(batch, moments, len(scores))
+            chances = normalised(levels.T @ weights + prior)
         group_starts = np.cumsum([0, *map(len, plan.groups[:-1])])
         return cls(GaussianMixtures(transform, batch, group_starts), chances, starts)
 
@@ -76,15 +72,13 @@ class LatentClasses:
         return in_blocks(self._predict_block, table, wanted)
 
     def _predict_block(self, table: Array, wanted: Array) -> Prediction:
-        mixtures, (rows, columns) = self.mixtures, np.nonzero(wanted)
-        scores = mixtures.transform.forward(table[:, : len(mixtures.batch.means)])
-        is_wanted = wanted[:, : scores.shape[1]][np.isnan(scores)]
-        normals = Prediction(*mixtures.batch.conditionals(scores)[1:, is_wanted])
-        return mixtures.averaged(self._responsibilities(table)[rows], normals, columns)
+        size = len(self.mixtures.batch.means)
+        return self.mixtures.predict_block(table[:, :size], wanted[:, :size], self._evidence(table))
 
     def probabilities(self, table: Array, wanted: dict[int, Array]) -> list[Array]:
-        weights, found = self._responsibilities(table), []
-        bounds = [*self.mixtures.batch.starts[self.mixtures.group_starts], weights.shape[1]]
+        batch, weights, found = self.mixtures.batch, self._evidence(table), []
+        batch.conditionals(self.mixtures.transform.forward(table[:, : len(batch.means)]), weights)
+        bounds = [*batch.starts[self.mixtures.group_starts], weights.shape[1]]
         for category, rows in wanted.items():
             chances = self.chances[self.level_starts[category] : self.level_starts[category + 1]]
             groups = [weights[rows, a:b] @ chances[:, a:b].T for a, b in pairwise(bounds)]
@@ -92,18 +86,14 @@ class LatentClasses:
             found.append(sums / sums.sum(axis=2, keepdims=True))
         return found
 
-    def _responsibilities(self, table: Array) -> Array:
-        batch, levels = self.mixtures.batch, _levels(table, self.level_starts)
-        scores = self.mixtures.transform.forward(table[:, : len(batch.means)])
-        out, unused = (
-            np.empty((len(table), len(batch.constants))),
-            (*batch.zero_moments(), _NO_ROOM),
-        )
-        expectation(scores, levels, batch.arrays, np.log(self.chances), unused, out)
-        return out
+    def _evidence(self, table: Array) -> Array:
+        """The log-likelihood of each row's levels, in each component."""
+        return np.asarray(_indicators(table, self.level_starts) @ np.log(self.chances))
 
 
-def _levels(table: Array, starts: Array) -> Array:
-    """Each category's row of `chances`, or −1."""
+def _indicators(table: Array, starts: Array) -> csr_array:
+    """For each row, a 1 at the row of `chances` of each level that it has."""
     codes = level_codes(table[:, 1 - len(starts) :])
-    return np.ascontiguousarray(np.where(codes < 0, -1, codes + starts[:-1]))
+    rows, categories = np.nonzero(codes >= 0)
+    cells = rows, codes[rows, categories] + starts[categories]
+    return csr_array((np.ones(len(rows)), cells), (len(table), starts[-1]))

@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.jit.borrowing import borrowed
 from workbench.jit.decorator import kernel
 from workbench.jit.simd import WIDTH, aligned_empty, load, splat, store
 from workbench.jit.simd_math import exp_of_negative, log
 
 # The product of so many pivots stays within float64, so one logarithm serves them all.
 _PIVOTS_PER_LOGARITHM = 16
+PIVOTS_AT_ONCE = 4  # so that an entry is read and written once for them all
 
 
 @kernel
@@ -25,31 +25,49 @@ def invert_lanes(matrices: Array, size: int, log_determinants: Array, scratch: A
     """Invert positive definite matrices in place, by the sweep operator.
 
     Entry (a, b) is row ``a * size + b`` of `matrices`. Only the lower triangles are read and written.
-    `scratch` has at least `size` rows.
+    `scratch` has at least `PIVOTS_AT_ONCE` rows for each of a matrix's, and for one more.
     """
     lanes, zero, one = len(log_determinants), splat(0.0), splat(1.0)
+    # A row of `scratch` has an entry of each pending pivot's column. The last has their reciprocals.
+    stride = PIVOTS_AT_ONCE * WIDTH
+    last = size * stride
     for lane in range(0, lanes, WIDTH):
         store(log_determinants, lane, zero)
         product = one
-        for k in range(size):
+        for first in range(0, size, PIVOTS_AT_ONCE):
+            for a in range(PIVOTS_AT_ONCE * (size + 1) if first + PIVOTS_AT_ONCE > size else 0):
+                store(scratch, a * WIDTH, zero)
+            for k in range(first, min(first + PIVOTS_AT_ONCE, size)):
+                own = (k - first) * WIDTH
+                for a in range(size):
+                    at = (max(a, k) * size + min(a, k)) * lanes + lane
+                    store(scratch, a * stride + own, load(matrices, at))
+                    store(matrices, at, zero)
+                for other in range(0, own, WIDTH):
+                    factor = load(scratch, k * stride + other) * load(scratch, last + other)
+                    for at in range(0, last, stride):
+                        entry = load(scratch, at + own) - factor * load(scratch, at + other)
+                        store(scratch, at + own, entry)
+                    store(scratch, k * stride + other, zero)
+                pivot = load(scratch, k * stride + own)
+                store(scratch, last + own, one / pivot)
+                # With −1 here, the update itself writes the swept column where the zeros are.
+                store(scratch, k * stride + own, zero - one)
+                product *= pivot
+                if k == size - 1 or (k + 1) % _PIVOTS_PER_LOGARITHM == 0:
+                    store(log_determinants, lane, load(log_determinants, lane) + log(product))
+                    product = one
             for a in range(size):
-                at = (max(a, k) * size + min(a, k)) * lanes + lane
-                store(scratch, a * WIDTH, load(matrices, at))
-            pivot = load(scratch, k * WIDTH)
-            reciprocal = one / pivot
-            for a in range(size):
-                factor, at = load(scratch, a * WIDTH) * reciprocal, a * size * lanes + lane
-                for b in range(a + 1):
-                    store(matrices, at, load(matrices, at) - factor * load(scratch, b * WIDTH))
+                row, at = a * stride, a * size * lanes + lane
+                p = load(scratch, row) * load(scratch, last)
+                q = load(scratch, row + WIDTH) * load(scratch, last + WIDTH)
+                r = load(scratch, row + 2 * WIDTH) * load(scratch, last + 2 * WIDTH)
+                s = load(scratch, row + 3 * WIDTH) * load(scratch, last + 3 * WIDTH)
+                for b in range(0, row + 1, stride):
+                    entry = load(matrices, at) - p * load(scratch, b) - q * load(scratch, b + WIDTH)
+                    entry -= r * load(scratch, b + 2 * WIDTH) + s * load(scratch, b + 3 * WIDTH)
+                    store(matrices, at, entry)
                     at += lanes
-            for a in range(size):
-                at = (max(a, k) * size + min(a, k)) * lanes + lane
-                store(matrices, at, load(scratch, a * WIDTH) * reciprocal)
-            store(matrices, (k * size + k) * lanes + lane, zero - reciprocal)
-            product *= pivot
-            if k == size - 1 or (k + 1) % _PIVOTS_PER_LOGARITHM == 0:
-                store(log_determinants, lane, load(log_determinants, lane) + log(product))
-                product = one
         for a in range(size):
             for b in range(a + 1):
                 at = (a * size + b) * lanes + lane
@@ -57,64 +75,82 @@ def invert_lanes(matrices: Array, size: int, log_determinants: Array, scratch: A
 
 
 @kernel
-def workspace(table: Array, lanes: int) -> tuple[Array, Array, Array, Array, Array]:
-    columns, most = table.shape[1], 0
+def condition(
+    table: Array,
+    model: tuple[Array, ...],
+    rows: Array,
+    weights: Array,
+    seconds: Array,
+    cells: Array,
+) -> int:
+    """Condition each component on each row, and count the missing values.
+
+    With zeros for a row's missing values, `rows` holds precision @ (row − mean), and gets the completed
+    row less the mean. `weights` holds further log-likelihoods, and gets the responsibilities.
+
+    If they have room, the lower triangles of `seconds` gain the weighted conditional covariances, and
+    `cells` get each missing value's responsibility, mean and variance, in row-major order.
+    """
+    means, precisions, constants, starts = model
+    (columns, lanes), done = means.shape, 0
+    missing, most = np.empty(columns, np.intp), 0
     for i in range(len(table)):
-        count = 0
-        for j in range(columns):
-            count += math.isnan(table[i, j])
-        most = max(most, count)
-    offsets, covariances = aligned_empty(columns, lanes), aligned_empty(most * most + 1, lanes)
-    scratch = aligned_empty(columns, WIDTH)
-    return np.empty(columns, np.intp), offsets, covariances, np.empty(lanes), scratch
+        most = max(most, _find_missing(table, i, missing))
+    covariances = aligned_empty(most * most + 1, lanes)
+    scratch = aligned_empty(most + 1, PIVOTS_AT_ONCE * WIDTH)
+    log_determinants = np.empty(lanes)
+    for i in range(len(table)):
+        count, first = _find_missing(table, i, missing), i * columns * lanes
+        for a in range(count):
+            for b in range(a + 1):
+                source = (missing[a] * columns + missing[b]) * lanes
+                for lane in range(0, lanes, WIDTH):
+                    entry = load(precisions, source + lane)
+                    store(covariances, (a * count + b) * lanes + lane, entry)
+        invert_lanes(covariances, count, log_determinants, scratch)
+
+        for lane in range(0, lanes, WIDTH):
+            distance = load(log_determinants, lane)
+            for a in range(count):
+                store(scratch, a * WIDTH, load(rows, first + missing[a] * lanes + lane))
+            for j in range(columns):
+                at = j * lanes + lane
+                offset = splat(0.0 if math.isnan(table[i, j]) else table[i, j]) - load(means, at)
+                distance += offset * load(rows, first + at)
+                store(rows, first + at, offset)
+            for a in range(count):
+                shift = splat(0.0)
+                for b in range(count):
+                    at = (max(a, b) * count + min(a, b)) * lanes + lane
+                    shift -= load(covariances, at) * load(scratch, b * WIDTH)
+                at = first + missing[a] * lanes + lane
+                store(rows, at, load(rows, at) + shift)
+                distance += shift * load(scratch, a * WIDTH)
+            at = i * lanes + lane
+            store(weights, at, load(weights, at) + load(constants, lane) - splat(0.5) * distance)
+        _normalise(weights[i], starts)
+
+        for a in range(count if len(seconds) else 0):
+            for b in range(a + 1):
+                for lane in range(0, lanes, WIDTH):
+                    at = (missing[a] * columns + missing[b]) * lanes + lane
+                    entry = load(covariances, (a * count + b) * lanes + lane)
+                    store(seconds, at, load(seconds, at) + load(weights, i * lanes + lane) * entry)
+        for a in range(count if len(cells) else 0):
+            for k in range(lanes):
+                cells[done + a, 0, k] = weights[i, k]
+                cells[done + a, 1, k] = means[missing[a], k] + rows[i, missing[a] * lanes + k]
+                cells[done + a, 2, k] = covariances[a * count + a, k]
+        done += count
+    return done
 
 
 @kernel
-def condition(table: Array, i: int, model: tuple[Array, ...], work: tuple[Array, ...]) -> int:
-    """Fill `work` for row i, and return its count of missing values.
-
-    It gets the missing columns and, for each component, the completed row less the mean, the missing
-    values' conditional covariance, and the responsibility.
-    """
-    means, precisions, constants, starts = model
-    missing, offsets, covariances, weights, scratch = work
-    (columns, lanes), count, zero = means.shape, 0, splat(0.0)
-    for j in range(columns):
-        is_missing = math.isnan(table[i, j])
+def _find_missing(table: Array, i: int, missing: Array) -> int:
+    count = 0
+    for j in range(table.shape[1]):
         missing[count] = j
-        count += is_missing
-        for at in range(j * lanes, (j + 1) * lanes, WIDTH):
-            store(offsets, at, zero if is_missing else splat(table[i, j]) - load(means, at))
-    for a in range(count):
-        for b in range(a + 1):
-            source, target = (missing[a] * columns + missing[b]) * lanes, (a * count + b) * lanes
-            for lane in range(0, lanes, WIDTH):
-                store(covariances, target + lane, load(precisions, source + lane))
-    invert_lanes(covariances, count, weights, scratch)
-
-    for lane in range(0, lanes, WIDTH):
-        distance, done = zero, 0
-        for j in range(columns):
-            is_missing, product = done < count and missing[done] == j, zero
-            for k in range(columns if is_missing else j):
-                entry = load(precisions, (j * columns + k) * lanes + lane)
-                product += entry * load(offsets, k * lanes + lane)
-            if is_missing:
-                store(scratch, done * WIDTH, product)
-                done += 1
-            else:
-                offset = load(offsets, j * lanes + lane)
-                diagonal = load(precisions, (j * columns + j) * lanes + lane)
-                distance += offset * (product + product + diagonal * offset)
-        for a in range(count):
-            shift = zero
-            for b in range(count):
-                at = (max(a, b) * count + min(a, b)) * lanes + lane
-                shift -= load(covariances, at) * load(scratch, b * WIDTH)
-            store(offsets, missing[a] * lanes + lane, shift)
-            distance += shift * load(scratch, a * WIDTH)
-        store(weights, lane, load(constants, lane) - splat(0.5) * (distance + load(weights, lane)))
-    _normalise(weights, starts)
+        count += math.isnan(table[i, j])
     return count
 
 
@@ -139,60 +175,30 @@ def _normalise(weights: Array, starts: Array) -> None:
 
 
 @kernel
-def add_row(
-    work: tuple[Array, ...], count: int, counts: Array, firsts: Array, seconds: Array
-) -> None:
-    """Add the expected moments of the row that `condition` left in `work`."""
-    columns, lanes = firsts.shape
-    missing, offsets, covariances, weights, _ = work
-    for lane in range(0, lanes, WIDTH):
-        weight = load(weights, lane)
-        store(counts, lane, load(counts, lane) + weight)
-        for j in range(columns):
-            weighted = weight * load(offsets, j * lanes + lane)
-            store(firsts, j * lanes + lane, load(firsts, j * lanes + lane) + weighted)
-            for k in range(j + 1):
-                at = (j * columns + k) * lanes + lane
-                store(seconds, at, load(seconds, at) + weighted * load(offsets, k * lanes + lane))
-        for a in range(count):
-            for b in range(a + 1):
-                at = (missing[a] * columns + missing[b]) * lanes + lane
-                covariance = load(covariances, (a * count + b) * lanes + lane)
-                store(seconds, at, load(seconds, at) + weight * covariance)
+def add_moments(rows: Array, weights: Array, counts: Array, firsts: Array, seconds: Array) -> None:
+    """Add the weighted moments of what `condition` gave. Of the second, the lower triangles alone.
 
-
-@kernel
-def add_moments(
-    table: Array, model: tuple[Array, ...], counts: Array, firsts: Array, seconds: Array
-) -> None:
-    """Add the rows' expected moments about each mean. Of the second, the lower triangles alone."""
-    owner = workspace(table, len(counts))
-    work, table, model = borrowed(owner), borrowed(table), borrowed(model)
-    counts, firsts, seconds = borrowed(counts), borrowed(firsts), borrowed(seconds)
-    for i in range(len(table)):
-        add_row(work, condition(table, i, model, work), counts, firsts, seconds)
-    release(owner)
-
-
-@kernel
-def conditionals(table: Array, model: tuple[Array, ...], out: Array) -> None:
-    """``out[:, cell, component]`` gets the responsibility, mean and variance, in row-major order."""
-    means, lanes, done = model[0], out.shape[2], 0
-    owner = workspace(table, lanes)
-    work, table, model = borrowed(owner), borrowed(table), borrowed(model)
-    missing, offsets, covariances, weights, _ = work
-    for i in range(len(table)):
-        count = condition(table, i, model, work)
-        for a in range(count):
-            for k in range(lanes):
-                out[0, done + a, k] = weights[k]
-                out[1, done + a, k] = means[missing[a], k] + offsets[missing[a], k]
-                out[2, done + a, k] = covariances[a * count + a, k]
-        done += count
-    release(owner)
-
-
-@kernel
-def release(work: tuple[Array, ...]) -> None:
-    """Numba frees arrays after their last mention, even while borrowed ones point into them."""
-    work[0][0] = 0
+    Four rows go at once, since `seconds` may not fit in the cache. Past the end, they have no weight.
+    """
+    (columns, lanes), last = firsts.shape, len(rows) - 1
+    for i in range(0, len(rows), 4):
+        p, q, r, s = i, min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        for lane in range(0, lanes, WIDTH):
+            wp = load(weights, p * lanes + lane)
+            wq = load(weights, q * lanes + lane) * splat(float(q - p))
+            wr = load(weights, r * lanes + lane) * splat(float(r - q))
+            ws = load(weights, s * lanes + lane) * splat(float(s - r))
+            store(counts, lane, load(counts, lane) + wp + wq + wr + ws)
+            at_p, at_q = p * columns * lanes + lane, q * columns * lanes + lane
+            at_r, at_s = r * columns * lanes + lane, s * columns * lanes + lane
+            for j in range(0, columns * lanes, lanes):
+                xp, xq = wp * load(rows, at_p + j), wq * load(rows, at_q + j)
+                xr, xs = wr * load(rows, at_r + j), ws * load(rows, at_s + j)
+                store(firsts, j + lane, load(firsts, j + lane) + xp + xq + xr + xs)
+                k = 0
+                while k <= j:
+                    at = j * columns + k + lane
+                    total = load(seconds, at) + xp * load(rows, at_p + k)
+                    total = total + xq * load(rows, at_q + k) + xr * load(rows, at_r + k)
+                    store(seconds, at, total + xs * load(rows, at_s + k))
+                    k += lanes

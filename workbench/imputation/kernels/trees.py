@@ -20,9 +20,7 @@ LANES = 2 * WIDTH
 # A node reads its random numbers from one of so many places in a table. It is a power of two.
 PLACES = 4096
 _ROWS_FOR_RANGE = 32  # cuts fall within the range of so many of the node's rows
-# A cell's wide neighbourhood is the last node on its path with so many rows.
-_WIDE = 16
-_MOST_READ = 16  # of a node's targets, evenly spaced; other trees read others
+_MOST_READ = 16  # of a leaf's targets, evenly spaced; other trees read others
 
 
 @kernel
@@ -155,37 +153,29 @@ def grow(
 
 
 @kernel
-def neighbourhoods(
+def add_leaves(
     features: Array, trees: tuple[Array, ...], targets: Array, are_levels: bool, out: Array
 ) -> None:
-    """Add the targets' distribution in each row's leaf to ``out[row, 0]``, summed over the trees.
+    """Add the targets' distribution in each row's leaf to ``out[row]``, summed over the trees.
 
-    That of its wide neighbourhood goes to ``out[row, 1]``. A distribution is each level's share, or
-    the first two moments of numbers. `targets` has a row for each tree, in that tree's order.
+    A distribution is each level's share, or the first two moments of numbers. `targets` has a row for
+    each tree, in that tree's order.
     """
     roots, nodes, cuts = trees
     for tree in range(len(roots)):
         for row in range(len(features)):
             node, start, end = np.intp(roots[tree]), 0, targets.shape[1]
-            wide_start, wide_end = start, end
             while node >= 0:
                 is_right = features[row, nodes[node, 0]] >= cuts[node]
                 middle = nodes[node, 1]
                 start, end = (middle if is_right else start), (end if is_right else middle)
                 node = np.intp(nodes[node, 2 + is_right])
-                if end - start >= _WIDE:
-                    wide_start, wide_end = start, end
-            for scale in range(2):
-                first, size = (wide_start, wide_end - wide_start) if scale else (start, end - start)
-                n_read = min(size, _MOST_READ)
-                share, total, squares = 1 / n_read, 0.0, 0.0
-                step = size * share
-                for k in range(n_read):
-                    target = targets[tree, first + np.intp((k + 0.5) * step)]
-                    if are_levels:
-                        out[row, scale, np.intp(target)] += share
-                    total += target
-                    squares += target * target
-                if not are_levels:
-                    out[row, scale, 0] += share * total
-                    out[row, scale, 1] += share * squares
+            n_read = min(end - start, _MOST_READ)
+            share = 1 / n_read
+            for k in range(n_read):
+                target = targets[tree, start + np.intp((k + 0.5) * (end - start) * share)]
+                if are_levels:
+                    out[row, np.intp(target)] += share
+                else:
+                    out[row, 0] += share * target
+                    out[row, 1] += share * target * target
