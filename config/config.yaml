@@ -25,6 +25,7 @@ benchmarks:
   - ratings_stages
   - recommendation
   - imputation
+  - imputation_stages
   - inference
   - rpca
   - rpca_stages
