@@ -138,7 +138,7 @@ def made_up(rng: np.random.Generator) -> Iterator[Case]:
         "trend", growth, _scattered(growth, rng) | (np.arange(200)[:, None] > [180, 200, 200])
     )
     for k in range(3):
-        hours = rng.choice([1, 2, 30], 240, p=[0.45, 0.4, 0.15])
+        hours = rng.choice([0, 1, 2, 30], 240, p=[0.05, 0.4, 0.4, 0.15])  # some are read twice
         meter = np.cumsum(hours * rng.normal(2, 0.2, 240))[:, None]
         hidden = _scattered(meter, rng) & (np.arange(240)[:, None] % 239 > 0)
         yield _case(f"meter {k}", meter, hidden, time=hours.cumsum())
