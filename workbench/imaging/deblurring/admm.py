@@ -22,7 +22,7 @@ from workbench.linalg.vectors import ratio
 _FIRST_PENALTY = 3
 # Later ones aim at this fraction of the multiplier's root mean square over the split variable's
 # mean absolute value, and grow by a bounded factor.
-_BALANCE, _MAX_GROWTH = 0.3, 100
+_BALANCE, _MAX_GROWTH = 0.5, 100
 # float32 is accurate enough for so many iterations, and down to this tolerance.
 _FLOAT32_ITERATIONS, _FLOAT32_TOL = 200, 1e-4
 # It needs a weight within this range of ‖K‖ ‖b‖∞, and a weight and a ‖K‖ whose squares it can hold.
@@ -49,10 +49,10 @@ def _suits_float32(problem: Deblurring, tol: float) -> bool:
     return not problem.wavelet and tol >= _FLOAT32_TOL and in_range and is_moderate
 
 
-def rebalance(split: AdmmSplit) -> None:
+def rebalance(split: AdmmSplit, balance: float) -> None:
     """Move the penalty halfway, on a log scale, to the one that balances primal and dual."""
     l1_norm = float(np.abs(split.point - split.multiplier).sum())
-    factor = _BALANCE * ratio(
+    factor = balance * ratio(
         float(np.linalg.norm(split.multiplier)) * math.sqrt(split.point.size), l1_norm
     )
     if factor > 0:
@@ -96,7 +96,7 @@ def admm(problem: Deblurring, control: Control) -> Iterator[Step]:
             x, done = iteration.advance(), done + 1
             if done == balance_at:
                 for split in splits:
-                    rebalance(split)
+                    rebalance(split, _BALANCE)
                 iteration.factor()
                 balance_at += 5 + done // 2  # ever more rarely: ADMM needs the penalty to settle
             if uses_float32 and done == _FLOAT32_ITERATIONS:

@@ -24,6 +24,7 @@ from workbench.operators.wavelets import HaarBasis
 
 # The penalty on the blurred image, over the others. A small one lets the unseen values move.
 _BALANCE = 10.0
+_SPLIT_BALANCE = 0.3  # the others' own are lower than in `admm`, for the same reason
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class SaturatedIteration(AdmmIteration):
     def rebalance(self) -> None:
         """Adapt every penalty, keeping the split variables and the multipliers as they are."""
         for split in self.splits:
-            rebalance(split)
+            rebalance(split, _SPLIT_BALANCE)
         penalty = _data_penalty(self._problem, self.splits)
         self._point += self.multiplier / penalty - self._shift
         self._data_penalty = penalty
