@@ -125,11 +125,12 @@ def test_a_sample_has_the_covariances_of_its_model():
     rng = np.random.default_rng(0)
     falling = np.outer(np.linspace(1, 0, 13) ** 2, np.linspace(1, 0.5, 13))
     noise = Noise(components(3), np.multiply.outer([4, 1, 0.2], falling))
-    sample = noise.draw((3, 300, 300), rng)
-    np.testing.assert_allclose(np.cov(sample.reshape(3, -1)), noise.covariance, atol=0.02)
+    sample = noise.filter(rng.standard_normal((3, 300, 300)))
+    covariance = noise.basis.T * noise.stds**2 @ noise.basis
+    np.testing.assert_allclose(np.cov(sample.reshape(3, -1)), covariance, atol=0.02)
     patches = np.tensordot(noise.basis[0], sample, 1).reshape(100, 3, 100, 3).swapaxes(1, 2)
     measured = np.cov(patches.reshape(-1, 9), rowvar=False)
-    np.testing.assert_allclose(measured, noise.patch_covariance(3)[0], atol=0.05)
+    np.testing.assert_allclose(measured[0].reshape(3, 3), noise.autocovariance(3)[0], atol=0.05)
 
 
 def test_noise_that_is_clipped_everywhere_is_found_as_it_was_before():

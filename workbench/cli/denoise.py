@@ -63,8 +63,8 @@ _FLAGS = {
     type=POSITIVE,
     metavar="NUMBER",
     help="With tv: denoise the channels jointly, and penalise changes of colour this many times as "
-    "much as changes of brightness. By default it is chosen from the image, but with --weight alone "
-    "each channel is denoised separately.",
+    "much as changes of brightness. The default is 2, but with --weight alone each channel is "
+    "denoised separately.",
 )
 @click.option(
     "--anisotropic",

@@ -22,7 +22,7 @@ from workbench.imaging.deblurring.psf import has_boundary_jump, padded
 from workbench.imaging.deblurring.saturation import saturated_samples
 from workbench.imaging.deblurring.unknown_boundary import extend_boundary
 from workbench.imaging.deblurring.weight import deblurring_weight
-from workbench.imaging.denoising.sure import denoising_weights
+from workbench.imaging.denoising.sure import denoising_weight
 from workbench.imaging.layout import Layout
 from workbench.imaging.noise.estimate import estimate_noise
 from workbench.imaging.noise.impulses import mend_impulses
@@ -41,6 +41,7 @@ from workbench.terms.total_variation import TotalVariation
 
 # The dual steps shrink with the square of `chroma` or of its inverse, so a run stalls beyond this.
 _MAX_CHROMA = 100
+_CHROMA = 2.0  # colour varies less than brightness in most images
 
 
 @dataclass(frozen=True, repr=False)
@@ -276,7 +277,7 @@ def tv_denoise(
             the squared error (SURE). A warning says so if the result is then all but the input.
         isotropic: Whether a pixel's two differences are combined by the l2 norm, or else the l1 norm.
         chroma: From 0.01 to 100. It couples the channels, and multiplies differences of colour.
-            Without a `weight`, the default method chooses it too. A grey image ignores it.
+            Without a `weight`, the default method takes it to be 2. A grey image ignores it.
         impulses: Whether to look for impulse noise, such as salt and pepper, and inpaint it first.
             By default that is done only if no `weight` is given, and a warning reports any.
         channel_axis: The axis of a 3-D array that holds the channels. By default it is the last,
@@ -333,10 +334,9 @@ def tv_denoise(
             )
     if weight is None:
         noise = estimate_noise(noisy)
-        chooses_chroma = chroma is None and len(noisy) > 1 and method == "auto"
-        chromas = None if chooses_chroma else (chroma,)
-        weight, chroma = denoising_weights(noisy, noise, bool(isotropic), chromas)
-        noise_std = noise.std
+        if chroma is None and len(noisy) > 1 and method == "auto" and noise.std:
+            chroma = _CHROMA
+        weight, noise_std = denoising_weight(noisy, noise, bool(isotropic), chroma), noise.std
     penalty = TotalVariation(number("weight", weight, zero_allowed=True), bool(isotropic))
     means, scales = noisy.mean(axis=(1, 2), keepdims=True), chroma_scales(len(noisy), chroma)
     colours, centred = OpponentColours(noisy.shape), noisy - means

@@ -87,6 +87,9 @@ def noise_levels(rng: Generator, pictures: Pictures, cube: Array) -> Iterator[Ca
         yield _level(
             f"grain: colour, {width}", rng.normal(np.dstack([grain + 3 * np.arange(96)] * 3), 5), 5
         )
+    for slope in (2, 4, 6):
+        ramp = slope * np.add.outer(np.arange(-30.0, 66), np.arange(96) / 2)
+        yield _level(f"steep: {slope}", rng.normal(ramp, 10).clip(0, 255), 10)
     for bands in (10, 20, 60):
         clean = cube[..., :: cube.shape[2] // bands]
         yield _level(f"cube: {bands} bands", rng.normal(clean, 100), 100)
@@ -101,10 +104,6 @@ def denoising(
         is_hit, noisy = rng.random(clean.shape) < 0.05, rng.normal(clean, 5).clip(0, 255)
         hits = 255 * rng.integers(2, size=clean.shape) if clean.ndim == 2 else rng.permuted(clean)
         yield _restored(f"impulses: {name}", partial(denoise, np.where(is_hit, hits, noisy)), clean)
-        if clean.ndim == 3:
-            yield _restored(f"faint colour: {name}", partial(denoise, rng.normal(clean, 4)), clean)
-            compressed = _jpeg(rng.normal(clean, 15), 75)
-            yield _restored(f"colour JPEG: {name}", partial(denoise, compressed), clean)
 
 
 def tv_denoising(rng: Generator, pictures: Pictures, large: Array) -> Iterator[Case]:

@@ -42,6 +42,7 @@ _NOISE = [
     Stage(
         "Measures the noise's spectrum", returning(spectrum, "noise_spectra", None), "correlated"
     ),
+    Stage("Takes no shading for noise", setting(spectrum, "_MAX_RISE", np.inf), "steep"),
     Stage("Takes no weave for noise", setting(spectrum, "_PEAK", np.inf), "weave"),
     Stage("Takes no grey grain for noise", setting(estimate, "_ALL_GRAIN", np.inf), "grain"),
     Stage("Lets the colours judge the noise", setting(estimate, "_COLOUR_NOISE", np.inf), "grain"),
@@ -55,7 +56,6 @@ _TV = [
     ),
     Stage("Discounts hot pixels in the gap", returning(problem, "without_hot_pixels", None), "hot"),
     Stage("Mends impulses first", setting(impulses, "_FEWEST_SAMPLES", np.inf), "impulses"),
-    Stage("Chooses the weight on colour", setting(sure, "_CHROMAS", (2.0,)), "faint colour"),
     Stage("Allows for clipping in the risk", _probing_all, "clipped"),
     Stage("Chooses a large image's weight on tiles", setting(sure, "_TILES", 10**9), "large"),
 ]
@@ -64,9 +64,6 @@ _PATCHES = [
         "Estimates the noise that a pass leaves", returning(passes, "_variance_left", 1), "white"
     ),
     Stage("Shrinks correlated noise more", setting(tiles, "_CORRELATED_STRENGTH", 1), "correlated"),
-    Stage(
-        "Caps the noise's lowest frequencies", setting(spectrum, "_MAX_RISE", np.inf), "colour JPEG"
-    ),
     Stage("Drops a cube's weak components", setting(components, "MOST_COLOURS", np.inf), "cube"),
 ]
 _DEBLURRING = [

@@ -1,4 +1,4 @@
-"""The weight and chroma of denoising that minimise Stein's unbiased risk estimate (SURE).
+"""The weight of denoising that minimises Stein's unbiased risk estimate (SURE).
 
 For Gaussian noise of covariance Σ and a denoiser x(b) with Jacobian J, the expected squared error is
 that of ‖x − b‖² + 2 tr(ΣJ), up to a constant. One random probe with the noise's own covariance
@@ -23,8 +23,6 @@ from workbench.operators.colour import OpponentColours
 _TILES, _TILE_SIDE = 36, 40
 # The range of weights, in standard deviations of the noise, and the tolerance of their logarithm.
 _WEIGHTS, _LOG_TOL = (0.02, 4.0), 0.1
-# Colour varies less than brightness in most images, so its differences may be penalised more.
-_CHROMAS = (1.0, 2.0, 4.0)
 # Enough for the risk to settle, though the duality gap is still open.
 _ITERATIONS = 40
 # The probe, in standard deviations: small beside the noise, and large beside float32's rounding.
@@ -33,15 +31,10 @@ _PROBE = 0.05
 _SURROUNDINGS = 9
 
 
-def denoising_weights(
-    channels: Array, noise: Noise, isotropic: bool, chromas: tuple[float | None, ...] | None
-) -> tuple[float, float | None]:
-    """The best weight, and the best of `chromas`, or of the usual ones if that is None.
-
-    A chroma of None leaves the channels uncoupled.
-    """
+def denoising_weight(channels: Array, noise: Noise, isotropic: bool, chroma: float | None) -> float:
+    """A chroma of None leaves the channels uncoupled."""
     if noise.std == 0:
-        return 0.0, chromas[0] if chromas else None
+        return 0.0
     # Flat and clipped samples hold no noise, so they are not probed.
     has_noise = ~(flat_pixels(channels) | clipped_samples(channels))
     sample, has_noise = _tiles(channels, has_noise)
@@ -51,9 +44,7 @@ def denoising_weights(
     clipping = uniform_filter(1.0 - has_noise, (1, _SURROUNDINGS, _SURROUNDINGS))
     kept = np.minimum(1, retained_variance(clipping) / (1 - clipping).clip(1e-6))
     probe = has_noise * np.sqrt(kept) * noise.filter(signs) / noise.std
-    trials = [(*_best_weight(sample, probe, isotropic, c), c) for c in chromas or _CHROMAS]
-    _, weight, chroma = min(trials, key=lambda trial: trial[0])
-    return weight * noise.std, chroma
+    return _best_weight(sample, probe, isotropic, chroma) * noise.std
 
 
 def _tiles(channels: Array, has_noise: Array) -> tuple[Array, Array]:
@@ -74,10 +65,8 @@ def _tiles(channels: Array, has_noise: Array) -> tuple[Array, Array]:
     return sample, has_noise
 
 
-def _best_weight(
-    sample: Array, probe: Array, isotropic: bool, chroma: float | None
-) -> tuple[float, float]:
-    """The least risk, up to a constant, and its weight, for noise of variance 1."""
+def _best_weight(sample: Array, probe: Array, isotropic: bool, chroma: float | None) -> float:
+    """The weight of least risk, for noise of variance 1."""
     scales = chroma_scales(len(sample), chroma)
     if scales is not None:
         sample, probe = map(OpponentColours(sample.shape).forward, (sample, probe))
@@ -95,4 +84,4 @@ def _best_weight(
         return float(np.sum((x - sample) ** 2) + 2 * np.sum(probe * (perturbed - x)) / _PROBE)
 
     best = minimize_scalar(risk, bounds=np.log(_WEIGHTS), options={"xatol": _LOG_TOL})
-    return float(best.fun), math.exp(best.x)
+    return math.exp(best.x)

@@ -56,21 +56,11 @@ class Noise:
         """The root mean square of the channels' standard deviations."""
         return float(np.sqrt(np.mean(self.stds**2)))
 
-    @property
-    def covariance(self) -> Array:
-        """The covariance of the channels at one pixel."""
-        return np.asarray(self.basis.T * self.stds**2 @ self.basis)
-
     def autocovariance(self, lags: int) -> Array:
         """(channels, lags, lags), from a lag of zero. It is even in each of the two lags."""
         known = self.spectra if self.is_white else scipy.fft.idctn(self.spectra, 1, axes=(1, 2))
         beyond = (0, max(0, lags - known.shape[1]))
         return np.pad(known, [(0, 0), beyond, beyond])[:, :lags, :lags]
-
-    def patch_covariance(self, side: int) -> Array:
-        """(channels, side², side²): the covariance of each component's patches, row by row."""
-        down, across = (abs(k[:, None] - k) for k in np.indices((side, side)).reshape(2, -1))
-        return self.autocovariance(side)[:, down, across]
 
     def filter(self, white: Array) -> Array:
         """Independent components of variance 1 as this noise, in the image's own channels."""
@@ -85,10 +75,6 @@ class Noise:
             gains = np.moveaxis(np.tensordot(gains, weights, (axis, 0)), 2, axis)
         spectrum = gains * scipy.fft.dctn(white, axes=(1, 2), norm="ortho")
         return np.tensordot(self.basis.T, scipy.fft.idctn(spectrum, axes=(1, 2), norm="ortho"), 1)
-
-    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-        """A sample of (channels, height, width)."""
-        return self.filter(rng.standard_normal(shape))
 
 
 def warn_if_unchanged(noisy: Array, denoised: Array, advice: str) -> None:

@@ -15,7 +15,7 @@ from workbench.core.driver import Callback, Control, Result, Score, drive, warn
 from workbench.core.method import Request
 from workbench.jit.threads import kernel_threads
 from workbench.reconstruction.mri.layout import stacked_kspace, stacked_maps
-from workbench.reconstruction.mri.problem import Slice, centred
+from workbench.reconstruction.mri.problem import Slice
 from workbench.reconstruction.mri.result import MRIResult
 from workbench.reconstruction.mri.scan import Scaled, Scan, typical_gain
 from workbench.splitting.primal_dual import Map
@@ -143,14 +143,14 @@ def _threaded_map(size: int, threads: int) -> Iterator[Map]:
 
 
 class _Units(NamedTuple):
-    """From the solver's numbers to the user's."""
+    """From the solver's numbers and layout to the user's."""
 
     sample: float
     pixel: float
     dtype: np.dtype[Any]
 
     def image(self, x: Array) -> Array:
-        return centred(x).astype(self.dtype) * self.pixel
+        return np.fft.fftshift(x).astype(self.dtype) * self.pixel
 
 
 def _solve(

@@ -84,11 +84,6 @@ class Slice:
         return math.sqrt(excess) / norm(self._samples) if excess > 0 else 0.0
 
 
-def centred(image: Array) -> Array:
-    """One of the solver's images, as the user sees it."""
-    return np.asarray(scipy.fft.fftshift(image))
-
-
 def _sampler(kspace: Array, seen: Array) -> tuple[Operator, Array]:
     """M F and y. Along an axis that is measured in full, y is transformed once, in place of each x."""
     axes: tuple[int, ...] = (-2, -1)
