@@ -4,6 +4,7 @@ The error of an image is its relative distance from the truth, or from that of t
 error of a median is its duality gap.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from functools import partial
@@ -85,8 +86,8 @@ def _ct_cases(rng: Generator, tooth: Arrays, size: int) -> Iterator[Case]:
     for drift in (0.0, 0.01, 0.03):
         exact = np.pad(head_projections(size, angles / 2, shift=2), [(0, 0), (size, 0)])
         air = exact.max() * rng.normal(drift, 0.02, exact.shape)
-        solve = partial(centre.find_centre, exact + air, angles / 2)
-        yield Case(f"centre: {drift}", solve, lambda found: abs(found - 1.5 * size - 1.5), 0.1)
+        find = partial(centre.find_centre, exact + air, angles / 2)
+        yield Case(f"centre: {drift}", find, lambda found: abs(found - 1.5 * size - 1.5), 0.1)
 
 
 def _median_cases(rng: Generator, tables: Arrays) -> Iterator[Case]:
@@ -101,7 +102,7 @@ def _median_cases(rng: Generator, tables: Arrays) -> Iterator[Case]:
     near = rng.normal(size=(12, 3))
     truth = geometric_median(np.r_[near, [[1e6, 0, 0]]]).x
     solve = partial(geometric_median, np.r_[near, [[1e18, 0, 0]]])
-    yield Case("far point", solve, lambda result: np.linalg.norm(result.x - truth), 1e-4)
+    yield Case("far point", solve, lambda result: math.dist(result.x, truth), 1e-4)
 
 
 def _ignoring_noise() -> AbstractContextManager[Any]:
@@ -115,7 +116,8 @@ def _along_both_axes(kspace: Array, seen: Array) -> tuple[Operator, Array]:
 
 def _least_error() -> AbstractContextManager[Any]:
     def best(*given: Any, **settings: Any) -> Any:
-        return cross_validate(*given, **settings | {"rule": "best"})
+        settings["rule"] = "best"
+        return cross_validate(*given, **settings)
 
     return patch.object(ct_weight, "cross_validate", best)
 

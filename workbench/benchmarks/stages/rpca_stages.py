@@ -119,7 +119,11 @@ def _drifts(name: str, table: Array) -> Case:
 
 def _never_closed() -> AbstractContextManager[Any]:
     observe = schedule.StepSchedule.observe
-    return patch.object(schedule.StepSchedule, "observe", lambda *given: observe(*given[:3], False))
+    return patch.object(
+        schedule.StepSchedule,
+        "observe",
+        lambda self, step, errors, _: observe(self, step, errors, False),
+    )
 
 
 def _from_the_medians() -> AbstractContextManager[Any]:

@@ -14,16 +14,8 @@ from workbench.checks import footprints
 from workbench.checks.arrays import real_array
 from workbench.checks.memory import require_memory
 from workbench.completion.api import complete
-from workbench.core.driver import (
-    Control,
-    ConvergenceWarning,
-    Result,
-    Score,
-    Step,
-    drive,
-    quietly,
-    warn,
-)
+from workbench.core.driver import ConvergenceWarning, Result, Score, Step, drive, quietly, warn
+from workbench.core.method import Request
 from workbench.imaging.inpainting.masks import binarised
 from workbench.imaging.layout import Layout
 from workbench.linalg.vectors import dot
@@ -173,8 +165,10 @@ def _biharmonic_fill(pixels: Array, missing: Array) -> Result[Array]:
     laplacian = scipy.sparse.kronsum(*(d.T @ d for d in reversed(differences)), format="csc")
     nearest = distance_transform_edt(missing, return_distances=False, return_indices=True)
     filled, unknown = pixels[tuple(nearest)].reshape(missing.size, -1), missing.ravel()
-    free, control = laplacian[:, unknown], Control(_TOL, _MAX_ITER, np.random.default_rng(0))
-    normal, runs = (free.T @ free).tocsr(), []
+    free = laplacian[:, unknown]
+    control = Request("auto", None, None, None, {}).control(_TOL, _MAX_ITER)
+    normal = (free.T @ free).tocsr()
+    runs: list[Result[Array]] = []
     for channel in filled.T:
         steps = _conjugate_gradients(normal, -(free.T @ (laplacian @ channel)))
         with quietly():
