@@ -65,7 +65,7 @@ _STAGES = [
     Stage(
         "Start a frame's fit from the values that fit already",
         setting(model, "_NEAR", 1e9),
-        ("large", "real: Camouflage"),
+        "real: Camouflage",
     ),
     Stage(
         "Refit promptly after a scene change", setting(scene_changes, "_SCENE_CHANGE", 1e9), "light"
@@ -73,7 +73,7 @@ _STAGES = [
     Stage(
         "Add the next frames to the sample after a scene change",
         setting(frame_buffer, "_NEXT_FRAMES", np.zeros(1, int)),
-        "light",
+        "light, brief",
     ),
     Stage(
         "Do not take an object that is in view for a scene change",
@@ -113,6 +113,7 @@ def _simulated(rng: Generator, still: Array, count: int) -> Iterator[Case]:
 
     walking, stepping_in = 2 * time % _WIDTH, np.maximum(-4, 6 * abs(late) - 100)
     yield film("light: half of the room dims", walking, 16, 1 - 0.4 * (late > 30) * (x < 45))
+    yield film("light, brief: a lamp goes out", walking, 16, 1 - 0.4 * (abs(late) < 8) * (x < 45))
     yield film("light: a lamp", walking, 16, 1 + 0.5 * (late > 0) * np.exp(-(x**2 + y**2) / 1500))
     yield film("saturated: the light drifts", walking, 16, 255 / np.quantile(scene, 0.8) * drift)
     yield film("ghost: an object leaves", 10 + 3 * late.clip(0), 18, drift, int(0.7 * count))
