@@ -10,9 +10,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from workbench.jit.cache import KernelCache
+from workbench.jit.compiler.pipeline import Compiler, LinkOnly
 from workbench.jit.headroom import require_room_for_kernel
 from workbench.jit.interrupts import interruptible, wraps_interrupt
-from workbench.jit.link_only import LinkOnly
 from workbench.jit.pool import handle, start_pool
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,7 +25,7 @@ def kernel(function: Function) -> Function:
     """Compile a kernel on its first call."""
     options: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy"}
     options |= dict.fromkeys(["nopython", "nogil", "no_cfunc_wrapper"], True)
-    dispatcher = _Kernel(function, locals={}, targetoptions=options)
+    dispatcher = _Kernel(function, locals={}, targetoptions=options, pipeline_class=Compiler)
     dispatcher.link_only = LinkOnly(function, options)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
@@ -56,7 +56,19 @@ class _Kernel(CPUDispatcher):
         with interruptible(), global_compiler_lock, self._cache.locked(), _jit_enabled():
             require_room_for_kernel()
             with _without_collection():
-                return super().compile(signature)
+                return _on_roomy_stack(super().compile, signature)
+
+
+def _on_roomy_stack(function: Callable[[Any], Any], argument: Any) -> Any:
+    """CPython keeps its frames in chunks of 16 kB, which it maps and unmaps as calls cross an edge.
+
+    The compiler recurses deeply, so some busy loop of it always sits on one. This function's own
+    frame claims just over half a megabyte, and the rest of that megabyte holds all of the compiler's.
+    """
+    return function(argument)
+
+
+_on_roomy_stack.__code__ = _on_roomy_stack.__code__.replace(co_stacksize=2**16)
 
 
 @contextmanager
