@@ -49,6 +49,7 @@ benchmarks:
   - video
   - reading
   - recovery
+  - kernel_stages
   - first_call
   - scaling
   - completion_stages

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from workbench.jit.headroom import require_room_to_load
+from workbench.jit.interpreter import without_collection
 from workbench.jit.interrupts import interruptible
 from workbench.old_paths import install as _install_old_paths
 
@@ -93,7 +94,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'workbench' has no attribute {name!r}")
     require_room_to_load()
-    with interruptible():
+    with interruptible(), without_collection():
         return getattr(import_module(f"workbench.{_HOMES[name]}"), name)
 
 

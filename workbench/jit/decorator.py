@@ -1,6 +1,5 @@
 """The one decorator that compiles a kernel and caches it on disk."""
 
-import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -12,6 +11,7 @@ from numba.core.registry import CPUDispatcher
 from workbench.jit.cache import KernelCache
 from workbench.jit.compiler.pipeline import Compiler, LinkOnly
 from workbench.jit.headroom import require_room_for_kernel
+from workbench.jit.interpreter import on_roomy_stack, without_collection
 from workbench.jit.interrupts import interruptible, wraps_interrupt
 from workbench.jit.pool import handle, start_pool
 
@@ -55,32 +55,8 @@ class _Kernel(CPUDispatcher):
         # Numba's lock comes first, as it does when one kernel's compilation starts another's.
         with interruptible(), global_compiler_lock, self._cache.locked(), _jit_enabled():
             require_room_for_kernel()
-            with _without_collection():
-                return _on_roomy_stack(super().compile, signature)
-
-
-def _on_roomy_stack(function: Callable[[Any], Any], argument: Any) -> Any:
-    """CPython keeps its frames in chunks of 16 kB, which it maps and unmaps as calls cross an edge.
-
-    The compiler recurses deeply, so some busy loop of it always sits on one. This function's own
-    frame claims just over half a megabyte, and the rest of that megabyte holds all of the compiler's.
-    """
-    return function(argument)
-
-
-_on_roomy_stack.__code__ = _on_roomy_stack.__code__.replace(co_stacksize=2**16)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The compiler makes millions of objects, and collecting them takes a tenth of its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+            with without_collection():
+                return on_roomy_stack(super().compile, signature)
 
 
 @contextmanager

@@ -184,18 +184,6 @@ def rotated(typing: Any, lanes: Any, forwards: Any) -> _Typing:
     return lanes(lanes, types.boolean), lower
 
 
-@intrinsic(prefer_literal=True)
-def each_lane(typing: Any, name: Any, lanes: Any) -> _Typing:
-    """The C library's function of that name, such as "exp", of each lane."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(values[1].type, [values[1].type])
-        symbol = f"llvm.{name.literal_value}.v{lanes.count}f{lanes.dtype.bitwidth}"
-        return builder.call(builder.module.declare_intrinsic(symbol, fnty=kind), values[1:])
-
-    return lanes(name, lanes), lower
-
-
 @kernel
 def padded(count: int) -> int:
     """The least multiple of `WIDTH` that holds so many numbers."""

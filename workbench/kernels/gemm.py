@@ -1,26 +1,16 @@
-"""Matrix products on one thread, in float64 or float32, and a Cholesky solve.
+"""BLAS's matrix products on one thread, in float64 or float32, and LAPACK's Cholesky solve."""
 
-Ours are thin, with a second factor that fits in the cache. There BLAS spends a third of its time
-repacking the factors, so on processors with 32 wide registers a tile is multiplied in place.
-Everything else goes to SciPy's BLAS.
-"""
-
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from numba import intp
 
 from workbench.arrays import Array
 from workbench.jit.decorator import kernel
-from workbench.jit.native import HAS_WIDE_REGISTERS, fortran_routine
-from workbench.jit.simd import lane_count, load, splat, store
+from workbench.jit.native import fortran_routine
 
 # Whether to transpose. Numba would compile a kernel once for Python's True and once for False.
 PLAIN, FLIPPED = cast(bool, np.False_), cast(bool, np.True_)
-
-_TILE_ROWS, _TILE_REGISTERS = 8, 3
-_CACHE_BYTES = 2**20
-
 
 _dgemm, _dsyrk = fortran_routine("dgemm", 13), fortran_routine("dsyrk", 10)
 _sgemm, _ssyrk = fortran_routine("sgemm", 13), fortran_routine("ssyrk", 10)
@@ -36,9 +26,6 @@ _DOUBLES, _SINGLES = np.array([0, 1], np.float64), np.array([0, 1], np.float32)
 def multiply_into(out: Array, a: Array, b: Array, flip_a: bool, flip_b: bool) -> None:
     """``out = a @ b`` for C-contiguous matrices, with either one transposed first."""
     if out.size == 0:
-        return
-    if not flip_b and _suits_tiles(out, b):
-        _by_tiles(out, a, b, flip_a, PLAIN)
         return
     sizes = np.zeros(5, np.int64)
     sizes[0], sizes[1], sizes[2] = out.shape[1], out.shape[0], a.shape[0 if flip_a else 1]
@@ -58,21 +45,18 @@ def multiply_into(out: Array, a: Array, b: Array, flip_a: bool, flip_b: bool) ->
 @kernel
 def gram_into(out: Array, a: Array, flip: bool) -> None:
     """``out = a.T @ a``, or ``a @ a.T`` if flipped, at half the cost of a general product."""
-    if not flip and _suits_tiles(out, a):
-        _by_tiles(out, a, a, FLIPPED, FLIPPED)
+    sizes = np.zeros(3, np.int64)
+    sizes[0], sizes[1], sizes[2] = len(out), a.shape[1 if flip else 0], a.shape[1]
+    size, letter, zero = _addresses(sizes, out)
+    arguments = (
+        letter + 2, letter + flip, size, size + 8, zero + out.itemsize,
+        a.ctypes.data, size + 16, zero, out.ctypes.data, size,
+    )  # fmt: skip
+    if out.itemsize == 8:
+        _dsyrk(*arguments)
     else:
-        sizes = np.zeros(3, np.int64)
-        sizes[0], sizes[1], sizes[2] = len(out), a.shape[1 if flip else 0], a.shape[1]
-        size, letter, zero = _addresses(sizes, out)
-        arguments = (
-            letter + 2, letter + flip, size, size + 8, zero + out.itemsize,
-            a.ctypes.data, size + 16, zero, out.ctypes.data, size,
-        )  # fmt: skip
-        if out.itemsize == 8:
-            _dsyrk(*arguments)
-        else:
-            _ssyrk(*arguments)
-        _keep_alive(sizes)
+        _ssyrk(*arguments)
+    _keep_alive(sizes)
     for band in range(0, len(out), 8):  # by bands, so that each cache line is written whole
         for j in range(min(band + 8, len(out))):
             for i in range(max(band, j + 1), min(band + 8, len(out))):
@@ -101,45 +85,3 @@ def _addresses(sizes: Array, out: Array) -> tuple[int, int, int]:
 def _keep_alive(array: Array) -> None:
     """Numba frees an array after its last mention, even while BLAS holds its address."""
     array[0] = 0
-
-
-@kernel
-def _suits_tiles(out: Array, b: Array) -> bool:
-    large_enough = len(out) >= _TILE_ROWS and out.shape[1] >= _TILE_REGISTERS * lane_count(out)
-    return HAS_WIDE_REGISTERS and large_enough and b.nbytes <= _CACHE_BYTES
-
-
-@kernel
-def _add_row(sums: Any, scale: Any, row: Any) -> Any:
-    scales = splat(scale)
-    return sums[0] + scales * row[0], sums[1] + scales * row[1], sums[2] + scales * row[2]
-
-
-@kernel
-def _by_tiles(out: Array, a: Array, b: Array, flip_a: bool, lower_only: bool) -> None:
-    """Each tile's sums stay in 24 registers. A tile that would cross an edge is moved back."""
-    (m, n), lanes = out.shape, lane_count(out)
-    flat, down, across = a.reshape(a.size), 1 if flip_a else a.shape[1], m if flip_a else 1
-    zero = splat(out.dtype.type(0))
-    for tile_row in range(0, m, _TILE_ROWS):
-        i = min(tile_row, m - _TILE_ROWS)
-        for tile_column in range(0, i + _TILE_ROWS if lower_only else n, _TILE_REGISTERS * lanes):
-            j = min(tile_column, n - _TILE_REGISTERS * lanes)
-            s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = zero, zero, zero
-            for k in range(len(b)):
-                at, row_at = i * down + k * across, k * n + j
-                row = load(b, row_at), load(b, row_at + lanes), load(b, row_at + 2 * lanes)
-                s0 = _add_row(s0, flat[np.uintp(at)], row)
-                s1 = _add_row(s1, flat[np.uintp(at + down)], row)
-                s2 = _add_row(s2, flat[np.uintp(at + 2 * down)], row)
-                s3 = _add_row(s3, flat[np.uintp(at + 3 * down)], row)
-                s4 = _add_row(s4, flat[np.uintp(at + 4 * down)], row)
-                s5 = _add_row(s5, flat[np.uintp(at + 5 * down)], row)
-                s6 = _add_row(s6, flat[np.uintp(at + 6 * down)], row)
-                s7 = _add_row(s7, flat[np.uintp(at + 7 * down)], row)
-            at = i * n + j
-            for sums in (s0, s1, s2, s3, s4, s5, s6, s7):
-                store(out, at, sums[0])
-                store(out, at + lanes, sums[1])
-                store(out, at + 2 * lanes, sums[2])
-                at += n

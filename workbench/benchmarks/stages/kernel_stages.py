@@ -1,23 +1,22 @@
 """What each kernel that we wrote in place of LAPACK, BLAS or the C library gains, in whole solvers.
 
-Machine code cannot be patched. So each side runs in a process of its own, and the library's side
-puts its routine in place before anything is compiled, and keeps what it compiles in its own folder.
+Machine code cannot be patched. So the library's side runs in a process of its own, which puts the
+routine in place before its callers are compiled, and caches those under other names.
 """
 
 import json
-import os
 import subprocess
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext
+from operator import itemgetter
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-from sklearn.datasets import load_breast_cancer, load_diabetes, load_iris, load_sample_image
+from sklearn.datasets import load_diabetes, load_iris, load_sample_image
 
 import workbench as wb
 from workbench.arrays import Array
@@ -25,8 +24,11 @@ from workbench.benchmarks import ablation
 from workbench.benchmarks.ablation import Ablation, Case
 from workbench.benchmarks.stages import library_routines
 from workbench.core.driver import quietly
+from workbench.imports import dependencies
+from workbench.jit import cache
 
 DATA = ()
+_ROOT = Path(__file__).parents[3]
 
 
 class _Kernel(NamedTuple):
@@ -44,8 +46,12 @@ _KERNELS = [
         ("kernels.eigen._by_bisection",),
         ("wanted_eigenpairs", "all_eigenpairs"),
     ),
-    _Kernel("exp", ("impute",), (f"{_MIXTURE}.exp_of_negative",), ("exp",)),
-    _Kernel("log", ("impute",), (f"{_MIXTURE}.log",), ("log",)),
+    _Kernel(
+        "Exponentials of eight numbers at a time, in place of the C library's",
+        ("impute: narrow",),
+        (f"{_MIXTURE}.exp_of_negative",),
+        ("exp",),
+    ),
     _Kernel(
         "Inverses of a mixture's covariances, eight at a time, in place of dpotri",
         ("impute",),
@@ -113,49 +119,64 @@ def _cases() -> Iterator[Case]:
     photograph = load_sample_image("china.jpg").mean(axis=2) / 255
     yield pursuit("rpca: square", low_rank(200, 200, 10))
     yield pursuit("rpca: tall", low_rank(3000, 50, 3))
-    yield pursuit("rpca: photograph", photograph[::4, ::4])
-    yield completion("nuclear norm: rank 5", low_rank(300, 200, 5), 0.3, 0.5, weight=10.0)
-    yield completion("nuclear norm: photograph", photograph[::3, ::3], 0.5, 0.0, weight=0.5)
-    yield completion("noisy: rank 5", low_rank(300, 200, 5), 0.3, 0.1)
-    yield completion("noisy: rank 20", low_rank(300, 300, 20), 0.4, 0.1)
-    tastes = rng.normal(size=(400, 20)) / np.arange(1, 21) @ rng.normal(size=(20, 300))
-    yield completion("ratings", tastes, 0.15, 1.0)
-    for load in (load_iris, load_diabetes, load_breast_cancer):
-        yield imputation(f"impute: {load.__name__[5:]}", load().data / load().data.std(axis=0))
+    yield pursuit("rpca: photograph", photograph[::5, ::5])
+    yield completion("nuclear norm", low_rank(300, 200, 5), 0.3, 0.5, weight=10.0)
+    yield completion("noisy", low_rank(300, 300, 20), 0.4, 0.1)
+    tastes = rng.normal(size=(1500, 20)) / np.arange(1, 21) @ rng.normal(size=(20, 800))
+    yield completion("ratings", np.round(3 + tastes).clip(1, 5), 0.05, 0.0)
+    yield imputation("impute: narrow, iris", load_iris().data)
+    yield imputation("impute: narrow, skewed", rng.normal(low_rank(1000, 4, 2) ** 3, 0.3))
+    yield imputation("impute: diabetes", load_diabetes().data)
     clean = photograph[100:228, 200:328]
     noisy = rng.normal(clean, 0.1)
     yield _case("patches", lambda: wb.patch_denoise(noisy, 0.1).x, clean)
 
 
-def _measure(starts: list[str], places: list[str], routine: str) -> dict[str, tuple[float, float]]:
-    with ExitStack() as stack, quietly():
-        for place in places:
-            stack.enter_context(patch(f"workbench.{place}", getattr(library_routines, routine)))
-        chosen = (case for case in _cases() if case.name.startswith(tuple(starts)))
+def _measure(starts: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """Each case's error and seconds."""
+    chosen = (case for case in _cases() if case.name.startswith(tuple(starts)))
+    with quietly():
         return {case.name: ablation._error_and_seconds(case, nullcontext) for case in chosen}
 
 
-def _in_child(starts: Any, places: Any = (), routine: str = "") -> dict[str, list[float]]:
-    """Each case's error and seconds."""
-    command = [sys.executable, "-m", __name__, json.dumps([starts, places, routine])]
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if places else {})
-        printed = subprocess.check_output(command, cwd=Path(__file__).parents[3], env=environment)
-    return dict(json.loads(printed))
+def _measure_with(routine: str, places: list[str], starts: list[str]) -> dict[str, Any]:
+    modules = {f"workbench.{place.rpartition('.')[0]}" for place in places}
+    digest = cache._source_digest
+
+    def own_digest(source: Path) -> str:
+        module = ".".join(source.relative_to(_ROOT).with_suffix("").parts)
+        if modules.isdisjoint(dependencies([module])):
+            return digest(source)
+        return f"{digest(source)}-{routine}-{digest(Path(library_routines.__file__))}"
+
+    if not modules.isdisjoint(sys.modules):
+        raise RuntimeError("a kernel's module was imported before its cache could be renamed")
+    with patch.object(cache, "_source_digest", own_digest), ExitStack() as stack:
+        for place in places:
+            stack.enter_context(patch(f"workbench.{place}", getattr(library_routines, routine)))
+        return _measure(starts)
+
+
+def _in_child(*arguments: Any) -> dict[str, Any]:
+    command = [sys.executable, "-m", __name__, json.dumps(arguments)]
+    return dict(json.loads(subprocess.check_output(command, cwd=_ROOT)))
 
 
 def run(quick: bool) -> Iterator[Ablation]:
-    for kernel in _KERNELS[:1] if quick else _KERNELS:
-        ours = _in_child(kernel.cases)
-        sides = [_in_child(kernel.cases, kernel.places, routine) for routine in kernel.routines]
+    """Each side has to be compiled whatever the input's size, so a quick run takes one alone."""
+    kernels = [_KERNELS[0]._replace(cases=("rpca: tall",), routines=("all_eigenpairs",))]
+    kernels = kernels if quick else _KERNELS
+    ours = _measure([start for kernel in kernels for start in kernel.cases])
+    for kernel in kernels:
+        sides = [_in_child(routine, kernel.places, kernel.cases) for routine in kernel.routines]
         print(ours, sides, file=sys.stderr)
-        ratios = [
-            np.divide(min((side[case] for side in sides), key=lambda pair: pair[1]), ours[case])
-            for case in ours
-        ]
+        quickest = {
+            case: min((side[case] for side in sides), key=itemgetter(1)) for case in sides[0]
+        }
+        ratios = [np.divide(theirs, ours[case]) for case, theirs in quickest.items()]
         error_ratio, time_ratio = map(geometric_mean, zip(*ratios, strict=True))
-        yield Ablation("kernels", kernel.name, list(ours), error_ratio, time_ratio)
+        yield Ablation("kernels", kernel.name, list(quickest), error_ratio, time_ratio)
 
 
 if __name__ == "__main__":
-    print(json.dumps(_measure(*json.loads(sys.argv[1]))))
+    print(json.dumps(_measure_with(*json.loads(sys.argv[1]))))

@@ -9,7 +9,8 @@ from numba import intp
 from workbench.arrays import Array, Indices
 from workbench.jit.decorator import kernel
 from workbench.jit.native import fortran_routine
-from workbench.jit.simd import WIDTH, aligned_zeros, each_lane, padded
+from workbench.jit.simd import WIDTH, aligned_zeros, padded
+from workbench.jit.simd_math import each_lane
 
 _dsyevr = fortran_routine("dsyevr", 21, "lapack")
 _dpotrf, _dpotri = fortran_routine("dpotrf", 5, "lapack"), fortran_routine("dpotri", 5, "lapack")
@@ -37,11 +38,6 @@ def _count(count: int) -> int:
 @kernel
 def exp(x: Any) -> Any:
     return each_lane("exp", x)
-
-
-@kernel
-def log(x: Any) -> Any:
-    return each_lane("log", x)
 
 
 @kernel

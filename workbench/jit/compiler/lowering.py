@@ -11,9 +11,10 @@ from numba import types
 from numba.core import cgutils, ir, lowering
 
 from workbench.jit.compiler.contexts import is_counted
-from workbench.jit.compiler.shortcuts import array_field
+from workbench.jit.compiler.shortcuts import array_field, items_of
 
 _ARRAY_FIELDS = {"shape": "shape", "size": "nitems"}
+_VIEWING = (types.Integer, types.SliceType)  # any other index makes a copy
 
 
 class Lowering(lowering.Lower):
@@ -47,7 +48,7 @@ class Lowering(lowering.Lower):
             return False
         whole = self.typeof(value.value.name)
         if isinstance(whole, types.Array) and (signature := self.fndesc.calltypes.get(value)):
-            is_part = isinstance(signature.args[1], (types.Integer, types.SliceType))
+            is_part = all(isinstance(index, _VIEWING) for index in items_of(signature.args[1]))
         else:
             is_part = isinstance(whole, types.BaseTuple)
         return is_part and value.value.name in self._registers

@@ -27,31 +27,31 @@ def array_field(context: Any, builder: Any, kind: Any, array: Any, name: str) ->
     return builder.extract_value(array, context.data_model_manager[kind].get_field_position(name))
 
 
-def _items(kind: Any) -> list[Any]:
+def items_of(kind: Any) -> list[Any]:
     return list(kind) if isinstance(kind, types.BaseTuple) else [kind]
 
 
 def _are_integers(kind: Any) -> bool:
-    return all(isinstance(item, types.Integer) for item in _items(kind))
+    return all(isinstance(item, types.Integer) for item in items_of(kind))
 
 
 def _indices(context: Any, builder: Any, kind: Any, value: Any) -> list[Any]:
     """An integer, or a tuple of them, as a list of integers of full width."""
     values = cgutils.unpack_tuple(builder, value) if isinstance(kind, types.BaseTuple) else [value]
-    pairs = zip(values, _items(kind), strict=True)
+    pairs = zip(values, items_of(kind), strict=True)
     return [context.cast(builder, index, item, types.intp) for index, item in pairs]
 
 
 def _is_entry(array: Any, index: Any) -> bool:
     is_plain = type(array) is types.Array and isinstance(array.dtype, (*_REAL, types.Boolean))
-    return is_plain and _are_integers(index) and len(_items(index)) == array.ndim
+    return is_plain and _are_integers(index) and len(items_of(index)) == array.ndim
 
 
 def _entry_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (array, index), field = signature.args[:2], partial(array_field, context, builder)
     shape = cgutils.unpack_tuple(builder, field(array, values[0], "shape"))
     indices = _indices(context, builder, index, values[1])
-    for axis, (at, kind) in enumerate(zip(indices, _items(index), strict=True)):
+    for axis, (at, kind) in enumerate(zip(indices, items_of(index), strict=True)):
         if kind.signed:
             from_end = builder.icmp_signed("<", at, _INDEX(0))
             indices[axis] = builder.select(from_end, builder.add(at, shape[axis]), at)
@@ -166,9 +166,11 @@ def reshaped(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def _allocate(zeroed: bool, typing: Any, shape: Any, *dtype: Any) -> Shortcut:
     number = npydecl.parse_dtype(*dtype) if dtype else types.float64
-    if not (_are_integers(shape) and _items(shape) and isinstance(number, (*_REAL, types.Boolean))):
+    if not (
+        _are_integers(shape) and items_of(shape) and isinstance(number, (*_REAL, types.Boolean))
+    ):
         return None
-    kind = types.Array(number, len(_items(shape)), "C")
+    kind = types.Array(number, len(items_of(shape)), "C")
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lengths = _indices(context, builder, shape, values[0])
