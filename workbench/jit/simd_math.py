@@ -12,6 +12,7 @@ from workbench.jit.simd import splat, where_less
 # A smaller power adds nothing to a sum near 1, and would slow it down with subnormal numbers.
 _LEAST_EXPONENT = -40.0
 _HALVINGS, _TERMS = 7, 7
+_SHARE = 0.5**_HALVINGS
 
 
 @kernel
@@ -21,7 +22,7 @@ def exp_of_negative(x: Any) -> Any:
     The C library takes one number at a time, which is much of the work of a narrow table's mixture.
     """
     least, one = splat(_LEAST_EXPONENT), splat(1.0)
-    small, power = where_less(x, least, least, x) * splat(0.5**_HALVINGS), one
+    small, power = where_less(x, least, least, x) * splat(_SHARE), one
     for term in range(_TERMS, 0, -1):
         power = one + power * small * splat(1 / term)
     for _ in range(_HALVINGS):

@@ -1,4 +1,4 @@
-"""The first call on an empty kernel cache, which compiles the kernels that it needs."""
+"""The first call on an empty kernel cache, which imports its libraries and compiles its kernels."""
 
 import os
 import subprocess
@@ -10,32 +10,43 @@ from pathlib import Path
 from workbench.benchmarks.race import Measurement
 
 DATA = ()
-_ACCURACY = 1e-3
 _TIMED = """
 import time, numpy as np, workbench as wb
 rng = np.random.default_rng(0)
 truth = rng.normal(size=(200, 3)) @ rng.normal(size=(3, 100))
+noisy = rng.normal(truth, 0.3)
+def hidden(table, share):
+    return np.where(rng.random(table.shape) < share, np.nan, table)
 started = time.perf_counter()
-answer = {call}
+result = wb.{name}({arguments})
 print(time.perf_counter() - started)
-assert np.linalg.norm(answer - truth) < {accuracy} * np.linalg.norm(truth)
+assert {check}
 """
+# Each function's arguments, and what shows that it did its work.
 _CALLS = {
-    "complete": "wb.complete(np.where(rng.random(truth.shape) < 0.5, truth, np.nan)).to_array()",
-    "rpca": "wb.rpca(truth + 10 * (rng.random(truth.shape) < 0.05)).low_rank",
+    "complete": ("hidden(truth, 0.5)", "np.allclose(result.to_array(), truth, atol=0.01)"),
+    "rpca": (
+        "truth + 10 * (rng.random(truth.shape) < 0.05)",
+        "np.allclose(result.low_rank, truth, atol=0.01)",
+    ),
+    "impute": ("hidden(noisy[:, :8], 0.2)", "np.std(result.x - noisy[:, :8]) < 0.4"),
+    "lasso": ("noisy[:, 1:], noisy[:, 0], 1.0", "result.converged"),
+    "sparse_precision": ("np.corrcoef(noisy[:, :20].T), 0.1", "result.converged"),
+    "tv_denoise": ("noisy, 1.0", "result.converged"),
 }
 
 
-def _seconds(call: str, cache: str) -> float:
-    command = [sys.executable, "-c", _TIMED.format(call=call, accuracy=_ACCURACY)]
+def _seconds(name: str, cache: str) -> float:
+    arguments, check = _CALLS[name]
+    command = [sys.executable, "-c", _TIMED.format(name=name, arguments=arguments, check=check)]
     environment = os.environ | {"NUMBA_CACHE_DIR": cache}
     return float(subprocess.check_output(command, cwd=Path(__file__).parents[3], env=environment))
 
 
 def run(quick: bool) -> Iterator[Measurement]:
     """Compiling takes as long for any size of input, so a quick run measures nothing."""
-    for name, call in () if quick else _CALLS.items():
+    for name in () if quick else _CALLS:
         with tempfile.TemporaryDirectory() as cache:
-            cold, warm = _seconds(call, cache), _seconds(call, cache)
+            cold, warm = _seconds(name, cache), _seconds(name, cache)
         unit = "seconds; the same in a new process, once the cache is filled"
         yield Measurement(f"First call of {name} on an empty cache", cold, warm, unit)

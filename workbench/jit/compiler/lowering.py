@@ -70,24 +70,26 @@ class Lowering(lowering.Lower):
         return super().lower_binop(result, expr, operation)
 
     def lower_expr(self, result: Any, expr: Any) -> Any:
+        if expr.op == "call" and result == types.range_state64_type and self._is_range(expr):
+            return self._range([self._cast_var(bound, types.int64) for bound in expr.args])
         if expr.op in ("getattr", "getiter", "iternext", "pair_first", "pair_second"):
-            kind, builder = self.typeof(expr.value.name), self.builder
-            if isinstance(kind, types.Pair) and not is_counted(kind):
-                second = int(expr.op == "pair_second")
-                item = builder.extract_value(self.loadvar(expr.value.name), second)
-                item_kind = kind.second_type if second else kind.first_type
-                return self.context.cast(builder, item, item_kind, result)
-            if kind == types.range_state64_type and expr.op == "getiter":
-                return self._start_range(result, self.loadvar(expr.value.name))
-            if kind == types.range_iter64_type and expr.op == "iternext":
-                return self._next_in_range(self.loadvar(expr.value.name))
-            if type(kind) is types.Array and expr.op == "getattr" and expr.attr in _ARRAY_FIELDS:
-                array = self.loadvar(expr.value.name)
-                return array_field(self.context, builder, kind, array, _ARRAY_FIELDS[expr.attr])
-        if expr.op == "call" and result == types.range_state64_type:
-            if getattr(self.typeof(expr.func.name), "typing_key", None) is range and expr.args:
-                return self._range([self._cast_var(bound, types.int64) for bound in expr.args])
+            kind, value = self.typeof(expr.value.name), self.loadvar(expr.value.name)
+            if expr.op == "getiter" and kind == types.range_state64_type:
+                return self._start_range(result, value)
+            if expr.op == "iternext" and kind == types.range_iter64_type:
+                return self._next_in_range(value)
+            if expr.op == "getattr" and type(kind) is types.Array and expr.attr in _ARRAY_FIELDS:
+                return array_field(
+                    self.context, self.builder, kind, value, _ARRAY_FIELDS[expr.attr]
+                )
+            if expr.op.startswith("pair") and not is_counted(kind):
+                place = int(expr.op == "pair_second")
+                item = self.builder.extract_value(value, place)
+                return self.context.cast(self.builder, item, kind.key[place], result)
         return super().lower_expr(result, expr)
+
+    def _is_range(self, call: Any) -> bool:
+        return getattr(self.typeof(call.func.name), "typing_key", None) is range and not call.vararg
 
     def _range(self, bounds: list[Any]) -> Any:
         integer = bounds[0].type
