@@ -169,7 +169,6 @@ def run(quick: bool) -> Iterator[Ablation]:
     ours = _measure([start for kernel in kernels for start in kernel.cases])
     for kernel in kernels:
         sides = [_in_child(routine, kernel.places, kernel.cases) for routine in kernel.routines]
-        print(ours, sides, file=sys.stderr)
         quickest = {
             case: min((side[case] for side in sides), key=itemgetter(1)) for case in sides[0]
         }
