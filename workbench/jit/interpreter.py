@@ -21,8 +21,8 @@ on_roomy_stack.__code__ = on_roomy_stack.__code__.replace(co_stacksize=2**16)
 @contextmanager
 def without_collection() -> Iterator[None]:
     """Compiling and importing make millions of objects, and collecting takes a tenth of their time."""
-    was_on = gc.isenabled()
-    gc.disable()
+    if was_on := gc.isenabled():  # if not, another thread may be about to turn it back on
+        gc.disable()
     try:
         yield
     finally:

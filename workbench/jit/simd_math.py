@@ -32,6 +32,7 @@ def exp_of_negative(x: Any) -> Any:
 
 @kernel
 def log(x: Any) -> Any:
+    """The C library's, since a series of our own gains a whole imputation too little."""
     return each_lane("log", x)
 
 

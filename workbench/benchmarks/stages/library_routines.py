@@ -72,7 +72,7 @@ def wanted_eigenpairs(matrix: Array, most: int, floor: float, threads: int) -> t
 
 
 @kernel
-def _factor(matrix: Array, order: int, status: Array, inverts: bool) -> None:
+def _factor(matrix: Array, order: int, status: Array, inverts: Any) -> None:
     """The lower triangle becomes the Cholesky factor or, if that is there, the inverse."""
     arguments = _at(_UPPER), _count(order), _at(matrix), _count(matrix.shape[1]), _at(status)
     if matrix.itemsize == 8:

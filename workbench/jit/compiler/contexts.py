@@ -93,7 +93,8 @@ class _Target(cpu.CPUContext):
 def contexts() -> tuple[Any, Any]:
     """For typing and for lowering. They share all their tables with Numba's own."""
     cpu_target.target_context.refresh()
-    typing_context, target = object.__new__(_Typing), object.__new__(_Target)
-    vars(typing_context).update(vars(cpu_target.typing_context))
-    vars(target).update(vars(cpu_target.target_context), typing_context=typing_context)
+    typing_context: Any = object.__new__(_Typing)
+    target: Any = object.__new__(_Target)
+    typing_context.__dict__.update(vars(cpu_target.typing_context))
+    target.__dict__.update(vars(cpu_target.target_context), typing_context=typing_context)
     return typing_context, target
