@@ -1,5 +1,6 @@
 """Ctrl-C, as a real signal to a real process."""
 
+import ctypes
 import signal
 import subprocess
 import sys
@@ -96,3 +97,12 @@ def test_an_interrupt_that_was_swallowed_or_disguised_comes_out(disguise):
             block()
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+def test_an_interrupt_in_a_callback_is_raised_and_not_printed(monkeypatch):
+    printed = []
+    monkeypatch.setattr(sys, "unraisablehook", printed.append)
+    callback = ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        callback()
+    assert not printed

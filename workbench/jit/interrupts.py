@@ -1,6 +1,7 @@
 """Ctrl-C as a plain KeyboardInterrupt, wherever it strikes."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,11 +21,15 @@ def interruptible() -> Iterator[None]:
         yield
         return
     recorder = previous if isinstance(previous, _Recorder) else _Recorder()
+    report = sys.unraisablehook
+    # Python prints what a callback swallows.
+    sys.unraisablehook = lambda lost: None if wraps_interrupt(lost.exc_value) else report(lost)
     signal.signal(signal.SIGINT, recorder)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+        sys.unraisablehook = report
         if recorder.interrupted:
             raise KeyboardInterrupt from None
 

@@ -1,13 +1,12 @@
 """What LLVM does with a kernel's instructions.
 
 Numba optimises each function alone, then twice with all that it calls, and turns that into machine
-code. A helper three calls deep is then compiled four times. Here a helper is only tidied, and is
+code. A helper three calls deep is then compiled four times. Here a helper is only simplified, and is
 optimised as a part of the kernel that Python calls.
 """
 
 from typing import Any
 
-from llvmlite import binding
 from numba.core import codegen
 
 
@@ -23,14 +22,12 @@ class Library(codegen.JITCodeLibrary):
         super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
-        """Only so much that needless counts of references can be seen, and dropped."""
+        """Numba would also build all the passes for each function that is only declared."""
         module.data_layout = self._codegen._data_layout
-        passes = binding.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
-        passes.add_simplify_cfg_pass()
-        passes.add_refprune_pass()
-        passes.run(module, self._codegen._pass_builder())
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         passes, builder = self._codegen._module_pass_manager()
