@@ -67,10 +67,10 @@ def exact_cases(rng: np.random.Generator, yeast: Arrays, image: Array) -> Iterat
         ("picture", _truncated(image, 12), 0.5),
         ("large, rank 12", _low_rank(rng, 1500, 1500, 12), 0.1),
         ("large, high rank 40", _low_rank(rng, 700, 700, 40), 0.3),
-        ("large, high rank 60", _low_rank(rng, 800, 800, 60), 0.35),
+        ("large, high rank 50", _low_rank(rng, 1000, 1000, 50), 0.2),
     ]:
         data = _hidden(rng, truth, seen)
-        yield _completion(f"well sampled, {name}", truth, data, tol=1e-7)
+        yield _completion(f"well sampled, {name}", truth, data, tol=1e-6)
     grid = [(40, 800, 10, None), (60, 500, 3, None), (100, 640, 2, None), (100, 900, 3, 10)]
     for (n, count, rank, condition), seed in product([*grid, (150, 1900, 4, 1e5)], range(2)):
         truth, data = _grid_point(seed, n, count, rank, condition)
@@ -84,7 +84,7 @@ def sparse_cases() -> Iterator[Case]:
     def error_of_result(error: Callable[[Any], float], result: Any) -> float:
         return error((result.x.left * result.x.singular_values, result.x.right))
 
-    for n, per_row, rank in [(4000, 10, 2), (5000, 9, 2), (4000, 13, 3), (3000, 22, 5)]:
+    for n, per_row, rank in [(15_000, 10, 2), (5000, 9, 2), (4000, 13, 3), (3000, 22, 5)]:
         data, error = random_problem(n, per_row * n, rank)
         name, solve = f"sparse, {per_row} a row, rank {rank}", partial(complete, data, max_iter=120)
         yield Case(name, solve, partial(error_of_result, error), _RECOVERED)
@@ -130,21 +130,27 @@ def noisy_cases(rng: np.random.Generator, tables: Arrays) -> Iterator[Case]:
         spoilt = np.where(rng.random((m, n)) < 0.002, 0 * data + 9999, data)
         yield _completion(f"noisy outliers, {m} x {n}", truth, spoilt)
         units = 1 + 1e4 * np.eye(m)[:, :1]
-        others = np.where(units > 1, np.nan, truth)
-        yield _completion(f"noisy row in other units, {m} x {n}", others, data * units)
+        yield _completion(f"noisy row in other units, {m} x {n}", truth * units, data * units)
         modes = truth + 40 * (rng.random((m, 1)) < 0.06) * (np.arange(n) < 3)
         yield _completion(f"noisy second mode, {m} x {n}", modes, modes + 0 * data)
     for seen in 0.005, 0.015:
         tastes = 3.2 + rng.normal(0, 0.4, (800, 1)) + rng.normal(0, 0.4, 300)
-        stars = np.clip(np.round(rng.normal(tastes + 0.4 * _low_rank(rng, 800, 300, 2), 0.7)), 1, 5)
-        yield _completion(f"noisy ratings, {seen:.1%} seen", stars, _hidden(rng, stars, seen))
+        tastes += 0.4 * _low_rank(rng, 800, 300, 2)
+        stars = _hidden(rng, np.clip(np.round(rng.normal(tastes, 0.7)), 1, 5), seen)
+        yield _completion(f"noisy ratings, {seen:.1%} seen", tastes, stars)
+    noise = rng.normal(size=(1000, 1000))
+    yield _completion("noise alone", noise, _hidden(rng, noise, 0.7))
 
 
 def convex_cases(rng: np.random.Generator) -> Iterator[Case]:
     """Models that are too large for the dense method. The error is the duality gap."""
-    for rank, condition, std, seen in [(3, 1, 0.1, 0.15), (6, 300, 0.003, 0.1), (2, 1, 0.01, 0.04)]:
+    for rank, condition, std, seen in [
+        (3, 1, 0.1, 0.15),
+        (8, 1000, 0.003, 0.1),
+        (2, 1, 0.01, 0.025),
+    ]:
         data = _hidden(rng, rng.normal(_low_rank(rng, 520, 500, rank, condition), std), seen)
-        solve = partial(complete, data, weight=25 * std, max_iter=400)
+        solve = partial(complete, data, weight=20 * std, max_iter=250)
         yield Case(f"convex gap, rank {rank}", solve, lambda fit: fit.gap, 1e-6)
         yield _rank(f"convex rank {rank}", solve)
     exact = _hidden(rng, _low_rank(rng, 520, 500, 2), 0.15)
