@@ -123,6 +123,14 @@ def test_noise_without_offsets_gets_none():
     assert np.linalg.matrix_rank(result.to_array()) == result.rank == 3
 
 
+def test_an_exact_fit_converges_only_by_its_tolerance():
+    data = with_missing(low_rank((60, 50), 3), 0.6)
+    assert 0 < wb.complete(data).history[-1]["residual"] < 1e-8
+    assert wb.complete(data.astype(np.float32)).converged
+    with pytest.warns(wb.ConvergenceWarning):
+        assert relative_error(wb.complete(data, tol=0).to_array(), low_rank((60, 50), 3)) < 1e-10
+
+
 def test_pure_noise_is_not_fitted():
     result = wb.complete(with_missing(np.random.default_rng(3).normal(5, 1, (80, 60)), 0.5))
     assert result.rank == 0

@@ -12,6 +12,7 @@ from sklearn.datasets import load_breast_cancer, load_wine
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, seeds, with_missing
+from workbench.benchmarks.low_rank.completion import random_problem
 from workbench.completion.default.standardize import StandardizedTable
 from workbench.operators.sampling import Sampling
 from workbench.preprocessing.missing import observed_entries, unlinked_lines
@@ -176,15 +177,15 @@ def test_connected_components_agree_with_scipy(seed):
     assert sizes[kept] == sizes.max()
 
 
-@pytest.mark.filterwarnings("ignore:no observed entry", "ignore:fewer entries")
-@pytest.mark.parametrize("rank", [None, 2])
-def test_a_large_undersampled_matrix_is_recovered(rank):
-    rng, n = np.random.default_rng(0), 5000
-    i, j = np.divmod(np.unique(rng.integers(0, n * n, 10 * n)), n)
-    u, v = rng.normal(size=(2, n, 2))
-    result = wb.complete(scipy.sparse.coo_array(((u[i] * v[j]).sum(1), (i, j))), rank=rank)
-    assert (result.rank, result.held_out_error) == (2, None)
-    assert np.nanmedian(np.abs(result.predict(j, i) - (u[j] * v[i]).sum(1))) < 1e-6
+@pytest.mark.filterwarnings("ignore:no observed entry", "ignore:fewer entries", "ignore:no entry")
+@pytest.mark.parametrize(
+    ("per_row", "rank", "is_told"), [(10, 2, 0), (10, 2, 1), (9, 2, 0), (6, 1, 0)]
+)
+def test_a_large_undersampled_matrix_is_recovered(per_row, rank, is_told):
+    data, error_of = random_problem(8000, per_row * 8000, rank)
+    result = wb.complete(data, rank=rank if is_told else None, max_iter=150)
+    assert (result.converged, result.rank, result.held_out_error) == (True, rank, None)
+    assert error_of((result.x.left * result.x.singular_values, result.x.right)) < 1e-6
 
 
 @pytest.mark.parametrize("form", [np.asarray, scipy.sparse.csr_array, aslinearoperator])

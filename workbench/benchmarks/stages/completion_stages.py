@@ -72,7 +72,7 @@ _STAGES = [
            "sparse", Als, "relax_locally", _giving(None)),
     _stage("A slow search anneals the penalty",
            "undersampled", choose, "slow_search", _cut_short(exact_fit.slow_search)),
-    _stage("With the rank given, a second one has a spare component",
+    _stage("With the rank given, it is repeated with spare components",
            "undersampled, rank given", choose, "slow_search", _without_spare),
     _stage("A fully observed block rules out low ranks",
            "noisy table", equilibration, "_NARROW", 0),

@@ -42,9 +42,7 @@ _WELL_SAMPLED = 0.6
 _ROUNDING = 1e-6
 # With the rank unknown, the slow search is tried if entries times the squared rank is under this.
 _SLOW_SEARCH_WORK = 3e7
-# The factor by which σ falls in each sweep of the slow search, and in a second one if the matrix is
-# undersampled.
-_DECAY, _SLOWER_DECAY = 0.97, 0.99
+_DECAY = 0.97  # the factor by which σ falls in each sweep of the slow search
 # A table with this many rows for each column, whose rank is known to be high, is most likely noisy.
 # So σ falls fast, to end the search early.
 _TALL, _FAST_DECAY = 4, 0.8
@@ -199,10 +197,11 @@ def _searches(
         is_tall = m >= _TALL * n and len(b) > _FEW_ENTRIES
         is_unlikely = not rank and least_rank > well_sampled and is_tall
         yield start(slow_search, rank or largest, _FAST_DECAY if is_unlikely else _DECAY)
-        # A spare component leads out of local minima, so knowing the rank must not forbid one.
-        if rank and rank < n and ratios[rank - 1] > _WELL_SAMPLED / (3 if cheap else 1):
-            decay = _SLOWER_DECAY if ratios[rank - 1] > _WELL_SAMPLED else _DECAY
-            yield start(slow_search, rank + 1, decay)
+        # Spare components lead out of local minima, so knowing the rank must not forbid them.
+        if rank and ratios[rank - 1] > _WELL_SAMPLED / (3 if cheap else 1):
+            spare = 2 if ratios[rank - 1] > _WELL_SAMPLED else 1
+            for working_rank in range(rank + 1, min(n, rank + spare) + 1):
+                yield start(slow_search, working_rank, _DECAY)
 
 
 @method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight", "noise", "x0"))
