@@ -199,9 +199,8 @@ def _searches(
         yield start(slow_search, rank or largest, _FAST_DECAY if is_unlikely else _DECAY)
         # Spare components lead out of local minima, so knowing the rank must not forbid them.
         if rank and ratios[rank - 1] > _WELL_SAMPLED / (3 if cheap else 1):
-            spare = 2 if ratios[rank - 1] > _WELL_SAMPLED else 1
-            for working_rank in range(rank + 1, min(n, rank + spare) + 1):
-                yield start(slow_search, working_rank, _DECAY)
+            for spare in (2, 1) if ratios[rank - 1] > _WELL_SAMPLED else (1,):
+                yield start(slow_search, min(n, rank + spare), _DECAY)
 
 
 @method(tol=1e-6, max_iter=5000, stops_on_gap=True, takes=("weight", "noise", "x0"))
