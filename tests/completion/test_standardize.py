@@ -179,7 +179,7 @@ def test_connected_components_agree_with_scipy(seed):
 
 @pytest.mark.filterwarnings("ignore:no observed entry", "ignore:fewer entries", "ignore:no entry")
 @pytest.mark.parametrize(
-    ("per_row", "rank", "is_told"), [(10, 2, 0), (10, 2, 1), (9, 2, 0), (6, 1, 0)]
+    ("per_row", "rank", "is_told"), [(10, 2, 0), (10, 2, 1), (9, 2, 0), (14, 3, 0)]
 )
 def test_a_large_undersampled_matrix_is_recovered(per_row, rank, is_told):
     data, error_of = random_problem(8000, per_row * 8000, rank)
