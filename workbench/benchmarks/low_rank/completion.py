@@ -24,7 +24,7 @@ def _determined(rows: Array, columns: Array, n: int, rank: int) -> Array:
     """
     kept = np.ones((2, n), bool)
     for least in rank + 1, rank:
-        last = None
+        last = ~kept
         while not np.array_equal(kept, last):
             counts = np.bincount(rows, kept[1][columns], n), np.bincount(columns, kept[0][rows], n)
             last, kept = kept, np.array(counts) >= least

@@ -57,7 +57,7 @@ _STAGES = [
     _stage("Its sweeps have momentum",
            "well sampled, large", WorkingRankSchedule, "_MOMENTUM", 0),
     _stage("Its working rank starts high, and doubles",
-           ("well sampled, s", "well sampled, p"), WorkingRankSchedule, "_ENTRIES_PER_COMPONENT", _NEVER),
+           "well sampled, small", WorkingRankSchedule, "_ENTRIES_PER_COMPONENT", _NEVER),
     _stage("It grows sooner while most of the signal is missing",
            "well sampled, large, high", WorkingRankSchedule, "_FAR", _NEVER),
     _stage("It stops growing when that has not helped",
