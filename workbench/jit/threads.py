@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 from workbench.jit.decorator import kernel
 from workbench.jit.pool import thread_count
@@ -26,18 +26,23 @@ def kernel_threads() -> Iterator[int]:
     for a tenth of a second, so a model's checks before a short run belong in such a block too.
     """
     threads = thread_count()
-    if threads == 1:
+    # threadpoolctl's own `limit` takes a tenth of a small problem's time.
+    counts = [(blas, blas.num_threads) for blas in _blas_libraries()] if threads > 1 else []
+    limited = [(blas, count) for blas, count in counts if count != 1]
+    try:
+        for blas, _ in limited:
+            blas.set_num_threads(1)
         yield threads
-        return
-    with _loaded_libraries().limit(limits=1, user_api="blas"):
-        yield threads
+    finally:
+        for blas, count in limited:
+            blas.set_num_threads(count)
 
 
 @cache
-def _loaded_libraries() -> ThreadpoolController:
+def _blas_libraries() -> list[LibController]:
     import scipy.linalg  # noqa: F401  (SciPy has its own BLAS, which must be loaded to be found)
 
-    return ThreadpoolController()
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @kernel
