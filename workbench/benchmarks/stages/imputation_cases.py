@@ -9,10 +9,12 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.benchmarks.ablation import Case
 from workbench.benchmarks.tables.mixed_tables import Task
+from workbench.datasets.seeds import generator
 from workbench.imputation.api import Imputation, impute
 from workbench.storage.bundle import Arrays
 
 _HIDDEN, _MOST_ROWS, _MOST_COLUMNS, _MOST_TIMES = 0.2, 300, 8, 600
+_HEAVY_TAILS = "hpc_data"
 _NOMINAL, _NORMAL_QUANTILE = 0.9, 1.645
 
 Measure = Callable[[Array, Array, Imputation], float]
@@ -59,14 +61,12 @@ def _varying(table: Array) -> Array:
 def of_numbers(tables: Arrays, rng: np.random.Generator) -> Iterator[Case]:
     for place, (name, whole) in enumerate(tables.items()):
         table = _varying(rng.permutation(whole)[:_MOST_ROWS])[:, :_MOST_COLUMNS]
-        hidden, (n_rows, n_columns) = _scattered(table, rng), table.shape
+        hidden = _scattered(table, rng)
         yield _case(f"numbers: {name}", table, hidden)
         if place % 2:  # half of the tables are enough for the rest
             continue
         yield _case(f"intervals: {name}", table, hidden, _miscoverage)
-        together = (rng.random((n_rows, n_columns)) < _HIDDEN)[:, np.arange(n_columns) // 3]
-        yield _case(f"columns missing together: {name}", table, together, _miscoverage)
-        numbered = np.column_stack([np.arange(n_rows), table])
+        numbered = np.column_stack([np.arange(len(table)), table])
         yield _case(f"numbered rows: {name}", numbered, _scattered(numbered, rng))
 
 
@@ -88,6 +88,10 @@ def of_categories(tables: Arrays, rng: np.random.Generator) -> Iterator[Case]:
         given |= {"subject": False, "time": False}
         yield _case(f"beside categories: {name}", task.truth, task.hidden, **given)
         yield _case(f"levels: {name}", task.truth, task.hidden, _brier_score, **given)
+        if name == _HEAVY_TAILS:  # as it is raced, since a few hundred rows would miss its tails
+            task = Task.of(tables[name], tables[f"{name}.is_category"], 1000, generator(0, name))
+            given["categorical"] = np.flatnonzero(task.is_category).tolist()
+            yield _case(f"heavy tails: {name}", task.truth, task.hidden, **given)
 
 
 def of_panels(series: Arrays, rng: np.random.Generator) -> Iterator[Case]:
@@ -133,19 +137,23 @@ def made_up(rng: np.random.Generator) -> Iterator[Case]:
     spoilt[0], hidden[0] = [9999, *table[0, 1:]], False
     yield Case("outlier", partial(impute, spoilt), partial(_error, table, hidden))
 
-    growth = np.cumsum(rng.exponential(size=(200, 3)), axis=0)
-    yield _case(
-        "trend", growth, _scattered(growth, rng) | (np.arange(200)[:, None] > [180, 200, 200])
-    )
+    table = low_rank(200, 5, 0.05)
+    hidden = _scattered(table, rng, 0.1)
+    hidden[:, 0] |= table[:, 0] > np.quantile(table[:, 0], 0.95)
+    yield _case("largest values missing", table, hidden)
     for k in range(3):
         hours = rng.choice([0, 1, 2, 30], 240, p=[0.05, 0.4, 0.4, 0.15])  # some are read twice
-        meter = np.cumsum(hours * rng.normal(2, 0.2, 240))[:, None]
-        hidden = _scattered(meter, rng) & (np.arange(240)[:, None] % 239 > 0)
+        meter = np.column_stack([np.cumsum(hours * rng.normal(2, 0.2, 240)), rng.normal(size=240)])
+        hidden = _scattered(meter, rng) & (np.arange(240)[:, None] % 239 > [0, 240])
         yield _case(f"meter {k}", meter, hidden, time=hours.cumsum())
         who = rng.permutation(np.arange(350) // 5)
         traits = rng.normal(size=(70, 2))[who] + rng.normal(0, [0, 0.08], (350, 2))
         table = np.column_stack([traits, rng.normal(size=350).cumsum()])
         yield case(f"drifting instrument {k}", table, subject=who)
+        # Each instrument has three columns, which agree better with each other than with the rest.
+        table = np.repeat(low_rank(400, 3, 1), 3, axis=1) + rng.normal(0, 0.3, (400, 9))
+        hidden = np.repeat(_scattered(table[:, :3], rng), 3, axis=1)
+        yield _case(f"columns missing together {k}", table, hidden, _miscoverage)
     who, when = np.divmod(np.arange(600), 200)
     daily = np.sin(when * np.pi / 6)[:, None] ** 5 + rng.normal(0, 0.05, (600, 1))
     yield case("long panel", daily + who[:, None], subject=who, time=when)

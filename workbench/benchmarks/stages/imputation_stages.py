@@ -116,7 +116,7 @@ _STACKING = [
     ("Weights shrunk towards the whole table's", _TABLES, _WEIGHTS, _by_column(_least_squares)),
     ("A column with one far better model is set apart", "numbered", "stacking._EXCEPTIONAL", 1e-12),
     ("A column unlike the rest keeps its own weights", "drifting", "stacking._UNLIKE", 1e99),
-    ("A cell that every model misses counts less", "beside", "stacking._LARGEST_MISS", 1e99),
+    ("A cell that every model misses counts less", "heavy tails", "stacking._LARGEST_MISS", 1e99),
     (
         "Interpolation stands unless clearly beaten",
         "meter",
@@ -133,7 +133,12 @@ _STACKING = [
 _BOUNDS_AND_MASKS = [
     ("Gross outliers left out of the fit", "outlier", "bounds._JUMP", 1e99),
     ("Fills kept on the column's scale", "ratings", "ensemble.fill_range", _any_value),
-    ("Accurate fills may leave the observed range", "trend", "bounds._ERROR_TO_EXTRAPOLATE", 0),
+    (
+        "Accurate fills may leave the observed range",
+        "largest values",
+        "bounds._ERROR_TO_EXTRAPOLATE",
+        0,
+    ),
     ("Cells held out in runs", "intervals in gaps", "validation_masks._block_length", lambda _: 1),
     (
         "Columns held out together",
