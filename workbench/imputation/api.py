@@ -263,8 +263,10 @@ def impute_with(
     # A row with no entry gets its levels if its subject has some.
     known = panel.totals(~empty_rows) > 0 if panel and panel.has_subjects else ~empty_rows
     x, probabilities = coded.filled(filled, chances, known), coded.probabilities(chances)
-    labels = (panel.subject, panel.time) if panel else (None, None)
-    return Imputation(x, coded.laid_out(stds), error, probabilities, *labels, status=models.status)
+    subject, time = (panel.subject, panel.time) if panel else (None, None)
+    return Imputation(
+        x, coded.laid_out(stds), error, probabilities, subject, time, status=models.status
+    )
 
 
 def _fill(
