@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext
+from itertools import cycle
 from operator import itemgetter
 from pathlib import Path
 from statistics import geometric_mean
@@ -35,7 +36,8 @@ class _Kernel(NamedTuple):
     name: str
     cases: tuple[str, ...]  # the starts of their names
     places: tuple[str, ...]  # where it is looked up as its callers are compiled
-    routines: tuple[str, ...]  # of `library_routines`; on each case the quickest counts
+    # Of `library_routines`, with "a+b" for one to each place. On each case the quickest counts.
+    routines: tuple[str, ...]
 
 
 _MIXTURE = "imputation.kernels.gaussian_mixture"
@@ -47,10 +49,10 @@ _KERNELS = [
         ("wanted_eigenpairs", "all_eigenpairs"),
     ),
     _Kernel(
-        "Exponentials of eight numbers at a time, in place of the C library's",
+        "Exponentials and logarithms of eight numbers at a time, in place of the C library's",
         ("impute: narrow",),
-        (f"{_MIXTURE}.exp_of_negative",),
-        ("exp",),
+        (f"{_MIXTURE}.exp_of_negative", f"{_MIXTURE}.log"),
+        ("exp+log",),
     ),
     _Kernel(
         "Inverses of a mixture's covariances, eight at a time, in place of dpotri",
@@ -152,8 +154,8 @@ def _measure_with(routine: str, places: list[str], starts: list[str]) -> dict[st
     if not modules.isdisjoint(sys.modules):
         raise RuntimeError("a kernel's module was imported before its cache could be renamed")
     with patch.object(cache, "_source_digest", own_digest), ExitStack() as stack:
-        for place in places:
-            stack.enter_context(patch(f"workbench.{place}", getattr(library_routines, routine)))
+        for place, name in zip(places, cycle(routine.split("+"))):
+            stack.enter_context(patch(f"workbench.{place}", getattr(library_routines, name)))
         return _measure(starts)
 
 

@@ -41,6 +41,11 @@ def exp(x: Any) -> Any:
 
 
 @kernel
+def log(x: Any) -> Any:
+    return each_lane("log", x)
+
+
+@kernel
 def all_eigenpairs(matrix: Array, most: int, floor: float, threads: int) -> tuple[Any, ...]:
     """To find nothing leaves the matrix to the fallback, which is divide and conquer."""
     return np.empty(0), np.empty((0, 0)), False
