@@ -170,7 +170,7 @@ class Als:
         self._balance(before)
 
     def relax_locally(self) -> None:
-        """Many exact sweeps over the few rows and columns that are poorly fitted or overfitted.
+        """Many exact sweeps over the few rows and columns that are short, poorly fitted or large.
 
         Two neighbours with few entries can each hold the other nearly still. In a large matrix some
         always do, long after the rest has converged. A row can also fit wrong neighbours by growing
@@ -181,7 +181,8 @@ class Als:
         factors, parts = [pad(side.factor) for side in sides], []
         for own, side in enumerate(sides):
             is_large = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor))
-            lines = np.flatnonzero(_stands_out(errors[own]) | is_large)
+            is_short = np.diff(side.entries[0]) <= self.working_rank + 1  # it fits almost anything
+            lines = np.flatnonzero(_stands_out(errors[own]) | is_large | is_short)
             part = csr_array((self._values[np.dtype(float)][own], *side.entries[1::-1]))[lines]
             parts.append((lines, (part.indptr, part.indices, part.data), is_large[lines]))
         count = max(len(entries[1]) for _, entries, _ in parts)
