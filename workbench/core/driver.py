@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -60,7 +60,8 @@ class Step:
     dual: Any = None  # a dual estimate, from which the problem can bound the gap
     score: Score | None = None
     details: dict[str, float] = field(default_factory=dict)
-    end: Status | None = None  # set by a method that cannot go on
+    # Set by a method that cannot go on. Only the driver declares convergence.
+    end: Literal["max_iter", "diverged"] | None = None
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,7 @@ def observing(observer: Callable[[Sighting], None] | None) -> Iterator[None]:
 
 def solved(x: Any, objective: float = 0.0) -> Iterator[Step]:
     """The steps of a problem whose answer is known at once."""
-    yield Step(x, score=Score(objective, 0.0), end="converged")
+    yield Step(x, score=Score(objective, 0.0), end=cast(Any, "converged"))
 
 
 def drive(
@@ -220,7 +221,8 @@ def drive(
                 Progress(done, shown(), objective, gap, step.criterion, seconds, _iterate=step.x)
             )
             del shown  # it may hold a whole video
-            status, is_last = step.end, bool(stop) or done >= control.max_iter
+            status: Status | None = step.end
+            is_last = bool(stop) or done >= control.max_iter
             blown_up = blown_up or not size <= _BLOW_UP * first < math.inf
             # tol=0 asks for every iteration, so such a run goes on until it overflows.
             goes_on = control.tol == 0 and math.isfinite(objective) and not (is_last or status)

@@ -15,7 +15,7 @@ from workbench.arrays import Array
 from workbench.completion.default.rank_schedule import RankSchedule
 from workbench.completion.problem import Completion
 from workbench.completion.published.fpca import fpca
-from workbench.core.driver import Control, Status, Step
+from workbench.core.driver import Control, Step
 from workbench.core.method import method
 from workbench.linalg.lowrank import LowRank
 from workbench.linalg.vectors import norm
@@ -67,8 +67,9 @@ def growing_factors(problem: Completion, control: Control) -> Iterator[Step]:
         if relative_residual < schedule.exact and not problem.rank:
             point = _without_negligible(problem, point, control.tol)
         details = {"misfit": relative_residual, "rank": len(point.values)}
-        end: Status | None = "max_iter" if schedule.is_spent else None
-        yield Step(point.to_low_rank(), schedule.criterion, details=details, end=end)
+        step = Step(point.to_low_rank(), schedule.criterion, details=details)
+        step.end = "max_iter" if schedule.is_spent else None
+        yield step
     yield from fpca.algorithm(problem, control)
 
 
