@@ -35,8 +35,8 @@ _INACTIVE = 1e-2
 _CG_STEPS = 2
 # A row is relaxed locally if its squared residual or norm is this many times the mean.
 _STANDS_OUT = 10
-# The most local sweeps at a time, and how many of them ignore the large rows.
-_LOCAL_SWEEPS, _WITHOUT_LARGE = 100, 5
+# The most local sweeps at a time, and how many of them ignore the loose rows.
+_LOCAL_SWEEPS, _WITHOUT_LOOSE = 100, 5
 
 
 @dataclass
@@ -173,26 +173,26 @@ class Als:
         """Many exact sweeps over the few rows and columns that are short, poorly fitted or large.
 
         Two neighbours with few entries can each hold the other nearly still. In a large matrix some
-        always do, long after the rest has converged. A row can also fit wrong neighbours by growing
-        large, and then holds them where they are. So the first sweeps ignore such rows.
+        always do, long after the rest has converged. A loose row, which is very large or has no more
+        entries than the rank, fits even wrong neighbours. So the first sweeps ignore such rows.
         """
         sides = self.rows, self.columns
         errors = sums_of_squares(*self.rows.entries[:2], self.residual(), len(self.columns.factor))
         factors, parts = [pad(side.factor) for side in sides], []
         for own, side in enumerate(sides):
-            is_large = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor))
-            is_short = np.diff(side.entries[0]) <= self.working_rank + 1  # it fits almost anything
-            lines = np.flatnonzero(_stands_out(errors[own]) | is_large | is_short)
+            spare = np.diff(side.entries[0]) - self.working_rank
+            is_loose = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor)) | (spare <= 0)
+            lines = np.flatnonzero(_stands_out(errors[own]) | is_loose | (spare == 1))
             part = csr_array((self._values[np.dtype(float)][own], *side.entries[1::-1]))[lines]
-            parts.append((lines, (part.indptr, part.indices, part.data), is_large[lines]))
+            parts.append((lines, (part.indptr, part.indices, part.data), is_loose[lines]))
         count = max(len(entries[1]) for _, entries, _ in parts)
-        for sweep in range(_WITHOUT_LARGE + min(_LOCAL_SWEEPS, self.count // (1 + count))):
-            for own, (lines, entries, is_large) in enumerate(parts):
+        for sweep in range(_WITHOUT_LOOSE + min(_LOCAL_SWEEPS, self.count // (1 + count))):
+            for own, (lines, entries, is_loose) in enumerate(parts):
                 solved = _solve(entries, factors[1 - own], self._ridge(sides[own]), 1)
                 if sweep == 0:  # a row and a column that are both zero would stay so
                     solved += self.noise * self._rng.standard_normal(solved.shape)
-                if sweep < _WITHOUT_LARGE:
-                    solved[is_large] = 0
+                if sweep < _WITHOUT_LOOSE:
+                    solved[is_loose] = 0
                 factors[own][lines] = solved
         for side, factor, (lines, _, _) in zip(sides, factors, parts, strict=True):
             side.factor[lines] = factor[lines, : self.working_rank]
