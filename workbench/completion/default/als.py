@@ -182,15 +182,16 @@ class Als:
         for own, side in enumerate(sides):
             spare = np.diff(side.entries[0]) - self.working_rank
             is_loose = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor)) | (spare <= 0)
-            lines = np.flatnonzero(_stands_out(errors[own]) | is_loose | (spare == 1))
+            is_poor = _stands_out(errors[own])
+            lines = np.flatnonzero(is_poor | is_loose | (spare == 1))
             part = csr_array((self._values[np.dtype(float)][own], *side.entries[1::-1]))[lines]
             parts.append((lines, (part.indptr, part.indices, part.data), is_loose[lines]))
         count = max(len(entries[1]) for _, entries, _ in parts)
-        for sweep in range(_WITHOUT_LOOSE + min(_LOCAL_SWEEPS, self.count // (1 + count))):
+        for sweep in range(2 * _WITHOUT_LOOSE + min(_LOCAL_SWEEPS, self.count // (1 + count))):
             for own, (lines, entries, is_loose) in enumerate(parts):
                 solved = _solve(entries, factors[1 - own], self._ridge(sides[own]), 1)
-                if sweep == 0:  # a row and a column that are both zero would stay so
-                    solved += self.noise * self._rng.standard_normal(solved.shape)
+                if sweep == _WITHOUT_LOOSE:  # a row and a column that are both zero would stay so
+                    solved[~solved.any(axis=1)] = self.noise
                 if sweep < _WITHOUT_LOOSE:
                     solved[is_loose] = 0
                 factors[own][lines] = solved
