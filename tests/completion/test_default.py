@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, seeds, with_missing, with_spectrum
+from workbench.completion.api import complete_as_noisy
 from workbench.completion.default import choose
 from workbench.completion.kernels.als_cg import refine_rows
 from workbench.datasets.completion import determined_entries
@@ -99,6 +100,28 @@ def test_finds_the_rank_of_exact_data(truth, rank):
     result = wb.complete(with_missing(truth, 0.6))
     assert (result.rank, result.held_out_error) == (rank, None)
     assert relative_error(result.to_array(), truth) < 1e-6
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # a few rows have too few entries
+@pytest.mark.parametrize("seed", [10, 36, 42])
+def test_leaves_a_local_minimum_of_a_few_short_rows(seed):
+    rng, n = np.random.default_rng(seed), 2000
+    i, j = np.divmod(np.unique(rng.integers(0, n * n, 8 * n)), n)
+    left, right = rng.normal(size=(2, n, 2))
+    data = scipy.sparse.coo_array(((left[i] * right[j]).sum(1), (i, j)), (n, n))
+    result = wb.complete(data, max_iter=100)
+    assert (result.status, result.rank, result.held_out_error) == ("converged", 2, None)
+    determined = np.ix_(*(np.bincount(at, minlength=n) > 3 for at in (i, j)))
+    assert relative_error(result.to_array()[determined], (left @ right.T)[determined]) < 1e-5
+
+
+def test_the_noisy_fit_alone_is_as_good_and_takes_fewer_iterations():
+    truth = low_rank((60, 40), 3)
+    data = with_missing(truth + 0.3 * np.random.default_rng(3).normal(size=truth.shape), 0.7)
+    alone, whole = complete_as_noisy(data, 0), wb.complete(data)
+    assert alone.converged
+    assert alone.iterations < whole.iterations / 2
+    assert relative_error(alone.to_array(), truth) < 1.05 * relative_error(whole.to_array(), truth)
 
 
 @pytest.mark.parametrize("rank", [None, 4])

@@ -132,6 +132,12 @@ def complete(
     return replace(result, row_ids=row_ids, column_ids=column_ids)
 
 
+def complete_as_noisy(table: Array, seed: int) -> LowRankResult:
+    """The default's noisy fit alone, for a table that is already known to have no exact fit."""
+    request = Request("auto", None, None, None, {}, seed)
+    return _complete_matrix(table, None, None, None, None, request, may_be_exact=False)
+
+
 def _complete_matrix(
     data: Any,
     rank: int | None,
@@ -140,6 +146,7 @@ def _complete_matrix(
     x0: Any,
     request: Request,
     ids: tuple[Any, ...] = (),
+    may_be_exact: bool = True,
 ) -> LowRankResult:
     ids = (data.index, data.columns) if is_frame(data) else ids
     data, is_number = without_text("data", data)
@@ -160,6 +167,7 @@ def _complete_matrix(
         sampling, order = sampling.transposition
         b = b[order]
     problem = _problem(sampling, b, rank, weight, noise, transposed, x0)
+    problem = replace(problem, may_be_exact=may_be_exact)
     result, last = _solve("complete", problem, request, row_counts == 0, column_counts == 0)
     if request.method == "auto" and not weight and noise is None:
         too_few = [(counts > 0) & (counts < result.rank) for counts in (row_counts, column_counts)]

@@ -44,6 +44,7 @@ class Completion:
     transposed: bool = False  # whether X's rows are the user's columns
     start: LowRank | None = None  # a warm start, for a convex model
     noise: float | None = None
+    may_be_exact: bool = True  # if not, the default completion seeks no exact fit
 
     @property
     def shape(self) -> tuple[int, int]:

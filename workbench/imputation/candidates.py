@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.completion.api import complete
+from workbench.completion.api import complete, complete_as_noisy
 from workbench.completion.result import LowRankResult
 from workbench.core.driver import quietly
 from workbench.imputation.bounds import OutlierBounds
@@ -233,7 +233,8 @@ def _structured(
     n_columns, candidates = table.shape[1], []
     if factors:
         fitted = FactorModel.of(factors, table)
-        candidates.append(CandidateImputer(_fit_factors, is_threaded=True, fitted=fitted))
+        fit = partial(_fit_factors, factors.held_out_error is not None)
+        candidates.append(CandidateImputer(fit, is_threaded=True, fitted=fitted))
     if panel and not panel.is_even_series:
         candidates += _of_panel(table, panel)
     elif across_rows and in_time_order(table).any():
@@ -259,9 +260,12 @@ def _mixtures(table: Array) -> list[CandidateImputer]:
     return [CandidateImputer(partial(fit, plan, each), resume=resume) for each in transforms]
 
 
-def _fit_factors(table: Array, rng: np.random.Generator) -> BaseImputer:
+def _fit_factors(is_noisy: bool, table: Array, rng: np.random.Generator) -> BaseImputer:
+    """If the whole table had no exact fit, its folds are spared the search for one."""
+    seed = int(rng.integers(2**31))
     with quietly():
-        return FactorModel.of(complete(table, seed=int(rng.integers(2**31))), table)
+        factors = complete_as_noisy(table, seed) if is_noisy else complete(table, seed=seed)
+        return FactorModel.of(factors, table)
 
 
 def _series(table: Array, is_baseline: bool) -> list[CandidateImputer]:

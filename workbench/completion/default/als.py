@@ -37,6 +37,8 @@ _CG_STEPS = 2
 _STANDS_OUT = 10
 # The most local sweeps at a time, and how many of them ignore the loose rows.
 _LOCAL_SWEEPS, _WITHOUT_LOOSE = 100, 5
+# A stall is local if so few entries hold half of the squared residual. It gets so many random starts.
+_HANDFUL, _RANDOM_STARTS = 20, 10
 
 
 @dataclass
@@ -184,7 +186,7 @@ class Als:
             is_loose = _stands_out(np.einsum("ij,ij->i", side.factor, side.factor)) | (spare <= 0)
             is_poor = _stands_out(errors[own])
             lines = np.flatnonzero(is_poor | is_loose | (spare == 1))
-            part = csr_array((self._values[np.dtype(float)][own], *side.entries[1::-1]))[lines]
+            part = self._matrix(own)[lines]
             parts.append((lines, (part.indptr, part.indices, part.data), is_loose[lines]))
         count = max(len(entries[1]) for _, entries, _ in parts)
         for sweep in range(2 * _WITHOUT_LOOSE + min(_LOCAL_SWEEPS, self.count // (1 + count))):
@@ -198,6 +200,42 @@ class Als:
         for side, factor, (lines, _, _) in zip(sides, factors, parts, strict=True):
             side.factor[lines] = factor[lines, : self.working_rank]
         self._last_right[lines] = self.columns.factor[lines]
+
+    def restart_locally(self) -> bool:
+        """Leave a local minimum that a handful of rows and columns are in. Returns whether it did.
+
+        They and their short neighbours start afresh at random. A start is kept if it fits better.
+        """
+        sides, matrices = (self.rows, self.columns), (self._matrix(0), self._matrix(1))
+        is_short = [np.diff(each.indptr) <= self.working_rank + 1 for each in matrices]
+        squares = self.residual() ** 2
+        stalled = squares.sum()
+        for _ in range(_RANDOM_STARTS):
+            worst = np.argpartition(squares, -_HANDFUL)[-_HANDFUL:]
+            if 2 * squares[worst].sum() <= squares.sum():
+                break
+            poor = [at[worst] for at in matrices[0].tocoo().coords]
+            factors, parts = [pad(side.factor).copy() for side in sides], []
+            for own, factor in enumerate(factors):
+                neighbours = matrices[1 - own][poor[1 - own]].indices
+                lines = np.union1d(poor[own], neighbours[is_short[own][neighbours]])
+                factor[lines] = self._rng.normal(0, factor.std(axis=0), factor[lines].shape)
+                part = matrices[own][lines]
+                parts.append((own, lines, (part.indptr, part.indices, part.data)))
+            for own, lines, entries in _LOCAL_SWEEPS * parts:
+                factors[own][lines] = _solve(entries, factors[1 - own], self._ridge(sides[own]), 1)
+            tried = (self._b - self._sampling.forward(LowRank(*factors), self._threads)) ** 2
+            if tried.sum() < squares.sum():
+                squares = tried
+                for own, lines, _ in parts:
+                    sides[own].factor[lines] = factors[own][lines, : self.working_rank]
+                self._last_right = self.columns.factor
+        return bool(2 * squares.sum() < stalled)
+
+    def _matrix(self, own: int) -> csr_array:
+        """The entries in float64, by rows (0) or by columns (1)."""
+        starts, indices, _ = (self.rows, self.columns)[own].entries
+        return csr_array((self._values[np.dtype(float)][own], indices, starts))
 
     def _ridge(self, side: Side) -> Array:
         smoothed = self.singular_values + _SMOOTHING * self.bulk_edge(self.noise)

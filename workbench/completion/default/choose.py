@@ -122,6 +122,8 @@ def _step(fit: Fit, rmse: float, squares: float, criterion: float) -> Step:
 
 def _exact_steps(problem: Completion, sampling: Sampling, control: Control) -> Iterator[Step]:
     """The steps of each search in turn. The driver stops at the first that is an exact fit."""
+    if not problem.may_be_exact:
+        return
     plain = Equilibrated(sampling, problem.b, problem.transposed)
 
     def shifted() -> Equilibrated:

@@ -27,6 +27,7 @@ _NOISE_MARGIN = 2
 # On an undersampled matrix, momentum is multiplied by this, and one sweep in so many is preceded by
 # local ones.
 _UNDERSAMPLED_BOOST, _LOCAL_INTERVAL = 2.4, 4
+_MOST_RESTARTS = 3  # of the rows and columns that stall such a search
 _HEAVY_MOMENTUM = 0.9  # near the limit of recovery, plain sweeps crawl
 # The slow search trusts a spectral gap only under this noise level, and then judges it as if the
 # level were this many times higher.
@@ -39,15 +40,16 @@ def quick_search(
     """The search for a well-sampled matrix: inexact sweeps, with σ following the residual down.
 
     From a spectral start it also serves for an undersampled matrix, with more momentum and with
-    local relaxation.
+    local relaxation and restarts.
     """
     rows = len(state.rows.factor)
     schedule = WorkingRankSchedule(rank, largest, rows, state.count / rows)
     schedule.working_rank = rank or max(schedule.working_rank, min(state.working_rank, largest))
     state.resize(schedule.working_rank)
     state.use_precision(np.float32 if state.count > _MANY_ENTRIES else np.float64)
-    sweeps = 0
-    while schedule.makes_progress:
+    sweeps, restarts = 0, range(_MOST_RESTARTS if is_undersampled else 0)
+    escapes = (state.restart_locally() for _ in restarts)
+    while schedule.makes_progress or next(escapes, False):
         sweeps += 1
         if is_undersampled and sweeps % _LOCAL_INTERVAL == 0:
             state.relax_locally()
