@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import workbench as wb
 from tests.problems import low_rank, relative_error, seeds, with_missing, with_spectrum
+from workbench.benchmarks.low_rank.completion import random_problem
 from workbench.completion.api import complete_as_noisy
 from workbench.completion.default import choose
 from workbench.completion.kernels.als_cg import refine_rows
@@ -113,6 +114,12 @@ def test_leaves_a_local_minimum_of_a_few_short_rows(seed):
     assert (result.status, result.rank, result.held_out_error) == ("converged", 2, None)
     determined = np.ix_(*(np.bincount(at, minlength=n) > 3 for at in (i, j)))
     assert relative_error(result.to_array()[determined], (left @ right.T)[determined]) < 1e-5
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning", "ignore::workbench.ConvergenceWarning")
+def test_a_runaway_row_does_not_overflow():
+    data, _ = random_problem(3800, 8 * 3800, 2)
+    assert np.isfinite(wb.complete(data, max_iter=120).x.singular_values).all()
 
 
 def test_the_noisy_fit_alone_is_as_good_and_takes_fewer_iterations():

@@ -88,6 +88,10 @@ def sparse_cases() -> Iterator[Case]:
         data, error = random_problem(n, per_row * n, rank)
         name, solve = f"sparse, {per_row} a row, rank {rank}", partial(complete, data, max_iter=120)
         yield Case(name, solve, partial(error_of_result, error), _RECOVERED)
+    for n in 4000, 4100:  # draws that were chosen because they meet a local minimum
+        data, error = random_problem(n, 8 * n, 2)
+        solve = partial(complete, data, max_iter=120)
+        yield Case(f"stalling, {n} rows", solve, partial(error_of_result, error), _RECOVERED)
 
 
 def awkward_cases(rng: np.random.Generator) -> Iterator[Case]:

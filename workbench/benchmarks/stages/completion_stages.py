@@ -70,6 +70,8 @@ _STAGES = [
            "sparse", exact_fit, "_UNDERSAMPLED_BOOST", 1),
     _stage("Its worst rows and columns get sweeps of their own",
            "sparse", Als, "relax_locally", _giving(None)),
+    _stage("A few of them that stall the search restart at random",
+           "stalling", exact_fit, "_MOST_RESTARTS", 0),
     _stage("A slow search anneals the penalty",
            "undersampled", choose, "slow_search", _cut_short(exact_fit.slow_search)),
     _stage("With the rank given, it is repeated with spare components",

@@ -46,7 +46,9 @@ def quick_search(
     schedule = WorkingRankSchedule(rank, largest, rows, state.count / rows)
     schedule.working_rank = rank or max(schedule.working_rank, min(state.working_rank, largest))
     state.resize(schedule.working_rank)
-    state.use_precision(np.float32 if state.count > _MANY_ENTRIES else np.float64)
+    # A state that is already exact may have a runaway row, which would overflow in float32.
+    is_single = state.count > _MANY_ENTRIES and state.noise > _SINGLE_PRECISION
+    state.use_precision(np.float32 if is_single else np.float64)
     sweeps, restarts = 0, range(_MOST_RESTARTS if is_undersampled else 0)
     escapes = (state.restart_locally() for _ in restarts)
     while schedule.makes_progress or next(escapes, False):
