@@ -68,6 +68,6 @@ def foreground_mask(frames: Array, background: Array, sensitivity: float = 1.0) 
     segmenter.calibrate(*sample)
     for first in range(0, len(frames), BATCH):
         times = slice(first, first + BATCH)
-        masks[times] = segmenter.masks(*residuals(times))
+        masks[times] = segmenter.masks(*residuals(times), z_scores=np.zeros((1, 1)))  # no misfits
         segmenter.learn()
     return masks

@@ -38,12 +38,12 @@ def separate(
         while len(slots := np.fromiter(islice(buffer.ahead, BATCH), np.intp)):
             with kernel_threads():
                 scene, residuals = model.follow(slots)
-            if count := schedule.count_before_refit(np.abs(residuals) / usual):
-                masks = segmenter.masks(buffer.frames, slots[:count], scene)
+            if count := schedule.count_before_refit(z_scores := np.abs(residuals) / usual):
+                masks = segmenter.masks(buffer.frames, slots[:count], scene, z_scores)
                 model.images = without_ghosts(masks[0], scene, buffer, segmenter.cell)
                 if model.images is not scene.images:
                     scene = scene._replace(images=model.images)
-                    masks = segmenter.masks(buffer.frames, slots[:count], scene)
+                    masks = segmenter.masks(buffer.frames, slots[:count], scene, z_scores)
                 segmenter.learn()
             for time in range(count):
                 yield buffer.frames[slots[time]].copy(), masks[time], scene, time

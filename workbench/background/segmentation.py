@@ -18,17 +18,20 @@ from workbench.jit.pool import thread_count
 # The Mahalanobis distances at which the score turns positive: for a cell, and for a block's mean,
 # which finds what is too faint for one cell. They are lower for grey, since noise gives shorter
 # distances in one channel than in three.
-_THRESHOLD, _BLOCK_THRESHOLD, _GREY_FACTOR = 3.0, 4.0, 0.75
+_THRESHOLD, _BLOCK_THRESHOLD, _GREY_FACTOR = 2.9, 4.0, 0.75
 _COUPLING = 5.0  # neighbours that all agree count as this score
 _RULES = {
     "fade": 3,  # at this many thresholds, a cell has faded out of its block's mean
     "cap": 2,  # the highest score, so that no speck survives
-    "shade": 0.15,  # objects shade the scene, by this share of the root mean square residual
+    "shade": 0.11,  # objects shade the scene, by this share of the frame's contrast
+    "halo": 0.04,  # blur and soft shadows spread this share of an object's contrast around it
     "sweeps": 6,
 }
+# A misfit is a value of a thumbnail whose z-score is high for noise and low for an object. As their
+# share rises from the most that noise gives to what a shake gives, the shade rises by up to this.
+_MISFIT_Z_SCORES, _MISFIT_SHARES, _MISFIT_SHADE = (1, 5), (0.3, 0.4), 0.4
 # A batch is split into runs of frames, for the threads. The covariances learn from each run's last.
-_RUN, _RUNS = 4, 4
-BATCH = _RUN * _RUNS
+BATCH, _RUNS = 16, 4
 # A foreground cell counts for little in them, but what never stops moving becomes noise in the end.
 _FOREGROUND_WEIGHT = 0.01
 _INITIAL_WEIGHT = 3  # the first variances count as this many frames
@@ -61,8 +64,8 @@ class Segmenter:
             "least_in_hole": factor * _THRESHOLD * math.sqrt(typical + floor**2),
             "unit": NEIGHBOURS / _COUPLING,
         } | _RULES
-        record = np.array([tuple(rules.values())], [(name, np.float32) for name in rules])
-        self._fixed = record, np.array([cell, channels]), *self._noise
+        self._rules = np.array([tuple(rules.values())], [(name, np.float32) for name in rules])
+        self._fixed = np.array([cell, channels]), *self._noise
         self._residuals = [np.zeros((_RUNS, *level.shape), np.float32) for level in levels]
         self._beliefs = np.zeros((_RUNS, *np.add(variances.shape[::2], 2 * MARGIN)), np.int16)
 
@@ -71,12 +74,15 @@ class Segmenter:
         order = np.arange(0, len(slots), self.cell)[::-1]  # pooled cells need fewer frames
         for chosen in np.array_split(order, -(-len(order) // _RUNS)):
             part = scene._replace(gains=scene.gains[chosen], terms=scene.terms[chosen])
-            self.masks(frames, slots[chosen], part, run=1)
+            self.masks(frames, slots[chosen], part, np.zeros((len(chosen), 1)))
             self.learn()
 
-    def masks(self, frames: Array, slots: Array, scene: Scene, run: int = _RUN) -> Array:
-        masks, self._runs = np.zeros((len(slots), *self._shape), bool), -(-len(slots) // run)
-        state = *self._fixed, *self._residuals, self._beliefs[: self._runs]
+    def masks(self, frames: Array, slots: Array, scene: Scene, z_scores: Array) -> Array:
+        masks, self._runs = np.zeros((len(slots), *self._shape), bool), min(len(slots), _RUNS)
+        rules, (low, high) = self._rules.repeat(len(slots)), _MISFIT_Z_SCORES
+        misfits = np.mean((low < z_scores) & (z_scores < high), axis=1)[: len(slots)]
+        rules["shade"] += np.interp(misfits, _MISFIT_SHARES, (0, _MISFIT_SHADE))
+        state = rules, *self._fixed, *self._residuals, self._beliefs[: self._runs]
         segment((frames, slots, masks), tuple(scene), state, min(thread_count(), self._runs))
         return masks
 

@@ -17,17 +17,17 @@ _MEMORY = np.float32(60)  # the covariance is a mean over about this many frames
 
 
 @kernel
-def row_distances(out: Array, residual: Array, noise: Array, floor: float) -> None:
-    """The distances in one row, where `floor` adds to each cell's variances."""
+def row_distances(out: Array, residual: Array, noise: Array, floors: Array) -> None:
+    """The distances in one row, where `floors` add to the cells' variances."""
     if len(residual) == 1:
         for j in range(residual.shape[1]):
-            out[j] = abs(residual[0, j]) / np.sqrt(noise[1, j] + floor)
+            out[j] = abs(residual[0, j]) / np.sqrt(noise[1, j] + floors[j])
         return
     red, green, blue = residual[0], residual[1], residual[2]
     n00, n11, n22, n01, n02, n12 = noise[1], noise[2], noise[3], noise[4], noise[5], noise[6]
     for j in range(len(red)):
         # Red is eliminated first. The ridge keeps the pivots positive if three channels hold grey.
-        ridge = floor + float32(1e-3) * (n00[j] + n11[j] + n22[j])
+        ridge = floors[j] + float32(1e-3) * (n00[j] + n11[j] + n22[j])
         first = float32(1) / (n00[j] + ridge)
         green_on_red, blue_on_red = n01[j] * first, n02[j] * first
         gg, bb = n11[j] + ridge - green_on_red * n01[j], n22[j] + ridge - blue_on_red * n02[j]

@@ -1,7 +1,7 @@
 """From frames to masks: foreground scores, and a mean-field fit of a Potts model to them.
 
 Scores and beliefs are 16-bit integers, so that a register holds many. Both have a margin of zeros.
-The rules are a record of float32 numbers, which `segmentation` explains.
+A frame's rules are a record of float32 numbers, which `segmentation` explains.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ from numba import float32
 
 from workbench.arrays import Array
 from workbench.background.kernels.mahalanobis import row_distances
-from workbench.background.kernels.rendering import Arrays, dot, subtract
+from workbench.background.kernels.rendering import Arrays, subtract
 from workbench.jit.borrowing import borrowed
 from workbench.jit.decorator import kernel
 from workbench.jit.parallel_for import parallel_for
@@ -27,8 +27,8 @@ NEIGHBOURS = 25 * _CERTAIN  # the sum of their beliefs, if all are foreground
 def segment(clip: Arrays, scene: Arrays, state: Arrays, parts: int) -> None:
     """Make masks, in runs of frames. `clip` is (frames, which of them, masks).
 
-    `state` is the rules, the cell, the cells' noise, the blocks', and for each run the cells'
-    residuals, the blocks', and the beliefs. It is left with those of each run's last frame.
+    `state` is each frame's rules, the cell, the cells' noise, the blocks', and for each run the
+    cells' residuals, the blocks', and the beliefs. It is left with those of each run's last frame.
     """
     parallel_for(_segment_runs, (clip, scene, state), parts)
 
@@ -42,10 +42,10 @@ def _segment_runs(clip: Arrays, scene: Arrays, state: Arrays, part: int, parts: 
         residual, mean, belief = residuals[run], means[run], beliefs[run]
         for t in range(*share(len(slots), run, len(beliefs))):
             subtract(residual, frames[slots[t]], borrowed(scene), t, cell)
-            _score(scores, (residual, mean, fine, coarse), rules[0])
+            _score(scores, (residual, mean, fine, coarse), rules[t])
             belief[:] = 0
             _relax(belief, scores, sweeps + 1)
-            _fill_holes(belief, scores, mean, rules[0])
+            _fill_holes(belief, scores, mean, rules[t])
             _relax(belief, scores, sweeps)
             upsample_mask(masks[t], belief, cell[0])
 
@@ -58,14 +58,19 @@ def _score(scores: Array, fields: Arrays, rules: np.record) -> None:
     """
     residual, means, fine, coarse = fields
     (height, colours, width), columns = residual.shape, means.shape[2]
-    rows = np.zeros((9, 4 * columns), np.float32)
+    rows, peaks = np.zeros((9, 4 * columns), np.float32), _nearby_peaks(residual)
     distances, sums, weights, blocks = borrowed((rows[:4], rows[4:7], rows[7], rows[8]))
     scale, fade, cap, unit = _ONE / rules.threshold, rules.fade, rules.cap, rules.unit
-    shade = rules.shade**2 * dot(residual.ravel(), residual.ravel()) / float32(residual.size)
+    shade, halo = rules.shade**2 * peaks.sum() / float32(peaks.size), rules.halo**2
+    floors, floor, block_floor = np.empty_like(blocks), rules.floor, rules.block_floor
     for band in range(len(means)):
+        for j in range(columns):
+            extra = shade + halo * peaks[band, j]
+            blocks[j], own = block_floor + extra, floor + extra
+            floors[4 * j] = floors[4 * j + 1] = floors[4 * j + 2] = floors[4 * j + 3] = own
         for k in range(min(4, height - 4 * band)):
             i = 4 * band + k
-            row_distances(distances[k], residual[i], fine[i], rules.floor + shade)
+            row_distances(distances[k], residual[i], fine[i], floors)
             for j in range(width):
                 weights[j] = min(max(fade - distances[k, j] * scale, float32(0)), _ONE)
             for c in range(colours):
@@ -76,7 +81,7 @@ def _score(scores: Array, fields: Arrays, rules: np.record) -> None:
             mean, row = means[band, c], sums[c]
             for j in range(columns):
                 mean[j] = (row[4 * j] + row[4 * j + 1] + row[4 * j + 2] + row[4 * j + 3]) / _AREA
-        row_distances(weights, means[band], coarse[band], rules.block_floor + shade)
+        row_distances(weights, means[band], coarse[band], blocks)
         for j in range(columns):
             score = weights[j] / rules.block_threshold
             blocks[4 * j] = blocks[4 * j + 1] = blocks[4 * j + 2] = blocks[4 * j + 3] = score
@@ -85,6 +90,25 @@ def _score(scores: Array, fields: Arrays, rules: np.record) -> None:
             for j in range(width):
                 out[j] = np.int32(unit * min(cap, max(distances[k, j] * scale, blocks[j]) - _ONE))
     rows[0, 0] = 0  # keeps what was borrowed alive
+
+
+@kernel
+def _nearby_peaks(residual: Array) -> Array:
+    """For each block, the largest mean square of it and its eight neighbours, on alternate rows."""
+    (height, colours, width), columns = residual.shape, -(-residual.shape[2] // 4)
+    peaks = np.zeros((-(-height // 4) + 2, columns), np.float32)
+    sums, squares = np.zeros(4 * columns, np.float32), np.zeros(columns + 2, np.float32)
+    for band in range(len(peaks) - 2):
+        a, b = residual[4 * band], residual[min(4 * band + 2, height - 1)]
+        for c in range(colours):
+            for j in range(width):
+                sums[j] = a[c, j] * a[c, j] + b[c, j] * b[c, j] + (sums[j] if c else float32(0))
+        for j in range(columns):
+            squares[j + 1] = sums[4 * j] + sums[4 * j + 1] + sums[4 * j + 2] + sums[4 * j + 3]
+        for row in peaks[band : band + 3]:
+            for j in range(columns):
+                row[j] = max(row[j], squares[j], squares[j + 1], squares[j + 2])
+    return peaks[1:-1] * float32(1 / (8 * colours))
 
 
 @kernel

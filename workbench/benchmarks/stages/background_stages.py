@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import numpy as np
 from numpy.random import Generator
+from scipy.ndimage import gaussian_filter
 
 from workbench.arrays import Array
 from workbench.background import default, frame_buffer, model, scene_changes, segmentation
@@ -32,6 +33,12 @@ _STAGES = [
     Stage("Score blocks as well as pixels", setting(segmentation, "_BLOCK_THRESHOLD", 1e9), "grey"),
     Stage("Leave clear foreground out of a block's mean", _rule("fade", 1e9)),
     Stage("Raise the thresholds with the frame's contrast", _rule("shade", 0)),
+    Stage("Raise the thresholds near strong contrast", _rule("halo", 0), "blurred"),
+    Stage(
+        "Raise the thresholds in a frame that fits badly",
+        setting(segmentation, "_MISFIT_SHADE", 0),
+        "shake",
+    ),
     Stage("Fill the holes that differ from the background", _rule("least_in_hole", 1e9), "real"),
     Stage("Lower the thresholds for grey", setting(segmentation, "_GREY_FACTOR", 1), "grey"),
     Stage(
@@ -101,7 +108,7 @@ def _filmed(rng: Generator, name: str, views: Array, masks: Array, first: int = 
 
 
 def _simulated(rng: Generator, still: Array, count: int) -> Iterator[Case]:
-    """Objects and changes of light, in a corner of a real scene."""
+    """Objects, changes of light and a shake, in a corner of a real scene."""
     scene = np.atleast_3d(still)[:_HEIGHT, :_WIDTH].astype(np.float32)
     time, y, x = (axis[..., None] for axis in np.ogrid[:count, : len(scene), : scene.shape[1]])
     late, drift = time - 0.7 * count, 1 + 0.2 * np.sin(time / 25)
@@ -121,6 +128,14 @@ def _simulated(rng: Generator, still: Array, count: int) -> Iterator[Case]:
     faint = (abs(x - walking) < 8) & (abs(y - 40) < 10)
     grey = scene.mean(axis=2, keepdims=True) * drift + 9 * faint
     yield _filmed(rng, "grey: a faint object", grey, faint[..., 0])
+    masks, colour = (abs(x - walking) < 9) & (abs(y - 40) < 14), 255 * (scene.mean() < 128)
+    views = np.where(masks, np.float32(colour), scene)
+    yield _filmed(
+        rng, "blurred: an object", gaussian_filter(views, (0, 0.6, 0.6, 0)), masks[..., 0]
+    )
+    for t in np.flatnonzero(abs(late) < 8):
+        views[t] = np.where(masks[t], colour, np.roll(scene, rng.integers(-2, 3, 2), (0, 1)))
+    yield _filmed(rng, "shake: the camera is knocked", views, masks[..., 0])
 
 
 def _flicker(rng: Generator, count: int) -> Case:
