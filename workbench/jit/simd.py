@@ -173,17 +173,6 @@ def prefetch(typing: Any, array: Any, offset: Any) -> _Typing:
     return types.void(array, types.intp), lower
 
 
-@intrinsic
-def rotated(typing: Any, lanes: Any, forwards: Any) -> _Typing:
-    """The register with each lane taking its next lane's number, or its previous one's."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        orders = ([(k + shift) % lanes.count for k in range(lanes.count)] for shift in (1, -1))
-        return builder.select(values[1], *(shuffle(builder, values[0], order) for order in orders))
-
-    return lanes(lanes, types.boolean), lower
-
-
 @kernel
 def padded(count: int) -> int:
     """The least multiple of `WIDTH` that holds so many numbers."""

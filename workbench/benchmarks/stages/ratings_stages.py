@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import scipy.sparse
@@ -17,6 +16,7 @@ import scipy.sparse
 from workbench.arrays import Array
 from workbench.benchmarks.ablation import Ablation, Case, Stage, ablate
 from workbench.benchmarks.low_rank.recommendation import Split, as_array
+from workbench.benchmarks.stages.switches import setting
 from workbench.completion.api import complete
 from workbench.completion.default import choose, gibbs, validated_fit, variational
 from workbench.completion.default.als import Als
@@ -38,10 +38,6 @@ DATA = (
 _TABLES = "penguins", "mpg", "horse-colic", "occupancy"
 
 
-def _patch(owner: Any, attribute: str, value: Any) -> Any:
-    return partial(patch.object, owner, attribute, value)
-
-
 def _nothing(*_: Any) -> None:
     pass
 
@@ -49,66 +45,66 @@ def _nothing(*_: Any) -> None:
 _COMPLETION = [
     Stage(
         "Ratings put off the search for an exact fit",
-        _patch(choose, "_MANY_RATINGS", math.inf),
+        setting(choose, "_MANY_RATINGS", math.inf),
         "ratings, MovieLens",
     ),
     Stage(
         "Each column has its own noise level",
-        _patch(Variational, "_learn_noise_ratios", _nothing),
+        setting(Variational, "_learn_noise_ratios", _nothing),
         ("table", "synthetic, unequal"),
     ),
     Stage(
         "The noise levels of short columns are pooled",
-        _patch(variational, "_LOG_VARIANCE", 1e-9),
+        setting(variational, "_LOG_VARIANCE", 1e-9),
         "synthetic, equal, sparse",
     ),
     Stage(
         "They are pooled along a trend in the columns' scales",
-        _patch(variational, "_STEEPEST_TREND", 0),
+        setting(variational, "_STEEPEST_TREND", 0),
         "synthetic, equal, sparse",
     ),
     Stage(
         "The noise bulk edge allows for unequal noise",
-        _patch(Variational, "bulk_edge", Als.bulk_edge),
+        setting(Variational, "bulk_edge", Als.bulk_edge),
         "synthetic, unequal",
     ),
     Stage(
         "Offsets that are only noise are dropped",
-        _patch(Variational, "drop_insignificant_offsets", _nothing),
+        setting(Variational, "drop_insignificant_offsets", _nothing),
         "rank",
     ),
     Stage(
         "A component must gain more than chance would",
-        _patch(validated_fit, "_GAIN_BY_CHANCE", 0),
+        setting(validated_fit, "_GAIN_BY_CHANCE", 0),
         "rank",
     ),
-    Stage("A small table has several folds", _patch(validated_fit, "_MAX_FOLDS", 1), "table"),
+    Stage("A small table has several folds", setting(validated_fit, "_MAX_FOLDS", 1), "table"),
     Stage(
         "The path skips noise levels above the held-out error",
-        _patch(NoisePath, "_MAX_OVER_ERROR", math.inf),
+        setting(NoisePath, "_MAX_OVER_ERROR", math.inf),
         ("synthetic", "table", "dense"),
     ),
     Stage(
-        "A Gibbs sampler competes", _patch(validated_fit, "_SAMPLED_ENTRIES", math.inf), "ratings"
+        "A Gibbs sampler competes", setting(validated_fit, "_SAMPLED_ENTRIES", math.inf), "ratings"
     ),
     Stage(
         "Only a weak component calls for the sampler",
-        _patch(validated_fit, "_has_weak_component", lambda *_: True),
+        setting(validated_fit, "_has_weak_component", lambda *_: True),
         "synthetic, equal, strong",
     ),
     Stage(
-        "The sampler learns from which items were rated", _patch(gibbs, "_FEATURES", 1), "ratings"
+        "The sampler learns from which items were rated", setting(gibbs, "_FEATURES", 1), "ratings"
     ),
     Stage(
-        "The sampler gives each user a noise level", _patch(gibbs, "_NOISE_PRIOR", 1e9), "ratings"
+        "The sampler gives each user a noise level", setting(gibbs, "_NOISE_PRIOR", 1e9), "ratings"
     ),
-    Stage("The sampler over-relaxes its draws", _patch(gibbs, "_RELAXATION", 0), "ratings"),
+    Stage("The sampler over-relaxes its draws", setting(gibbs, "_RELAXATION", 0), "ratings"),
 ]
 _LISTS = [
-    Stage("Lists use which items a user rated", _patch(affinity, "_SIGNIFICANCE", math.inf)),
-    Stage("Better ratings count for more", _patch(Ratings, "gain", lambda _, x: np.ones(x.shape))),
-    Stage("Power steps refine the spectrum", _patch(affinity, "_POWER_STEPS", 0)),
-    Stage("The ridge is chosen on held-out ratings", _patch(affinity, "_RIDGES", np.ones(2))),
+    Stage("Lists use which items a user rated", setting(affinity, "_SIGNIFICANCE", math.inf)),
+    Stage("Better ratings count for more", setting(Ratings, "gain", lambda _, x: np.ones(x.shape))),
+    Stage("Power steps refine the spectrum", setting(affinity, "_POWER_STEPS", 0)),
+    Stage("The ridge is chosen on held-out ratings", setting(affinity, "_RIDGES", np.ones(2))),
 ]
 
 
