@@ -7,12 +7,16 @@ solvers carry no switches, and a stage that is renamed or deleted fails its benc
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from statistics import geometric_mean
 from typing import Any
 
+import numba
+from threadpoolctl import threadpool_limits
+
 from workbench.jit.compile_time import compile_seconds
+from workbench.jit.pool import start_pool
 
 # A quick run is repeated until it has had this long. One that compiled a kernel does not count.
 _LEAST_SECONDS = 0.1
@@ -54,13 +58,27 @@ def ablate(family: str, cases: Sequence[Case], stages: Sequence[Stage]) -> Itera
         if not chosen:  # a quick run has fewer
             continue
         ratios = []
-        for case in chosen:
-            if case.name not in whole:
-                whole[case.name] = _error_and_seconds(case, nullcontext)
-            without = _error_and_seconds(case, stage.turned_off)
-            ratios.append([off / on for off, on in zip(without, whole[case.name], strict=True)])
+        with _one_thread():
+            for case in chosen:
+                if case.name not in whole:
+                    whole[case.name] = _error_and_seconds(case, nullcontext)
+                without = _error_and_seconds(case, stage.turned_off)
+                ratios.append([off / on for off, on in zip(without, whole[case.name], strict=True)])
         error_ratio, time_ratio = map(geometric_mean, zip(*ratios, strict=True))
         yield Ablation(family, stage.name, [case.name for case in chosen], error_ratio, time_ratio)
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """An idle thread spins, which would count as the processor's time."""
+    start_pool()
+    count = numba.get_num_threads()
+    numba.set_num_threads(1)
+    try:
+        with threadpool_limits(1, "blas"):
+            yield
+    finally:
+        numba.set_num_threads(count)
 
 
 def _error_and_seconds(

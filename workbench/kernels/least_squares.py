@@ -83,3 +83,24 @@ def transposed_product(matrix: Array, y: Array, threads: int) -> Array:
     shares = np.zeros((part_count(matrix.size, threads), matrix.shape[1]))
     parallel_for(_add_rows, (shares, matrix, y), len(shares))
     return shares.sum(axis=0)
+
+
+@kernel
+def _add_squares(rows: Array, shares: Array, matrix: Array, part: int) -> None:
+    (first, last), columns = share(len(matrix), part, len(shares)), shares[part]
+    for i in range(first, last):
+        total = 0.0
+        for j in range(len(columns)):
+            square = np.float64(matrix[i, j]) ** 2
+            total += square
+            columns[j] += square
+        rows[i] = total
+
+
+@kernel
+def sums_of_squares(matrix: Array, threads: int) -> tuple[Array, Array]:
+    """Each row's and each column's, in float64 and in one pass."""
+    rows = np.empty(len(matrix))
+    shares = np.zeros((part_count(matrix.size, threads), matrix.shape[1]))
+    parallel_for(_add_squares, (rows, shares, matrix), len(shares))
+    return rows, shares.sum(axis=0)

@@ -10,7 +10,13 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg
 
 from workbench.arrays import EPSILON, Array
 from workbench.checks.arrays import complex_array, is_complex, linear_system, real_array
-from workbench.kernels.least_squares import least_squares_gradient, transposed_product, wide_product
+from workbench.jit.pool import thread_count
+from workbench.kernels.least_squares import (
+    least_squares_gradient,
+    sums_of_squares,
+    transposed_product,
+    wide_product,
+)
 from workbench.operators.base import Operator, Shape, by_parts
 from workbench.operators.stack import Reshape
 
@@ -22,6 +28,8 @@ _GRAM_SPREAD, _SVD_ENTRIES = 1e3, 10**7
 _PROBES = 8
 # Rows are equilibrated when the largest norm is this many times the smallest.
 _UNEVEN_ROWS = 10
+# With fewer entries, a kernel for the norms saves less time than it takes to load.
+_LARGE = 10**6
 
 
 class Matrix(Operator):
@@ -38,7 +46,9 @@ class Matrix(Operator):
     def row_and_column_norms(self) -> tuple[Array, Array]:
         """The norms of the rows and of the columns. An operator's are estimates."""
         a = self.entries
-        if self.is_dense:
+        if self.is_dense and a.size > _LARGE and a.flags.c_contiguous:
+            rows, columns = sums_of_squares(a, thread_count())
+        elif self.is_dense:
             rows, columns = (np.einsum(f"ij,ij->{k}", a, a, dtype=float) for k in "ij")
         elif scipy.sparse.issparse(a):
             rows, columns = (np.ravel(a.multiply(a).sum(axis=axis)) for axis in (1, 0))

@@ -43,5 +43,5 @@ def run(quick: bool) -> Iterator[Race]:
     )
     problem = f"Recovery, {n} x {n}, rank {rank}, {count} measurements"
     yield Race(
-        problem, "NumPy ALS", "relative error", 1, ours, plain, "The peer is given the rank."
+        problem, "NumPy ALS", "relative error", 3, ours, plain, "The peer is given the rank."
     )

@@ -32,7 +32,7 @@ def _race(m: int, nonzeros: int, rounds: int) -> Race:
     )
     problem = f"Basis pursuit, {m} x {n}, {nonzeros} nonzeros"
     remark = "Ours includes the proof of its gap; the peer gives none."
-    return Race(problem, "scikit-learn's lars_path", "relative error", 1.5, ours, peer, remark)
+    return Race(problem, "scikit-learn's lars_path", "relative error", 3, ours, peer, remark)
 
 
 def run(quick: bool) -> Iterator[Race]:

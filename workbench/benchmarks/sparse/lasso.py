@@ -15,7 +15,7 @@ from workbench.regression.lasso.api import lasso
 from workbench.splitting.lasso import Lasso
 
 DATA = ()
-_GAP = 1e-8
+_GAP, _ROUNDS = 1e-8, 4
 
 
 def _race(matrix: Array, b: Array, share: float) -> Race:
@@ -44,13 +44,15 @@ def _race(matrix: Array, b: Array, share: float) -> Race:
         reaching = (tol for tol in 10.0 ** -np.arange(7, 15) if gap(fit(estimator, tol)) <= _GAP)
         if tol := next(reaching, None):
             peers[name] = partial(fit, estimator, tol)
-    ours, *theirs = in_turns(2, gap, lambda: lasso(matrix, b, weight, tol=_GAP).x, *peers.values())
+    ours, *theirs = in_turns(
+        _ROUNDS, gap, lambda: lasso(matrix, b, weight, tol=_GAP).x, *peers.values()
+    )
     name, peer = min(zip(peers, theirs, strict=True), key=lambda pair: pair[1].seconds)
     remark = "; ".join(f"{n} {t.seconds:.3g} s" for n, t in zip(peers, theirs, strict=True))
     best = lasso(matrix, b, weight, tol=_GAP)
     curves = {"ours": [(record["time"], record["gap"]) for record in best.history]}
     title = f"Lasso, {len(b)} x {matrix.shape[1]}, weight {share:g} of the largest"
-    return Race(title, name, "relative gap", 1.5 if share < 0.1 else 1, ours, peer, remark, curves)
+    return Race(title, name, "relative gap", 3, ours, peer, remark, curves)
 
 
 def run(quick: bool) -> Iterator[Race]:

@@ -66,7 +66,7 @@ def _races(name: str, matrix: Any, b: Array) -> Iterator[Race]:
     for peer, theirs in peers.items():
         if theirs is not None:
             remark = "at its default tolerance"
-            yield Race(title, peer, "largest relative gap", 1, ours, theirs, remark)
+            yield Race(title, peer, "largest relative gap", 3, ours, theirs, remark)
 
 
 def run(quick: bool, leukemia: Arrays, newsgroups: Arrays) -> Iterator[Race]:

@@ -61,6 +61,9 @@ class _Support:
         self._gram = np.block([[self._gram, products[:, :old].T], [products]])
         self.indices, self._signs = np.append(self.indices, indices), np.append(self._signs, signs)
 
+    def forward(self, x: Array) -> Array:
+        return np.asarray(x @ self._columns)
+
     def fit(self, weight: float) -> _Fit | None:
         """The lasso at about this weight, without the columns that would take the wrong sign.
 
@@ -130,7 +133,7 @@ def search_support(problem: BasisPursuit, control: Control) -> Iterator[Step]:
             correlations = matrix.adjoint(fit.y)
         x = np.zeros(n)
         x[support.indices], abs_correlations = fit.x, np.abs(correlations)
-        score = _score(problem, x, fit, float(abs_correlations.max()))
+        score = _score(problem, support, fit, float(abs_correlations.max()))
         yield Step(x, dual=fit.y, score=score)
         if fit.is_feasible and problem.noise:  # large batches can cycle
             setbacks += score.objective >= least_objective
@@ -159,12 +162,14 @@ def _first_fit(problem: BasisPursuit, most: int) -> tuple[_Support, _Fit | None]
     return _Support(problem), _Fit(np.empty(0), b, 1.0, False)
 
 
-def _score(problem: BasisPursuit, x: Array, fit: _Fit, largest_correlation: float) -> Score:
+def _score(
+    problem: BasisPursuit, support: _Support, fit: _Fit, largest_correlation: float
+) -> Score:
     """A gap below 1 needs an x that meets the constraint, but for the rounding of b."""
-    objective, b = float(np.abs(x).sum()), problem.b
+    objective, b = float(np.abs(fit.x).sum()), problem.b
     if not fit.is_feasible:
         return Score(objective, 1.0)
-    violation = max(0.0, norm(b - problem.matrix.forward(x)) - problem.noise)
+    violation = max(0.0, norm(b - support.forward(fit.x)) - problem.noise)
     if violation > 4 * _ROUNDING * norm(b):
         return Score(objective, 1.0)
     y = fit.y / largest_correlation
