@@ -155,7 +155,7 @@ def run(
     import cv2
 
     cv2.setNumThreads(thread_count())
-    rng, shrink, rounds = np.random.default_rng(0), 10 if quick else 1, 1 if quick else 2
+    rng, shrink, rounds = np.random.default_rng(0), 10 if quick else 1, 1 if quick else 3
     if not quick:
         yield from _races("highway", highway, rounds)
         yield from _races("Camouflage", camouflage, rounds)

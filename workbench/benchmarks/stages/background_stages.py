@@ -72,7 +72,7 @@ _STAGES = [
     Stage(
         "Start a frame's fit from the values that fit already",
         setting(model, "_NEAR", 1e9),
-        "real: Camouflage",
+        "dark",
     ),
     Stage(
         "Refit promptly after a scene change", setting(scene_changes, "_SCENE_CHANGE", 1e9), "light"
@@ -125,6 +125,8 @@ def _simulated(rng: Generator, still: Array, count: int) -> Iterator[Case]:
     yield film("saturated: the light drifts", walking, 16, 255 / np.quantile(scene, 0.8) * drift)
     yield film("ghost: an object leaves", 10 + 3 * late.clip(0), 18, drift, int(0.7 * count))
     yield film("large: an object hides most of the scene", -stepping_in, 70, drift)
+    dark = (abs(late) < 15) & (x < 0.35 * scene.shape[1]) & (y >= 0)
+    yield _filmed(rng, "dark: an object fills a third", np.where(dark, 5, scene), dark[..., 0])
     faint = (abs(x - walking) < 8) & (abs(y - 40) < 10)
     grey = scene.mean(axis=2, keepdims=True) * drift + 9 * faint
     yield _filmed(rng, "grey: a faint object", grey, faint[..., 0])
@@ -144,7 +146,9 @@ def _flicker(rng: Generator, count: int) -> Case:
     screen = rng.normal(0, 20, time.shape) * (time > count / 10) * (y < 16) * (x < 20)
     masks = (abs(x - time % 48) < 6) & (y > 24)
     views = (100 + screen + 60 * masks)[..., None]
-    return _filmed(rng, "flicker: a screen is switched on", views, masks, int(0.8 * count))
+    return _filmed(
+        rng, f"flicker: a screen is switched on, {count} frames", views, masks, int(0.8 * count)
+    )
 
 
 def run(
@@ -158,7 +162,7 @@ def run(
     cases.append(_case("leaves", stand_ins.swaying_video(rng)))
     cases.append(_case("traffic", stand_ins.traffic_video(rng)))
     cases.append(_case("large: a dark figure", stand_ins.blocked_video(rng)))
-    cases.append(_flicker(rng, 100 if quick else 3000))
+    cases += [_flicker(rng, count) for count in ([100] if quick else [300, 1000, 3000])]
     for clip in [hall] if quick else [hall, *clips]:
         for case in _simulated(rng, clip["frames"][0], 60 if quick else 240):
             cases.append(replace(case, name=f"{case.name} ({len(cases)})"))

@@ -73,11 +73,6 @@ _COMPLETION = [
         setting(Variational, "drop_insignificant_offsets", _nothing),
         "rank",
     ),
-    Stage(
-        "A component must gain more than chance would",
-        setting(validated_fit, "_GAIN_BY_CHANCE", 0),
-        "rank",
-    ),
     Stage("A small table has several folds", setting(validated_fit, "_MAX_FOLDS", 1), "table"),
     Stage(
         "The path skips noise levels above the held-out error",

@@ -34,9 +34,7 @@ _ENOUGH_HELD_OUT, _MAX_FOLDS = 1000, 4
 _SWEEPS_PER_LEVEL = 5  # each level starts from the last, so a few will do
 # The last fit has settled when a sweep moves its predictions by this share of their error.
 _SETTLED = 1e-2
-# A further component must cut the squared error by this share, and by more than it could by
-# chance: about this number over the count of held-out entries.
-_LEAST_GAIN, _GAIN_BY_CHANCE = 1e-4, 4
+_LEAST_GAIN = 1e-4  # a further component must cut the squared error by this share
 # A given rank loses to the column means when its held-out error is this many times theirs.
 _CLEAR_LOSS = 1.02
 # Gibbs sampling is tried on a table with at least so many entries, and so many rows and columns. In
@@ -93,11 +91,10 @@ class _Candidate:
     def of(
         cls, states: list[Variational | Gibbs], folds: list[_Fold], rank: int | None, rmse: float
     ) -> "_Candidate":
-        """The rank defaults to the least whose held-out error is within chance of the best."""
+        """The rank defaults to the least whose held-out error is about the best."""
         pairs = zip(folds, states, strict=True)
         errors, in_users_units = np.mean([f.squared_errors(s.fit()) for f, s in pairs], axis=0)
-        slack = max(_LEAST_GAIN, _GAIN_BY_CHANCE / sum(fold.size for fold in folds))
-        rank = rank or int(np.argmax(errors <= errors.min() * (1 + slack)))
+        rank = rank or int(np.argmax(errors <= errors.min() * (1 + _LEAST_GAIN)))
         fit = replace(states[0].fit(rank), held_out_error=math.sqrt(in_users_units[rank]))
         return cls(states[0], fit, rmse, math.sqrt(errors[rank]))
 
