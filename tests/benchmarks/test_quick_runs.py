@@ -105,10 +105,12 @@ def test_measurements_are_positive_numbers(name):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ABLATIONS)
-def test_every_stage_can_be_turned_off(name):
+def test_every_stage_can_be_turned_off_and_is_in_the_manual(name):
     results = results_of(name)
     assert results
     assert all(each.error_ratio > 0 and each.time_ratio > 0 for each in results)
+    manual = (CONFIG.parent / "docs" / "defaults.md").read_text("utf-8")
+    assert [each.stage for each in results if each.stage not in manual] == []
 
 
 @pytest.mark.peers
