@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 import scipy.sparse
@@ -9,6 +11,7 @@ from tests.problems import low_rank, relative_error, seeds, with_missing, with_s
 from workbench.benchmarks.low_rank.completion import random_problem
 from workbench.completion.api import complete_as_noisy
 from workbench.completion.default import choose
+from workbench.completion.default.variational import Variational
 from workbench.completion.kernels.als_cg import refine_rows
 from workbench.datasets.completion import determined_entries
 from workbench.experiments.tasks import completion as task
@@ -184,3 +187,20 @@ def test_the_weighted_model_on_factors_equals_the_dense_one(weight, monkeypatch)
     factored = wb.complete(data, weight=weight)
     assert factored.objective == pytest.approx(dense.objective, rel=1e-6)
     assert factored.rank == dense.rank
+
+
+def test_a_noisy_fit_that_swings_a_little_settles(monkeypatch):
+    """The swing is 3% of the noise, where a steady move must fall under 1%."""
+    sweep, signs = Variational.sweep, itertools.cycle([1, -1])
+
+    def swinging(self, learns_noise=False):
+        rmse = sweep(self, learns_noise)
+        self.rows.factor = self.rows.factor * (1 + 0.005 * next(signs))
+        return rmse
+
+    monkeypatch.setattr(Variational, "sweep", swinging)
+    rng = np.random.default_rng(0)
+    data = rng.normal(rng.normal(size=(300, 3)) @ rng.normal(size=(3, 120)), 0.5)
+    result = wb.complete(np.where(rng.random(data.shape) < 0.3, np.nan, data), max_iter=1500)
+    assert result.converged
+    assert result.rank == 3

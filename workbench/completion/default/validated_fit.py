@@ -10,6 +10,7 @@ so far, so a run that is stopped early loses only time.
 """
 
 import math
+from collections import deque
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from itertools import repeat
@@ -32,8 +33,9 @@ _HELD_OUT_SHARE, _MAX_HELD_OUT = 0.1, 25_000
 # Small problems hold out several tenths in turn, until about this many entries have been.
 _ENOUGH_HELD_OUT, _MAX_FOLDS = 1000, 4
 _SWEEPS_PER_LEVEL = 5  # each level starts from the last, so a few will do
-# The last fit has settled when a sweep moves its predictions by this share of their error.
-_SETTLED = 1e-2
+# The last fit has settled when a sweep moves its predictions by this share of their error. Some
+# fits go on swinging a little, so the net move over up to so many sweeps counts too.
+_SETTLED, _LAGS = 1e-2, 8
 _LEAST_GAIN = 1e-4  # a further component must cut the squared error by this share
 # A given rank loses to the column means when its held-out error is this many times theirs.
 _CLEAR_LOSS = 1.02
@@ -205,7 +207,7 @@ def _refit(
     table: StandardizedTable, winner: _Candidate, fold: _Fold, control: Control
 ) -> Iterator[_Step]:
     """Continue the validated model on all the entries, at its rank and its σ."""
-    state, predicted = winner.state, fold.predictions(winner.fit)[-1]
+    state, earlier = winner.state, deque([fold.predictions(winner.fit)[-1]], _LAGS)
     if isinstance(state, Gibbs):
         state.take_entries(table.sampling, table.values)
     else:
@@ -215,6 +217,9 @@ def _refit(
         state.resize(max(1, winner.rank))
     while True:
         rmse, fit = state.sweep(), state.fit(winner.rank)
-        predicted, last = fold.predictions(fit)[-1], predicted
-        move = math.sqrt(np.mean((predicted - last) ** 2)) / max(winner.error, 1e-12)
-        yield fit, rmse, max(0.0, move - _SETTLED)
+        predicted = fold.predictions(fit)[-1].copy()
+        moves = [math.sqrt(np.mean((predicted - each) ** 2)) for each in earlier]
+        earlier.appendleft(predicted)
+        drift = min(move / lag for lag, move in enumerate(moves, 1))
+        unsettled = max(drift, moves[0] / _LAGS) / max(winner.error, 1e-12)
+        yield fit, rmse, max(0.0, unsettled - _SETTLED)

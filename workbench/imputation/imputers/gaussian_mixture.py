@@ -5,7 +5,6 @@ mixture depends much on its start, so several of different sizes are fitted at o
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,8 +15,7 @@ from workbench.imputation.imputers.base import Prediction, in_blocks
 from workbench.imputation.imputers.transforms import ColumnTransform
 from workbench.imputation.kernels.gaussian_mixture import (
     PIVOTS_AT_ONCE,
-    add_moments,
-    condition,
+    expectation,
     invert_lanes,
 )
 from workbench.jit.simd import WIDTH
@@ -34,8 +32,6 @@ _FINEST = 96  # components in the largest mixture
 _BUDGET, _COSTLY = 8e7, 0.2
 # Rows are sampled to fit the budget. Mixtures are made smaller before the sample falls under the second.
 _MOST_ROWS, _ROWS_FOR_MIXTURES, _MOST_COLUMNS = 20_000, 1000, 500
-# A block has so many numbers, which stay in the cache, but enough rows for a quick matrix product.
-_NUMBERS_AT_ONCE, _FEWEST_AT_ONCE = 40_000, 48
 _NO_ROOM = np.empty((0, 0, 0))
 
 
@@ -71,29 +67,21 @@ class MixtureBatch:
         `weights` may hold the log-likelihoods of the rest of each row, and gets the responsibilities.
         """
         moments = [np.zeros(each.shape) for each in (self.constants, self.means, self.precisions)]
-        for block, rows, own in self._blocks(scores, weights):
-            condition(block, self.arrays, rows, own, moments[2], _NO_ROOM)
-            add_moments(rows, own, *moments)
+        self._expect(scores, weights, tuple(moments), _NO_ROOM)
         return tuple(moments)
 
     def conditionals(self, scores: Array, weights: Array | None = None) -> Array:
         """Each component's responsibility, conditional mean and variance, at each missing value."""
-        cells, done = np.empty((np.isnan(scores).sum(), 3, len(self.constants))), 0
-        for block, rows, own in self._blocks(scores, weights):
-            done += condition(block, self.arrays, rows, own, _NO_ROOM, cells[done:])
+        cells = np.empty((np.isnan(scores).sum(), 3, len(self.constants)))
+        self._expect(scores, weights, (np.empty(0), np.empty((0, 0)), _NO_ROOM), cells)
         return cells.swapaxes(0, 1)
 
-    def _blocks(self, scores: Array, weights: Array | None) -> Iterator[tuple[Array, Array, Array]]:
-        """The input of `condition`. One matrix product serves all the components."""
-        size, lanes = self.means.shape
-        pulls = np.einsum("abk,bk->ak", self.precisions, self.means)
-        design = np.vstack([self.precisions, -pulls[None]]).reshape(size + 1, size * lanes)
-        filled = np.column_stack([np.where(np.isnan(scores), 0, scores), np.ones(len(scores))])
-        step = max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // ((size + 1) * lanes))
-        for start in range(0, len(scores), step):
-            block = slice(start, start + step)
-            own = np.zeros((len(scores[block]), lanes)) if weights is None else weights[block]
-            yield scores[block], filled[block] @ design, own
+    def _expect(
+        self, scores: Array, weights: Array | None, moments: tuple[Array, ...], cells: Array
+    ) -> None:
+        if weights is None:
+            weights = np.empty((0, len(self.constants)))
+        expectation(np.ascontiguousarray(scores), self.arrays, weights, moments, cells)
 
 
 def maximisation(

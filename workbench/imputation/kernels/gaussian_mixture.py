@@ -14,10 +14,13 @@ from workbench.arrays import Array
 from workbench.jit.decorator import kernel
 from workbench.jit.simd import WIDTH, aligned_empty, load, splat, store
 from workbench.jit.simd_math import exp_of_negative, log
+from workbench.kernels.gemm import PLAIN, multiply_into
 
 # The product of so many pivots stays within float64, so one logarithm serves them all.
 _PIVOTS_PER_LOGARITHM = 16
 PIVOTS_AT_ONCE = 4  # so that an entry is read and written once for them all
+# A block has so many numbers, which stay in the cache, but enough rows for a quick matrix product.
+_NUMBERS_AT_ONCE, _FEWEST_AT_ONCE = 40_000, 48
 
 
 @kernel
@@ -202,3 +205,35 @@ def add_moments(rows: Array, weights: Array, counts: Array, firsts: Array, secon
                     total = total + xq * load(rows, at_q + k) + xr * load(rows, at_r + k)
                     store(seconds, at, total + xs * load(rows, at_s + k))
                     k += lanes
+
+
+@kernel
+def expectation(
+    table: Array, model: tuple[Array, ...], weights: Array, moments: tuple[Array, ...], cells: Array
+) -> None:
+    """`condition` and `add_moments` on blocks of rows. `weights` and `moments` may have no room.
+
+    One matrix product gives a block's precision @ (row − mean) for all the components.
+    """
+    means, precisions, (counts, firsts, seconds), done = model[0], model[1], moments, 0
+    columns, lanes = means.shape
+    design = np.zeros((columns + 1, columns * lanes))
+    for a in range(columns):
+        for b in range(columns):
+            for k in range(lanes):
+                design[a, b * lanes + k] = precisions[a, b, k]
+                design[columns, b * lanes + k] -= precisions[a, b, k] * means[a, k]
+    step = min(len(table), max(_FEWEST_AT_ONCE, _NUMBERS_AT_ONCE // design.shape[1]))
+    filled, products = np.empty((step, columns + 1)), aligned_empty(step, design.shape[1])
+    for start in range(0, len(table), max(1, step)):
+        block = table[start : start + step]
+        for i in range(len(block)):
+            for j in range(columns):
+                filled[i, j] = 0.0 if math.isnan(block[i, j]) else block[i, j]
+            filled[i, columns] = 1
+        rows = products[: len(block)]
+        multiply_into(rows, filled[: len(block)], design, PLAIN, PLAIN)
+        own = weights[start : start + step] if len(weights) else np.zeros((len(block), lanes))
+        done += condition(block, model, rows, own, seconds, cells[done:])
+        if len(counts):
+            add_moments(rows, own, counts, firsts, seconds)
