@@ -200,7 +200,8 @@ def test_a_noisy_fit_that_swings_a_little_settles(monkeypatch):
 
     monkeypatch.setattr(Variational, "sweep", swinging)
     rng = np.random.default_rng(0)
-    data = rng.normal(rng.normal(size=(300, 3)) @ rng.normal(size=(3, 120)), 0.5)
+    truth = rng.normal(size=(300, 3)) @ rng.normal(size=(3, 120))
+    data = rng.normal(truth, 0.5)
     result = wb.complete(np.where(rng.random(data.shape) < 0.3, np.nan, data), max_iter=1500)
     assert result.converged
-    assert result.rank == 3
+    assert np.std(result.to_array() - truth) < 0.2
