@@ -46,6 +46,8 @@ class Matrix(Operator):
     def row_and_column_norms(self) -> tuple[Array, Array]:
         """The norms of the rows and of the columns. An operator's are estimates."""
         a = self.entries
+        rows: Any
+        columns: Any
         if self.is_dense and a.size > _LARGE and a.flags.c_contiguous:
             rows, columns = sums_of_squares(a, thread_count())
         elif self.is_dense:
