@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import islice
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
 from workbench.benchmarks.ablation import Ablation, Stage, ablate
 from workbench.benchmarks.stages import completion_cases as inputs
+from workbench.benchmarks.stages.switches import setting
 from workbench.completion.default import (
     choose,
     equilibration,
@@ -33,7 +32,7 @@ _NEVER = math.inf
 
 
 def _stage(name: str, cases: str | tuple[str, ...], owner: Any, part: str, without: Any) -> Stage:
-    return Stage(name, partial(patch.object, owner, part, without), cases)
+    return Stage(name, setting(owner, part, without), cases)
 
 
 def _giving(value: Any) -> Callable[..., Any]:
