@@ -79,15 +79,17 @@ def test_a_frame_is_projected_through_a_third_of_outliers():
     np.testing.assert_allclose(x, truth, atol=0.01)
 
 
-def test_the_buffer_holds_the_present_frame_and_a_thinned_past():
-    frames = (np.full((2, 2, 1), time, np.float32) for time in range(1000))
+@pytest.mark.parametrize("side", [2, 300])  # the larger frames' slots are touched in two goes
+def test_the_buffer_holds_the_present_frame_and_a_thinned_past(side):
+    frames = (np.full((side, side, 1), time + 0.1, np.float32) for time in range(1000))
     buffer = FrameBuffer(next(frames), frames)
     for _ in range(500):
         buffer.advance()
-    times = buffer.frames[buffer.sample(), 0, 0]
+    times = buffer.frames[buffer.sample(), 0, 0].astype(int)
     assert times[0] == 500
     assert sorted(times[times < 500]) == list(range(200, 500, 10))
     assert times.max() == 649
+    assert all(np.ptp(buffer.frames[slot]) == 0 for slot in buffer.sample())
 
 
 @pytest.mark.parametrize(("z_score", "times"), [(0.5, [160, 320]), (2, [4, 12, 28, 60, 124, 252])])

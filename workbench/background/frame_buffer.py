@@ -7,7 +7,9 @@ from itertools import chain, islice
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.background.kernels.pages import touch_pages
 from workbench.checks.memory import require_memory
+from workbench.jit.threads import kernel_threads
 
 # The sample takes one frame in _SPACING, past and coming, and up to _PAST_FRAMES from the past.
 # What stands still for half of the sample is background.
@@ -19,6 +21,9 @@ _NEXT_FRAMES = np.arange(0, 14, 2)
 # As many frames are read ahead as fit in this memory, within these limits.
 _MIN_AHEAD, _MAX_AHEAD, _BYTES_AHEAD = 30, 150, 200e6
 _BYTES_PER_VALUE = 60  # for the background model, the noise and the outputs
+# A frame's first copy into a slot takes far longer than later ones, unless the threads have touched
+# its memory. They touch this much at a time, so that a short clip does not pay for all the slots.
+_BYTES_TOUCHED = 50e6
 # A frame has only a few coefficients, so they are fitted to a thumbnail of this many values.
 _THUMBNAIL = 1024
 _STEPS = 0.75487767, 0.56984029  # their multiples spread evenly over a square: the R₂ sequence
@@ -42,7 +47,7 @@ class FrameBuffer:
         self.places = np.ravel_multi_index((rows, columns, steps % first.shape[2]), first.shape)
         self.thumbnails = np.empty((capacity, _THUMBNAIL), np.float32)
         self._source, self._length, self._count = chain([first], rest), length, 0
-        self._free = list(range(capacity))[::-1]
+        self._free, self._touched = list(range(capacity))[::-1], 0
         self._past: deque[int] = deque()
         self.ahead: deque[int] = deque()
         self._read()
@@ -66,5 +71,13 @@ class FrameBuffer:
     def _read(self) -> None:
         for frame in islice(self._source, self._length - len(self.ahead)):
             self.ahead.append(slot := self._free.pop())
+            if slot == self._touched:  # slots are first used in order
+                self._touch_slots()
             self.frames[slot] = frame.reshape(self.frames.shape[1:])
             self.thumbnails[slot] = self.frames[slot].take(self.places)
+
+    def _touch_slots(self) -> None:
+        fresh = self.frames[self._touched :][: 1 + int(_BYTES_TOUCHED // self.frames[0].nbytes)]
+        self._touched += len(fresh)
+        with kernel_threads() as threads:
+            touch_pages(fresh.reshape(-1).view(np.uint8), threads)
