@@ -13,3 +13,9 @@ def test_a_problem_is_shown_against_its_fastest_rival_and_losses_are_counted():
     races += [race("b1", "forest", 2, "b"), race("b2", "forest", 8, "b")]
     assert bars(races) == [(0.5, "a", "quick"), (pytest.approx(4), "b", "forest")]
     assert ratios_chart(races).axes[0].get_title("left") == "Faster on 1 of 2 problems"
+
+
+def test_a_tie_is_no_win():
+    races = [race("a", "peer", 1.02), race("b", "peer", 0.95), race("c", "peer", 1.5)]
+    title = ratios_chart(races).axes[0].get_title("left")
+    assert title == "Faster on 1 of 3 problems, and within a tenth on 2"

@@ -11,6 +11,8 @@ from workbench.io.figure_style import COLOURS, WIDTH
 # This peer is our own baseline, so the chart leaves it out.
 _NO_RIVAL = "plain NumPy"
 _INCHES_A_BAR = 0.2
+# Times that differ by less than this factor are a tie, since runs differ by more.
+_TIE = 1.1
 
 
 class Bar(NamedTuple):
@@ -50,6 +52,8 @@ def ratios_chart(races: list[dict[str, Any]]) -> Figure:
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.axvline(1, color="0.2", lw=0.8)
     axes.margins(y=0.01)
-    ahead = sum(bar.ratio > 1 for bar in found)
-    axes.set_title(f"Faster on {ahead} of {len(found)} problems", loc="left")
+    ahead = sum(bar.ratio > _TIE for bar in found)
+    ties = sum(1 / _TIE <= bar.ratio <= _TIE for bar in found)
+    level = f", and within a tenth on {ties}" if ties else ""
+    axes.set_title(f"Faster on {ahead} of {len(found)} problems{level}", loc="left")
     return figure
