@@ -5,15 +5,14 @@ from 90%, and for one that serves the levels it is the Brier score.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
 from workbench.arrays import Array
 from workbench.benchmarks.ablation import Ablation, Stage, ablate
 from workbench.benchmarks.stages import imputation_cases
+from workbench.benchmarks.stages.switches import setting
 from workbench.core.driver import quietly
 from workbench.imputation import candidates, stacking
 from workbench.imputation.imputers.base import Prediction
@@ -26,7 +25,8 @@ _mixtures, _fit = candidates._mixtures, GaussianMixtures.fit
 
 
 def _stage(name: str, cases: str | tuple[str, ...], target: str, replacement: Any) -> Stage:
-    return Stage(name, partial(patch, f"workbench.imputation.{target}", replacement), cases)
+    owner, attribute = f"workbench.imputation.{target}".rsplit(".", 1)
+    return Stage(name, setting(owner, attribute, replacement), cases)
 
 
 def _by_column(rule: Callable[[Array], Array]) -> Callable[[Array, list[Array]], Array]:

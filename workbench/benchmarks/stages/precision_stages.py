@@ -3,7 +3,7 @@
 A solver's error is its relative duality gap. A network's is its number of false and missed edges.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from workbench.arrays import Array
 from workbench.benchmarks.ablation import Ablation, Case, Stage, ablate
 from workbench.benchmarks.sparse.network import GRAPHS, graph_samples
 from workbench.benchmarks.sparse.precision import correlation_of
+from workbench.benchmarks.stages.switches import Switch, replacing
 from workbench.core.method import Request
 from workbench.datasets.expression import most_variable
 from workbench.precision import covariance, default, ebic, feasible, screening, weight_cv
@@ -120,7 +121,7 @@ def _cases(quick: bool, yeast: Arrays, tables: Arrays, jester: Arrays) -> Iterat
     yield _network_case("validated many rows", "hub", 50_000, 40)
 
 
-def _recompiled(**constants: Any) -> Callable[[], Any]:
+def _recompiled(**constants: Any) -> Switch:
     """A kernel holds its constants as compiled code, so other values need uncached copies of it."""
     copies: dict[Any, Any] = {}
 
@@ -140,7 +141,7 @@ def _recompiled(**constants: Any) -> Callable[[], Any]:
 
 def _stages(quick: bool) -> Iterator[Stage]:
     def stage(name: str, cases: str | tuple[str, ...], owner: Any, **values: Any) -> Stage:
-        return Stage(name, partial(patch.multiple, owner, **values), cases)
+        return Stage(name, replacing(owner, **values), cases)
 
     def whole(matrix: Array, weights: Array) -> list[Array]:
         return [np.arange(len(matrix))]

@@ -16,7 +16,7 @@ import scipy.sparse
 from workbench.arrays import Array
 from workbench.benchmarks.ablation import Ablation, Case, Stage, ablate
 from workbench.benchmarks.low_rank.recommendation import Split, as_array
-from workbench.benchmarks.stages.switches import setting
+from workbench.benchmarks.stages.switches import returning, setting
 from workbench.completion.api import complete
 from workbench.completion.default import choose, gibbs, validated_fit, variational
 from workbench.completion.default.als import Als
@@ -38,10 +38,6 @@ DATA = (
 _TABLES = "penguins", "mpg", "horse-colic", "occupancy"
 
 
-def _nothing(*_: Any) -> None:
-    pass
-
-
 _COMPLETION = [
     Stage(
         "Ratings put off the search for an exact fit",
@@ -50,7 +46,7 @@ _COMPLETION = [
     ),
     Stage(
         "Each column has its own noise level",
-        setting(Variational, "_learn_noise_ratios", _nothing),
+        returning(Variational, "_learn_noise_ratios", None),
         ("table", "synthetic, unequal"),
     ),
     Stage(
@@ -70,7 +66,7 @@ _COMPLETION = [
     ),
     Stage(
         "Offsets that are only noise are dropped",
-        setting(Variational, "drop_insignificant_offsets", _nothing),
+        returning(Variational, "drop_insignificant_offsets", None),
         "rank",
     ),
     Stage("A small table has several folds", setting(validated_fit, "_MAX_FOLDS", 1), "table"),

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
@@ -16,6 +14,7 @@ from workbench.benchmarks.stages.regression_cases import (
     lasso_cases,
     pursuit_cases,
 )
+from workbench.benchmarks.stages.switches import replacing, sample
 from workbench.regression.glm.newton import Newton
 from workbench.regression.glm.working_set import WorkingColumns
 from workbench.regression.l1_fit.support_search import _first_fit
@@ -27,7 +26,7 @@ _minimise = Newton.minimise
 
 def _stage(name: str, cases: str | tuple[str, ...], where: str, **replaced: Any) -> Stage:
     """A stage that is off while these names of a module or a class are replaced."""
-    return Stage(name, partial(patch.multiple, f"workbench.regression.{where}", **replaced), cases)
+    return Stage(name, replacing(f"workbench.regression.{where}", **replaced), cases)
 
 
 def _no_steps(*_: Any) -> tuple[()]:
@@ -237,7 +236,4 @@ def run(quick: bool, leukemia: Arrays, newsgroups: Arrays) -> Iterator[Ablation]
         "GLMs": (list(glm_cases(size, genes, words)), _GLM),
     }
     for family, (cases, stages) in families.items():
-        if quick:  # one case for each stage
-            cases = [next(c for c in cases if c.name.startswith(each.cases)) for each in stages]
-            cases = list({case.name: case for case in cases}.values())
-        yield from ablate(family, cases, stages)
+        yield from ablate(family, sample(cases, stages, quick), stages)

@@ -11,9 +11,13 @@ from workbench.benchmarks.ablation import Case, Stage
 Switch = Callable[[], AbstractContextManager[Any]]
 
 
+def replacing(owner: Any, **values: Any) -> Switch:
+    """Give attributes other values. Their owner is a module or a class, or its dotted name."""
+    return partial(patch.multiple, owner, **values)
+
+
 def setting(owner: Any, name: str, value: Any) -> Switch:
-    """Give a module's or a class's attribute another value."""
-    return partial(patch.object, owner, name, value)
+    return replacing(owner, **{name: value})
 
 
 def returning(owner: Any, name: str, value: Any) -> Switch:
