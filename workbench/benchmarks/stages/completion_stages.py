@@ -57,8 +57,6 @@ _STAGES = [
            "well sampled, large", WorkingRankSchedule, "_MOMENTUM", 0),
     _stage("Its working rank starts high, and doubles",
            "well sampled, small", WorkingRankSchedule, "_ENTRIES_PER_COMPONENT", _NEVER),
-    _stage("It grows sooner while most of the signal is missing",
-           "well sampled, large, high", WorkingRankSchedule, "_FAR", _NEVER),
     _stage("It stops growing when that has not helped",
            "noise alone", WorkingRankSchedule, "_GROWTH_HELPED", _NEVER),
     _stage("A large matrix with short rows starts from its singular vectors",

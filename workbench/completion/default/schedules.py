@@ -22,8 +22,6 @@ class WorkingRankSchedule:
     _MOMENTUM = 0.25  # inexact sweeps are unstable with much more
     # Progress is a fall of the noise level to this share.
     _PROGRESS = 0.9
-    # While the level is this high most of the signal is missing, so a larger fall is expected.
-    _FAR, _PROGRESS_FROM_FAR = 0.3, 0.4
     # A growth must have cut the level to this share, or the next will not help either.
     _GROWTH_HELPED = 0.98
 
@@ -50,8 +48,7 @@ class WorkingRankSchedule:
         if self._is_fixed or self._age < self._SETTLING:
             return
         can_double = self.working_rank <= self._supported_rank
-        expected = self._PROGRESS_FROM_FAR if can_double and level > self._FAR else self._PROGRESS
-        stalled = level > expected * self._levels[-1 - self._SETTLING]
+        stalled = level > self._PROGRESS * self._levels[-1 - self._SETTLING]
         helped = level < self._GROWTH_HELPED * self._level_at_growth
         if rank_at_spectral_gap < self.working_rank:
             self.working_rank, self._age = rank_at_spectral_gap, 0
