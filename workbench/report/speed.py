@@ -45,7 +45,7 @@ def write_speed_report(
                 entry["what"],
                 f"{value:.3g}",
                 f"{reference:.3g}",
-                f"{value / reference:.0%}",
+                f"{value / reference:.0%}" if reference else "",
                 entry["unit"],
             ]
         )
