@@ -56,7 +56,7 @@ _KERNELS = [
     ),
     _Kernel(
         "Inverses of a mixture's covariances, eight at a time, in place of dpotri",
-        ("impute",),
+        ("impute: narrow, iris", "impute: narrow, skewed", "impute: diabetes"),
         (f"{_MIXTURE}.invert_lanes",),
         ("invert_lanes",),
     ),
@@ -132,6 +132,7 @@ def _cases() -> Iterator[Case]:
     clean = photograph[100:228, 200:328]
     noisy = rng.normal(clean, 0.1)
     yield _case("patches", lambda: wb.patch_denoise(noisy, 0.1).x, clean)
+    yield imputation("impute: narrow, long", rng.normal(low_rank(10_000, 6, 2) ** 3, 0.3))
 
 
 def _measure(starts: Sequence[str]) -> dict[str, tuple[float, float]]:
@@ -168,8 +169,8 @@ def run(quick: bool) -> Iterator[Ablation]:
     """Each side has to be compiled whatever the input's size, so a quick run takes one alone."""
     kernels = [_KERNELS[0]._replace(cases=("rpca: tall",), routines=("all_eigenpairs",))]
     kernels = kernels if quick else _KERNELS
-    ours = _measure([start for kernel in kernels for start in kernel.cases])
     for kernel in kernels:
+        ours = _measure(kernel.cases)  # just before the other side, since a machine's speed drifts
         sides = [_in_child(routine, kernel.places, kernel.cases) for routine in kernel.routines]
         quickest = {
             case: min((side[case] for side in sides), key=itemgetter(1)) for case in sides[0]
