@@ -58,18 +58,18 @@ def ablate(family: str, cases: Sequence[Case], stages: Sequence[Stage]) -> Itera
         if not chosen:  # a quick run has fewer
             continue
         ratios = []
-        with _one_thread():
+        with one_thread():
             for case in chosen:
                 if case.name not in whole:
-                    whole[case.name] = _error_and_seconds(case, nullcontext)
-                without = _error_and_seconds(case, stage.turned_off)
+                    whole[case.name] = error_and_seconds(case, nullcontext)
+                without = error_and_seconds(case, stage.turned_off)
                 ratios.append([off / on for off, on in zip(without, whole[case.name], strict=True)])
         error_ratio, time_ratio = map(geometric_mean, zip(*ratios, strict=True))
         yield Ablation(family, stage.name, [case.name for case in chosen], error_ratio, time_ratio)
 
 
 @contextmanager
-def _one_thread() -> Iterator[None]:
+def one_thread() -> Iterator[None]:
     """An idle thread spins, which would count as the processor's time."""
     start_pool()
     count = numba.get_num_threads()
@@ -81,7 +81,7 @@ def _one_thread() -> Iterator[None]:
         numba.set_num_threads(count)
 
 
-def _error_and_seconds(
+def error_and_seconds(
     case: Case, setting: Callable[[], AbstractContextManager[Any]]
 ) -> tuple[float, float]:
     """The time is the processor's, which other programs disturb less than they do the clock's."""

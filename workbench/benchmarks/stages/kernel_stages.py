@@ -21,8 +21,7 @@ from sklearn.datasets import load_diabetes, load_iris, load_sample_image
 
 import workbench as wb
 from workbench.arrays import Array
-from workbench.benchmarks import ablation
-from workbench.benchmarks.ablation import Ablation, Case
+from workbench.benchmarks.ablation import Ablation, Case, error_and_seconds, one_thread
 from workbench.benchmarks.stages import library_routines
 from workbench.core.driver import quietly
 from workbench.imports import dependencies
@@ -138,8 +137,8 @@ def _cases() -> Iterator[Case]:
 def _measure(starts: Sequence[str]) -> dict[str, tuple[float, float]]:
     """Each case's error and seconds."""
     chosen = (case for case in _cases() if case.name.startswith(tuple(starts)))
-    with quietly():
-        return {case.name: ablation._error_and_seconds(case, nullcontext) for case in chosen}
+    with quietly(), one_thread():
+        return {case.name: error_and_seconds(case, nullcontext) for case in chosen}
 
 
 def _measure_with(routine: str, places: list[str], starts: list[str]) -> dict[str, Any]:
