@@ -24,9 +24,12 @@ means = np.where(missing, np.nanmean(data, axis=0), data)
 
 # %%
 # The held-out error needs no knowledge of the truth. It is measured on noisy entries, so it cannot
-# fall much below the noise's standard deviation, which is 0.1.
+# fall much below the noise's standard deviation, which is 0.1. The rank is chosen by that error, so
+# on noisy data it can include a spare component or more. Their singular values are small.
 
+singular_values = np.linalg.svd(completed, compute_uv=False)
 print(f"rank {result.rank}, held-out error {result.held_out_error:.3f}")
+print("singular values", singular_values[:5].round(1))
 
 
 def error(estimate):
@@ -34,7 +37,7 @@ def error(estimate):
     return np.sqrt(np.mean((estimate - truth)[missing] ** 2))
 
 
-assert result.rank == 3
+assert singular_values[3] < 0.1 * singular_values[2]
 assert error(completed) < 0.1 * error(means)
 
 panels = {
